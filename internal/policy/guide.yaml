@@ -1,0 +1,30 @@
+# A Lintel policy: who may do what. docs/policy.md is the full reference.
+#
+#   Try it:    lintel dev --policy THIS_FILE
+#   Apply it:  lintel policy apply THIS_FILE
+#
+# default_role       What everyone gets when they first sign in.
+# multiple_roles     true lets a user hold several standing roles at one scope.
+# max_orgs_per_user  A limit on memberships.
+# permissions        Your own, under any names. These are built in: roles.manage, members.manage,
+#                    invites.manage, orgs.create, org.manage, org.delete, resources.create, audit.read.
+# resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.
+# invitations        days, strangers, org_owners, ineligible.
+#
+# roles              Each needs a `scope` (platform, org or a kind of resource) and a `level` (higher is more).
+#   permissions      `name:own` grants one on the user's own rows only.
+#   inherits         Brings the permissions of other roles, and nothing else.
+#   cascades         Applies at every scope below the one where it is held.
+#   label            Text, or {en: …, es: …}.
+#   view_as          The lower roles that a holder may preview.
+#   keep_one         A scope never loses its last holder.  only_one: it never has two.
+#   exclusive        Holders belong to no org.
+#   appoints_peers   May give its own role.
+#   superrole        Passes every role, permission and route check.
+#   retired          Holders keep the name. It grants nothing and cannot be given.
+#   aliases          Other keys for it. The schema needs one platform role that is called ADMIN.
+#
+# routes             The most specific path wins, /x/* covers /x, and a path with no rule is refused.
+#                    A rule is `public`, or any of `signed_in`, `min`, `any` and `permission`.
+# nav                An item follows the rule of its href, and may narrow it with min, any or permission.
+

@@ -1,0 +1,146 @@
+package policy
+
+import (
+	"bytes"
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// DefaultPreset runs when no policy was ever named.
+const DefaultPreset = "default"
+
+//go:embed presets/*.yaml
+var presets embed.FS
+
+//go:embed guide.yaml
+var guide []byte
+
+// Template is a preset's file, under a comment that explains the keys.
+func Template(preset string) ([]byte, error) {
+	source, err := presets.ReadFile("presets/" + preset + ".yaml")
+	if err != nil {
+		return nil, fmt.Errorf("there is no preset %q. The presets are %s.%s", preset, strings.Join(Presets(), ", "), suggest(preset, Presets()))
+	}
+	return slices.Concat(guide, source), nil
+}
+
+// Presets lists the names of the policies that ship in the binary.
+func Presets() []string {
+	files, _ := presets.ReadDir("presets") // embedded, so it is there
+	names := make([]string, len(files))
+	for i, file := range files {
+		names[i] = strings.TrimSuffix(file.Name(), ".yaml")
+	}
+	return names
+}
+
+// Open compiles the preset of that name, or else the file at that path.
+func Open(name string) (*Policy, error) {
+	if source, err := presets.ReadFile("presets/" + name + ".yaml"); err == nil {
+		return Parse(name, source)
+	}
+	file, err := os.Open(name) //nolint:gosec // the operator names the file
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%q is neither a file nor a preset (%s).%s", name, strings.Join(Presets(), ", "), suggest(name, Presets()))
+	} else if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	source, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(name, source)
+}
+
+// Parse compiles a policy written in YAML or JSON, in UTF-8 or UTF-16. Its error is Problems.
+func Parse(name string, source []byte) (*Policy, error) {
+	text, problem := decodeText(source)
+	var root *yaml.Node
+	if problem == nil {
+		root, problem = parseDocument(text)
+	}
+	if problem != nil {
+		problem.File = name
+		return nil, Problems{*problem}
+	}
+	return compile(name, text, root)
+}
+
+// decodeText returns the file as UTF-8 with Unix line ends.
+func decodeText(source []byte) (string, *Problem) {
+	if len(source) > MaxBytes {
+		return "", &Problem{Cause: fmt.Sprintf("the file is larger than the limit of %d MiB.", MaxBytes>>20)}
+	}
+	// A policy opens with an ASCII character, so UTF-16 shows even with no byte-order mark.
+	unmarked := encoding.Nop
+	if len(source) > 1 && source[1] == 0 {
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	} else if len(source) > 1 && source[0] == 0 {
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	decoded, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), source)
+	if err != nil {
+		return "", &Problem{Cause: "the file is neither UTF-8 nor UTF-16: " + err.Error()}
+	}
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded))
+	if at := strings.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 }); at >= 0 {
+		return "", &Problem{Line: 1 + strings.Count(text[:at], "\n"), Cause: "this line is neither UTF-8 nor UTF-16 text. Save the file as UTF-8."}
+	}
+	return text, nil
+}
+
+var (
+	yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	// jsonEscapes matches every escape, so that the second half of `\\` never starts a match.
+	jsonEscapes = regexp.MustCompile(`\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\.`)
+)
+
+func parseDocument(text string) (*yaml.Node, *Problem) {
+	source := []byte(text)
+	if json.Valid(source) {
+		source = jsonEscapes.ReplaceAllFunc(source, unescapeForYAML)
+	}
+	var first, second yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(source))
+	err := decoder.Decode(&first)
+	if errors.Is(err, io.EOF) {
+		return nil, &Problem{Cause: "the file is empty. `lintel policy init` writes one to start from."}
+	}
+	if err == nil {
+		if err = decoder.Decode(&second); errors.Is(err, io.EOF) || err == nil && isNull(second.Content[0]) {
+			return first.Content[0], nil
+		} else if err == nil {
+			return nil, &Problem{Line: second.Line, Cause: "a second YAML document starts here; a policy is one document."}
+		}
+	}
+	problem := &Problem{Line: 1, Cause: "not valid YAML or JSON: " + yamlError.ReplaceAllString(err.Error(), "") + "."}
+	if match := yamlError.FindStringSubmatch(err.Error()); match != nil && match[1] != "" {
+		problem.Line, _ = strconv.Atoi(match[1])
+	}
+	return nil, problem
+}
+
+// unescapeForYAML spells out the two JSON escapes that the YAML parser lacks: `\/` and a surrogate pair.
+func unescapeForYAML(escape []byte) []byte {
+	var char string
+	if len(escape) == 2 && escape[1] != '/' || json.Unmarshal(fmt.Appendf(nil, `"%s"`, escape), &char) != nil {
+		return escape
+	}
+	return []byte(char)
+}

@@ -1,0 +1,170 @@
+// Package policy reads, validates and compiles a policy file, and holds the presets.
+// A compiled Policy never changes, so every request may share it.
+package policy
+
+import (
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// The two scope kinds that every policy has. Any other kind is a kind of resource.
+const (
+	Platform = "platform"
+	Org      = "org"
+)
+
+// Limits on a policy. docs/policy.md states them.
+const (
+	MaxBytes       = 16 << 20
+	MaxRoles       = 2_000
+	MaxPermissions = 50_000
+	MaxLevel       = 1_000_000
+	maxNavItems    = 2_000
+	maxNavDepth    = 5
+)
+
+// Policy is a compiled policy file.
+type Policy struct {
+	// Name is the preset's name or the file's path.
+	Name string
+	// Source is the file as UTF-8 text.
+	Source string
+
+	// Roles is ordered from the highest level down, and by the file's order among equals.
+	Roles         []*Role
+	DefaultRole   *Role
+	MultipleRoles bool
+	// ClaimRoles are the roles that come from a token and are never stored.
+	ClaimRoles []*Role
+	// MaxOrgsPerUser is 0 when there is no limit.
+	MaxOrgsPerUser int
+	Kinds          map[string]*Kind
+	Invitations    Invitations
+
+	// Home is where people land whose roles name no home. It may be empty.
+	Home string
+	// SignIn is where a guarded route sends someone signed out. It may be empty.
+	SignIn string
+	Nav    []*NavItem
+
+	routes, foldedRoutes routeTable
+	roleByName           map[string]*Role
+	permissions          []string
+	permissionIndex      map[string]int
+}
+
+// Role is a named set of permissions with a level.
+type Role struct {
+	Key    string
+	Label  Label
+	Scopes []string
+	Level  int
+	Home   string
+	ViewAs []*Role
+	// Requires lists the platform roles of which a new holder in an org needs one.
+	Requires []*Role
+	Claim    *Claim
+	// KeepOne lists the scope kinds that never lose their last holder.
+	KeepOne []string
+
+	Cascades, Exclusive, OnlyOne, AppointsPeers, Superrole, Retired bool
+
+	everyRow, ownRows bitset
+}
+
+// Claim says which token claim brings a role.
+type Claim struct {
+	Path         []string
+	Value        string
+	SecondFactor bool
+}
+
+// Kind is a kind of resource.
+type Kind struct {
+	Name string
+	// Creator is the role that whoever creates one gets. It may be nil.
+	Creator *Role
+	// Under lists the scope kinds it may hang under.
+	Under []string
+}
+
+// Invitations holds the rules on who may be invited.
+type Invitations struct {
+	Lifetime time.Duration
+	// Strangers allows inviting an address that has no account.
+	Strangers bool
+	// OrgOwners allows inviting someone who owns another org.
+	OrgOwners bool
+	// Ineligible lists the platform roles whose holders cannot be invited.
+	Ineligible []*Role
+}
+
+// Role finds a role by key or alias, without regard to case, spaces, hyphens or underscores.
+// It returns nil when there is none.
+func (p *Policy) Role(name string) *Role {
+	if role, ok := p.roleByName[name]; ok {
+		return role
+	}
+	return p.roleByName[foldKey(name)]
+}
+
+// SuggestRole returns ` Did you mean X?` for a near miss, and otherwise nothing.
+func (p *Policy) SuggestRole(name string) string {
+	return suggest(name, Keys(p.Roles))
+}
+
+// Givable lists the roles that can be given at a kind of scope, highest first.
+func (p *Policy) Givable(kind string) []*Role {
+	var roles []*Role
+	for _, role := range p.Roles {
+		if role.HeldAt(kind) && !role.Retired && role.Claim == nil {
+			roles = append(roles, role)
+		}
+	}
+	return roles
+}
+
+// Top is the highest role that can be given at a kind of scope, or nil. Its holders are the owners there.
+func (p *Policy) Top(kind string) *Role {
+	if roles := p.Givable(kind); len(roles) > 0 {
+		return roles[0]
+	}
+	return nil
+}
+
+// HeldAt reports whether the role can be held at a kind of scope.
+func (r *Role) HeldAt(kind string) bool { return slices.Contains(r.Scopes, kind) }
+
+// Weight is what the role adds to a rank: its level, or nothing once it is retired.
+func (r *Role) Weight() int {
+	if r.Retired {
+		return 0
+	}
+	return r.Level
+}
+
+// Keys lists the roles' keys. It is never nil, so that it reaches SQL as an empty array.
+func Keys(roles []*Role) []string {
+	keys := make([]string, len(roles))
+	for i, role := range roles {
+		keys[i] = role.Key
+	}
+	return keys
+}
+
+// SameKey reports whether two spellings name the same role.
+func SameKey(a, b string) bool { return foldKey(a) == foldKey(b) }
+
+func foldKey(name string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '-' || r == '_' || unicode.IsSpace(r):
+			return -1
+		case 'a' <= r && r <= 'z':
+			return r - 'a' + 'A'
+		}
+		return r
+	}, name)
+}

@@ -1,0 +1,38 @@
+# Global and per-site roles. A user may hold several, and there are no orgs.
+version: 1
+default_role: USER
+multiple_roles: true
+
+resources:
+  location: {under: [platform]}
+
+roles:
+  ADMIN:
+    scope: platform
+    level: 4
+    superrole: true
+    cascades: true
+    keep_one: true
+    view_as: [STAFF, PARTNER, USER]
+  # Held on the platform, it applies at every location.
+  STAFF:
+    scope: [platform, location]
+    level: 3
+    cascades: true
+  PARTNER:
+    scope: platform
+    level: 2
+  USER:
+    scope: platform
+    level: 1
+
+routes:
+  - {path: /, public: true}
+  - {path: /account/*, signed_in: true, redirect: /}
+  - {path: /partner/*, any: [PARTNER], redirect: /account}
+  - {path: /admin/*, min: ADMIN, redirect: /account}
+
+nav:
+  - {label: Account, href: /account, icon: user}
+  - {label: Partner, href: /partner, icon: handshake}
+  - {label: Admin, href: /admin, icon: shield}
