@@ -1,0 +1,82 @@
+package authz
+
+import (
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+)
+
+// Nobody is a level below every user's.
+const Nobody = -1
+
+// Ceiling is how high a viewer can see, on the platform or in one org.
+// Lists apply the same numbers in SQL, and a property test holds the two together.
+type Ceiling struct {
+	Viewer uuid.UUID
+	Org    uuid.UUID
+	// Platform is the highest platform level that shows, anywhere. It is Nobody unless the viewer is a platform admin.
+	Platform int
+	// Members is the highest rank that shows among the org's members. It is below every rank
+	// unless the viewer oversees the org.
+	Members Rank
+}
+
+// Ceiling works out the viewer's ceiling in an org, or on the platform when org is nil.
+func (r *Rules) Ceiling(viewer *Subject, org uuid.UUID) Ceiling {
+	c := Ceiling{Viewer: viewer.ID, Org: org, Platform: Nobody, Members: Rank{Nobody}}
+	if r.IsAdmin(viewer) {
+		c.Platform = viewer.Reach(Platform)[platformTier]
+	}
+	if org != uuid.Nil && r.Oversees(viewer, org) {
+		c.Members = viewer.Reach(InOrg(org))
+	}
+	return c
+}
+
+// Covers reports whether the target is under the ceiling.
+func (c Ceiling) Covers(target *Subject) bool {
+	return target.ID == c.Viewer ||
+		target.Rank(Platform)[platformTier] <= c.Platform ||
+		target.MemberOf(c.Org) && !target.Rank(InOrg(c.Org)).Above(c.Members)
+}
+
+// Oversees reports whether the viewer may list the org's members.
+func (r *Rules) Oversees(viewer *Subject, org uuid.UUID) bool {
+	return r.HasOrgRole(viewer, org, r.overseers)
+}
+
+// Sees reports whether the target is under the viewer's ceiling anywhere.
+func (r *Rules) Sees(viewer, target *Subject) bool {
+	return r.Ceiling(viewer, uuid.Nil).Covers(target) || len(r.SeenOrgs(viewer, target)) > 0
+}
+
+// SeenOrgs lists the target's orgs in which the viewer may see them.
+func (r *Rules) SeenOrgs(viewer, target *Subject) []uuid.UUID {
+	return slices.DeleteFunc(target.Orgs(), func(org uuid.UUID) bool { return !r.Ceiling(viewer, org).Covers(target) })
+}
+
+// RequireOrgInSight refuses anyone but platform admins and the org's active members.
+func (r *Rules) RequireOrgInSight(viewer *Subject, org uuid.UUID) error {
+	switch {
+	case r.IsAdmin(viewer) || viewer.holds(InOrg(org), func(*Grant) bool { return true }):
+		return nil
+	case viewer.MemberOf(org):
+		return viewer.RequireActive(InOrg(org))
+	}
+	return Hidden("org")
+}
+
+// Hidden is the refusal for a row above the ceiling.
+func Hidden(what string) error {
+	return fault.Because(fault.Forbidden, fault.Ceiling, "That %s does not exist, or is beyond your reach.", what)
+}
+
+// Missing is the refusal for a row that does not exist. Only platform admins can tell it from Hidden.
+func (r *Rules) Missing(viewer *Subject, what string) error {
+	if r.IsAdmin(viewer) {
+		return fault.New(fault.NotFound, "That %s does not exist.", what)
+	}
+	return Hidden(what)
+}

@@ -1,0 +1,109 @@
+package authz
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// Grant says that a user holds a role at a scope, perhaps until a time.
+type Grant struct {
+	Role *policy.Role
+	// Org and Resource name the scope. Both are nil on the platform.
+	Org, Resource uuid.UUID
+	// ExpiresAt is nil for a standing grant.
+	ExpiresAt *time.Time
+	// Suspended is set while the membership of Org is suspended.
+	Suspended bool
+}
+
+// Standing reports whether the grant has no end.
+func (g Grant) Standing() bool { return g.ExpiresAt == nil }
+
+func (g *Grant) tier() tier {
+	switch {
+	case g.Resource != uuid.Nil:
+		return resourceTier
+	case g.Org != uuid.Nil:
+		return orgTier
+	}
+	return platformTier
+}
+
+func (g *Grant) heldAt(at Scope) bool {
+	if at.Resource != nil {
+		return g.Resource == at.Resource.Key
+	}
+	return g.Resource == uuid.Nil && g.Org == at.Org
+}
+
+func (g *Grant) appliesAt(at Scope) bool {
+	if !g.Role.Cascades {
+		return g.heldAt(at)
+	}
+	if g.Resource != uuid.Nil {
+		return at.Resource != nil && slices.Contains(at.Resource.Path, g.Resource)
+	}
+	return g.Org == uuid.Nil || g.Org == at.Org
+}
+
+// is reports whether the grant passes for the role. A superrole passes for any role that
+// can be held at its tier or below: an org's superrole is no platform admin.
+func (g *Grant) is(role *policy.Role) bool {
+	return g.Role == role || g.Role.Superrole && (heldAtTier(role, g.tier()) || heldBelowTier(role, g.tier()))
+}
+
+// atLeast reports whether the grant is of the role's level or higher, or cascades from a tier above it.
+func (g *Grant) atLeast(role *policy.Role) bool {
+	switch {
+	case g.is(role):
+		return true
+	case heldAtTier(role, g.tier()):
+		return g.Role.Level >= role.Level
+	}
+	return g.Role.Cascades && heldBelowTier(role, g.tier())
+}
+
+// ByHeight orders grants from the highest role down. Equals go by key, so that the order is always the same.
+func ByHeight(a, b Grant) int {
+	return cmp.Or(cmp.Compare(b.Role.Weight(), a.Role.Weight()), cmp.Compare(a.Role.Key, b.Role.Key))
+}
+
+// Highest picks the grant whose role is shown when several are held. It returns nil for none.
+func Highest(grants []Grant) *Grant {
+	if len(grants) == 0 {
+		return nil
+	}
+	return new(slices.MinFunc(grants, ByHeight))
+}
+
+// Where returns a new list of the grants that pass the test.
+func Where(grants []Grant, test func(Grant) bool) []Grant {
+	var kept []Grant
+	for _, g := range grants {
+		if test(g) {
+			kept = append(kept, g)
+		}
+	}
+	return kept
+}
+
+// RolesOf lists the grants' roles.
+func RolesOf(grants []Grant) []*policy.Role {
+	roles := make([]*policy.Role, len(grants))
+	for i, g := range grants {
+		roles[i] = g.Role
+	}
+	return roles
+}
+
+func find(grants []Grant, role *policy.Role) *Grant {
+	if i := slices.IndexFunc(grants, func(g Grant) bool { return g.Role == role }); i >= 0 {
+		return &grants[i]
+	}
+	return nil
+}

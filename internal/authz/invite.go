@@ -1,0 +1,72 @@
+package authz
+
+import (
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// MayInvite holds an invitation to the same ceiling as giving the role outright.
+// It is asked when the invitation is sent, and again when it is accepted.
+//
+// The invitee is nil when nothing may be revealed about them, or when they have no account.
+func (r *Rules) MayInvite(sender, invitee *Subject, org uuid.UUID, role *policy.Role) error {
+	at := InOrg(org)
+	if err := r.Require(sender, policy.InvitesManage, at); err != nil {
+		return err
+	}
+	if err := Givable(role, at); err != nil {
+		return err
+	}
+	if invitee != nil {
+		if invitee.ID == sender.ID {
+			return fault.Because(fault.Forbidden, fault.Self, "You cannot invite yourself.")
+		}
+		if err := r.Eligible(invitee, org, role); err != nil {
+			return err
+		}
+	}
+	return r.MayGive(sender, role, at, nil)
+}
+
+// Eligible refuses an invitee whom the policy keeps out of the org or the role.
+func (r *Rules) Eligible(invitee *Subject, org uuid.UUID, role *policy.Role) error {
+	switch platformRole := r.PlatformRole(invitee); {
+	case invitee.Exclusive():
+		return errStaff()
+	case !r.Invitations.OrgOwners && slices.ContainsFunc(invitee.Orgs(), func(org uuid.UUID) bool { return r.Owns(invitee, org) }):
+		return fault.Because(fault.Conflict, fault.OwnsOrg, "Someone who owns an org cannot be invited.")
+	case slices.Contains(r.Invitations.Ineligible, platformRole):
+		return fault.Because(fault.Conflict, fault.NotEligible, "Someone who is %s cannot be invited.", platformRole.Label)
+	}
+	if err := fits(invitee, role); err != nil {
+		return err
+	}
+	if err := r.mayJoin(invitee); err != nil {
+		return err
+	}
+	switch {
+	case invitee.MemberOf(org):
+		return fault.Because(fault.Conflict, fault.AlreadyMember, "That person is already a member of this org.")
+	case invitee.Suspended:
+		return fault.Because(fault.Conflict, fault.Suspended, "That person's account is suspended.")
+	}
+	return nil
+}
+
+// OrgRolesInSight lists the org roles that rank no higher than the viewer in the org.
+// An invitation shows only if the role it offers is one of them.
+func (r *Rules) OrgRolesInSight(viewer *Subject, org uuid.UUID) []*policy.Role {
+	at := InOrg(org)
+	reach, admin := viewer.Reach(at), r.IsAdmin(viewer)
+	var roles []*policy.Role
+	for _, role := range r.Roles {
+		if role.HeldAt(policy.Org) && (admin || !RankOf(role, at).Above(reach)) {
+			roles = append(roles, role)
+		}
+	}
+	return roles
+}

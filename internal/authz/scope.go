@@ -1,0 +1,110 @@
+package authz
+
+import (
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// MaxDepth is how deep resources may nest.
+const MaxDepth = 32
+
+// Scope is a place in the tree where a role can be held. The zero Scope is the platform.
+type Scope struct {
+	// Org is the org itself, or the org that the resource is in.
+	Org      uuid.UUID
+	Resource *Resource
+}
+
+// Resource is one of the adopter's things.
+type Resource struct {
+	// Key is Lintel's own id for it, and ID the adopter's.
+	Key      uuid.UUID
+	Kind, ID string
+	// Path holds the keys from its topmost ancestor down to itself.
+	Path []uuid.UUID
+}
+
+// Platform is the root scope.
+var Platform = Scope{}
+
+// InOrg is the scope of an org.
+func InOrg(id uuid.UUID) Scope { return Scope{Org: id} }
+
+// Kind is platform, org, or the resource's kind.
+func (s Scope) Kind() string {
+	switch {
+	case s.Resource != nil:
+		return s.Resource.Kind
+	case s.Org != uuid.Nil:
+		return policy.Org
+	}
+	return policy.Platform
+}
+
+// Key identifies the scope. The platform's is the nil UUID.
+func (s Scope) Key() uuid.UUID {
+	if s.Resource != nil {
+		return s.Resource.Key
+	}
+	return s.Org
+}
+
+// Grant is the grant of a role at this scope, with no end.
+func (s Scope) Grant(role *policy.Role) Grant {
+	g := Grant{Role: role, Org: s.Org}
+	if s.Resource != nil {
+		g.Resource = s.Resource.Key
+	}
+	return g
+}
+
+// where names the scope in a message.
+func (s Scope) where() string {
+	if s == Platform {
+		return "on the platform"
+	}
+	return "in this " + s.Kind()
+}
+
+// A tier is a slot of a Rank.
+type tier int
+
+const (
+	platformTier tier = iota
+	orgTier
+	resourceTier
+)
+
+func tierOf(kind string) tier {
+	switch kind {
+	case policy.Platform:
+		return platformTier
+	case policy.Org:
+		return orgTier
+	}
+	return resourceTier
+}
+
+func heldAtTier(role *policy.Role, t tier) bool {
+	return slices.ContainsFunc(role.Scopes, func(kind string) bool { return tierOf(kind) == t })
+}
+
+func heldBelowTier(role *policy.Role, t tier) bool {
+	return slices.ContainsFunc(role.Scopes, func(kind string) bool { return tierOf(kind) > t })
+}
+
+// Rank is the highest level that applies at a scope from platform, org and resource grants, in that order.
+type Rank [3]int
+
+// Above compares two ranks from left to right.
+func (r Rank) Above(other Rank) bool { return slices.Compare(r[:], other[:]) > 0 }
+
+// RankOf is the rank that the role alone brings at the scope.
+func RankOf(role *policy.Role, at Scope) Rank {
+	var rank Rank
+	rank[tierOf(at.Kind())] = role.Weight()
+	return rank
+}

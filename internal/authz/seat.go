@@ -1,0 +1,156 @@
+package authz
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// Seat is the roles that decide routes and nav: those on the platform and those in the active org.
+// It can answer no question about permissions, which is why a preview cannot change what is allowed.
+// The zero Seat is someone signed out.
+type Seat struct {
+	signedIn, suspended bool
+	grants              []Grant
+	// unverified are the claim roles that wait for a second factor.
+	unverified []Grant
+}
+
+// SeatOf is the subject's seat. activeOrg may be nil.
+func SeatOf(s *Subject, activeOrg uuid.UUID, unverified []Grant) Seat {
+	if s.Suspended {
+		return Seat{signedIn: true, suspended: true}
+	}
+	return Seat{signedIn: true, unverified: unverified, grants: Where(s.Grants, func(g Grant) bool {
+		return s.counts(&g) && (g.heldAt(Platform) || g.heldAt(InOrg(activeOrg)))
+	})}
+}
+
+// SeatAs is the seat of a typical holder of the role. An org role comes with the default platform role.
+func (r *Rules) SeatAs(role *policy.Role) Seat {
+	if role.HeldAt(policy.Platform) {
+		return SeatOf(&Subject{Grants: []Grant{{Role: role}}}, uuid.Nil, nil)
+	}
+	someOrg := uuid.Max
+	return SeatOf(&Subject{Grants: []Grant{{Role: r.DefaultRole}, {Role: role, Org: someOrg}}}, someOrg, nil)
+}
+
+// Previews lists the roles that the seat may view as.
+func (s Seat) Previews() []*policy.Role {
+	var roles []*policy.Role
+	for _, g := range s.grants {
+		for _, role := range g.Role.ViewAs {
+			if !slices.Contains(roles, role) {
+				roles = append(roles, role)
+			}
+		}
+	}
+	return roles
+}
+
+func (s Seat) has(test func(*Grant) bool) bool {
+	for i := range s.grants {
+		if test(&s.grants[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s Seat) passes(guard policy.Guard) bool {
+	return (guard.Min == nil || s.has(func(g *Grant) bool { return g.atLeast(guard.Min) })) &&
+		(guard.Any == nil || s.has(func(g *Grant) bool { return slices.ContainsFunc(guard.Any, g.is) })) &&
+		(guard.Permission == nil || s.has(func(g *Grant) bool { return g.Role.Grants(*guard.Permission) }))
+}
+
+// refusedBy returns the first of the routes that the seat may not open, or nil.
+func (s Seat) refusedBy(routes []*policy.Route) *policy.Route {
+	for _, route := range routes {
+		if opens := route.Public || s.signedIn && !s.suspended && s.passes(route.Guard); !opens {
+			return route
+		}
+	}
+	return nil
+}
+
+func (s Seat) opens(routes []*policy.Route) bool {
+	return len(routes) > 0 && s.refusedBy(routes) == nil
+}
+
+// RouteDecision says whether a path may be opened and, if not, where to go. Redirect may be empty.
+type RouteDecision struct {
+	Allowed  bool
+	Redirect string
+}
+
+// Route decides a path. One that no rule matches is refused.
+func (r *Rules) Route(s Seat, path string) RouteDecision {
+	routes := r.RoutesFor(path)
+	route := s.refusedBy(routes)
+	if route == nil {
+		return RouteDecision{Allowed: len(routes) > 0}
+	}
+	verified := s
+	verified.grants = slices.Concat(s.grants, s.unverified)
+	switch {
+	case !s.signedIn && r.SignIn != "":
+		return RouteDecision{Redirect: r.SignIn}
+	case route.Verify != "" && verified.opens(routes):
+		return RouteDecision{Redirect: route.Verify}
+	case route.Redirect != policy.RedirectHome:
+		return RouteDecision{Redirect: route.Redirect}
+	}
+	if home := r.HomeOf(s); s.opens(r.RoutesFor(home)) {
+		return RouteDecision{Redirect: home}
+	}
+	return RouteDecision{}
+}
+
+// HomeOf is where the seat lands: the home of its org role, of its platform role or of the policy,
+// else its first nav item, else the root.
+func (r *Rules) HomeOf(s Seat) string {
+	for _, t := range []tier{orgTier, platformTier} {
+		if g := Highest(Where(s.grants, func(g Grant) bool { return g.tier() == t && g.Role.Home != "" })); g != nil {
+			return g.Role.Home
+		}
+	}
+	if nav := r.NavOf(s, ""); r.Home == "" && len(nav) > 0 {
+		return nav[0].Href
+	}
+	return cmp.Or(r.Home, "/")
+}
+
+// NavItem is an entry that a seat may see.
+type NavItem struct {
+	Label, Href string
+	Icon        *string
+	Children    []NavItem
+}
+
+// NavOf is the seat's nav, labelled for an Accept-Language header.
+func (r *Rules) NavOf(s Seat, acceptLanguage string) []NavItem { return s.nav(r.Nav, acceptLanguage) }
+
+func (s Seat) nav(items []*policy.NavItem, acceptLanguage string) []NavItem {
+	var shown []NavItem
+	for _, item := range items {
+		if !s.passes(item.Guard) || item.Href != "" && !s.opens(item.Routes) {
+			continue
+		}
+		entry := NavItem{Label: item.Label.In(acceptLanguage), Href: item.Href, Children: s.nav(item.Children, acceptLanguage)}
+		if item.Icon != "" {
+			entry.Icon = &item.Icon
+		}
+		// A group leads to its first child, and is left out when it has none.
+		if entry.Href == "" {
+			if len(entry.Children) == 0 {
+				continue
+			}
+			entry.Href = entry.Children[0].Href
+		}
+		shown = append(shown, entry)
+	}
+	return shown
+}
