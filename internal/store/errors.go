@@ -1,0 +1,51 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+)
+
+// IsNoRows reports whether a statement for one row found none.
+func IsNoRows(err error) bool { return errors.Is(err, pgx.ErrNoRows) }
+
+// translate gives a driver error its code. What it does not know stays as it is, and is shown as INTERNAL.
+func translate(err error) error {
+	if err == nil {
+		return nil
+	}
+	if IsUnreachable(err) || errors.Is(err, context.Canceled) {
+		return fault.Outage(err)
+	}
+	pgErr, ok := errors.AsType[*pgconn.PgError](err)
+	if !ok {
+		return err
+	}
+	switch pgErr.Code {
+	case "23505": // unique violation
+		return &fault.Error{Code: fault.Conflict, Reason: fault.Taken, Message: "That is already taken.", Cause: err}
+	case "40001", "40P01", "55P03", "57014", "25006": // serialization, deadlock, lock or statement timeout, read-only
+		return fault.Outage(err)
+	}
+	return err
+}
+
+// IsUnreachable reports whether err says that Postgres is down, out of resources, or too slow to answer.
+func IsUnreachable(err error) bool {
+	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
+		return true
+	}
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		class := pgErr.Code[:min(2, len(pgErr.Code))]
+		return class == "08" || class == "53" || class == "58" || class == "57" && pgErr.Code != "57014"
+	}
+	_, network := errors.AsType[net.Error](err)
+	return network || pgconn.SafeToRetry(err) || errors.Is(err, pgconn.ErrConnClosed) ||
+		errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+}

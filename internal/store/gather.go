@@ -1,0 +1,82 @@
+package store
+
+import (
+	"context"
+	"sync"
+	"time"
+)
+
+const (
+	// gatherWorkers statements may be in flight at once. Few, so that requests pile up and share the next.
+	gatherWorkers = 2
+	gatherTimeout = 2 * time.Second
+)
+
+// Gather lets concurrent requests share one statement with no stale answer.
+//
+// A request only ever joins a statement that has not been sent. So the snapshot that answers it is taken
+// after it arrived, and holds every change committed before then. No request waits on a timer: the
+// statement goes as soon as a worker is free.
+type Gather[K comparable, V any] struct {
+	fetch func(context.Context, []K) (map[K]V, error)
+
+	mu      sync.Mutex
+	next    *batch[K, V]
+	workers int
+}
+
+type batch[K comparable, V any] struct {
+	keys   []K
+	done   chan struct{}
+	values map[K]V
+	err    error
+}
+
+// NewGather shares calls of fetch. Requests for the same key get the same value, and must not change it.
+func NewGather[K comparable, V any](fetch func(context.Context, []K) (map[K]V, error)) *Gather[K, V] {
+	return &Gather[K, V]{fetch: fetch}
+}
+
+// Get returns the value for the key, or the zero value if fetch gave none.
+func (g *Gather[K, V]) Get(ctx context.Context, key K) (V, error) {
+	g.mu.Lock()
+	if g.next == nil {
+		g.next = &batch[K, V]{done: make(chan struct{})}
+	}
+	b := g.next
+	b.keys = append(b.keys, key)
+	if g.workers < gatherWorkers {
+		g.workers++
+		go g.work() //nolint:contextcheck // the statement is shared, so no one request may cancel it
+	}
+	g.mu.Unlock()
+
+	select {
+	case <-b.done:
+		return b.values[key], b.err
+	case <-ctx.Done():
+		var none V
+		return none, translate(ctx.Err())
+	}
+}
+
+func (g *Gather[K, V]) work() {
+	for b := g.take(); b != nil; b = g.take() {
+		ctx, cancel := context.WithTimeout(context.Background(), gatherTimeout)
+		b.values, b.err = g.fetch(ctx, b.keys)
+		cancel()
+		close(b.done)
+	}
+}
+
+// take closes the waiting batch to newcomers and returns it. With none waiting, the worker retires.
+func (g *Gather[K, V]) take() *batch[K, V] {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	b := g.next
+	g.next = nil
+	if b == nil {
+		g.workers--
+	}
+	return b
+}

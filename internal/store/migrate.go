@@ -1,0 +1,66 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+
+	"github.com/lintel-authz/lintel/internal/store/db"
+	"github.com/lintel-authz/lintel/migrations"
+)
+
+// Migrate brings the schema up to date, and returns how many migrations it ran.
+// Any number of replicas may call it at once.
+//
+// The lock is held by a transaction on a connection of its own. goose's own lock belongs to a session,
+// which a pooler in transaction mode does not keep.
+func (s *Store) Migrate(ctx context.Context) (int, error) {
+	holder, err := pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
+	if err != nil {
+		return 0, translate(err)
+	}
+	defer holder.Close(ctx)
+
+	for {
+		locked, ran := false, 0
+		err := pgx.BeginFunc(ctx, holder, func(tx pgx.Tx) (err error) {
+			if locked, err = db.New(tx).LockMigrations(ctx); err == nil && locked {
+				ran, err = s.migrateLocked(ctx)
+			}
+			return err
+		})
+		if err != nil || locked {
+			return ran, err
+		}
+		// Waiting inside the transaction would hold one of a pooler's connections, which the migrating replica may need.
+		select {
+		case <-time.After(100 * time.Millisecond):
+		case <-ctx.Done():
+			return 0, fmt.Errorf("waiting for another replica to finish migrating: %w", ctx.Err())
+		}
+	}
+}
+
+func (s *Store) migrateLocked(ctx context.Context) (int, error) {
+	// CREATE SCHEMA IF NOT EXISTS would need the right to create one even when it is there.
+	exists, err := s.Queries.SchemaExists(ctx)
+	if err == nil && !exists {
+		err = s.Queries.SchemaCreate(ctx)
+	}
+	if err != nil {
+		return 0, err
+	}
+	sqlDB := stdlib.OpenDB(*s.pool.Config().ConnConfig)
+	defer sqlDB.Close()
+	provider, err := goose.NewProvider(goose.DialectPostgres, sqlDB, migrations.FS,
+		goose.WithTableName("lintel.migrations"), goose.WithDisableGlobalRegistry(true))
+	if err != nil {
+		return 0, err
+	}
+	results, err := provider.Up(ctx)
+	return len(results), err
+}

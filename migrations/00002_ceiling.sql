@@ -1,0 +1,98 @@
+-- +goose Up
+
+-- The views and functions here are Lintel's own, and no part of its public interface.
+-- Each function is one STABLE SELECT, which Postgres inlines, so that a page stops at its LIMIT.
+
+-- The database's clock alone decides expiry, so every replica agrees and nothing needs sweeping.
+CREATE VIEW lintel.live_grants AS
+SELECT user_id, role, org_id, resource_key, expires_at, scope_key
+FROM lintel.grants
+WHERE expires_at IS NULL OR expires_at > statement_timestamp();
+
+-- All that a request needs about a user: a row for each platform and org grant, and the policy in force.
+CREATE VIEW lintel.people AS
+SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.suspended, u.banned, u.active_org_id,
+       u.created_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
+       g.role, g.org_id, g.expires_at, m.name AS member_name, m.suspended AS member_suspended,
+       (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id
+FROM lintel.users u
+LEFT JOIN lintel.live_grants g ON g.user_id = u.id AND g.resource_key IS NULL
+LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = u.id;
+
+-- The holders that keep_one counts: standing, and suspended nowhere that matters.
+CREATE VIEW lintel.keepers AS
+SELECT g.user_id, g.role, g.org_id, g.scope_key, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END)::text AS kind
+FROM lintel.grants g
+JOIN lintel.users u ON u.id = g.user_id
+LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = g.user_id
+LEFT JOIN lintel.resources res ON res.key = g.resource_key
+WHERE g.expires_at IS NULL AND NOT u.suspended AND NOT u.banned AND m.suspended IS NOT TRUE;
+
+-- The ceiling on the platform. platform_level is -1 for anyone but a platform admin.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.visible_users(viewer uuid, platform_level integer)
+RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
+    SELECT u.* FROM lintel.users u
+    WHERE (platform_level >= 0 OR u.id = viewer)
+      AND NOT EXISTS (
+        SELECT FROM lintel.live_grants g JOIN lintel.roles r ON r.key = g.role
+        WHERE g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000'
+          AND r.level > platform_level AND g.user_id <> viewer)
+$$;
+-- +goose StatementEnd
+
+-- The ceiling in an org. (rank_platform, rank_org) is the viewer's rank there, or (-1, 0) unless they oversee it.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.visible_members(org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer)
+RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
+    SELECT m.* FROM lintel.memberships m, LATERAL (
+        SELECT coalesce(max(r.level) FILTER (WHERE g.org_id IS NULL), 0) AS on_platform,
+               coalesce(max(r.level) FILTER (WHERE g.org_id IS NULL AND r.cascades), 0) AS from_platform,
+               max(r.level) FILTER (WHERE g.org_id IS NOT NULL) AS in_org,
+               bool_or(r.exclusive) AS exclusive
+        FROM lintel.live_grants g JOIN lintel.roles r ON r.key = g.role
+        WHERE g.user_id = m.user_id AND g.scope_key IN ('00000000-0000-0000-0000-000000000000', m.org_id)
+    ) held
+    WHERE m.org_id = org AND held.in_org IS NOT NULL AND NOT held.exclusive
+      AND (m.user_id = viewer
+           OR held.on_platform <= platform_level
+           OR (held.from_platform, held.in_org) <= (rank_platform, rank_org))
+$$;
+-- +goose StatementEnd
+
+-- Rows and counts share the next three, so a count cannot reveal what a list hides. A null filter is off.
+
+-- +goose StatementBegin
+CREATE FUNCTION lintel.listed_users(viewer uuid, platform_level integer, pattern text, with_role text, is_suspended boolean)
+RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
+    SELECT u.* FROM lintel.visible_users(viewer, platform_level) u
+    WHERE (pattern IS NULL OR u.name ILIKE pattern OR u.email ILIKE pattern)
+      AND (is_suspended IS NULL OR (u.suspended OR u.banned) = is_suspended)
+      AND (with_role IS NULL OR EXISTS (
+        SELECT FROM lintel.live_grants g
+        WHERE g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.role = with_role))
+$$;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE FUNCTION lintel.listed_members(org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer,
+                                      pattern text, with_role text, is_suspended boolean)
+RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
+    SELECT m.* FROM lintel.visible_members(org, viewer, platform_level, rank_platform, rank_org) m
+    WHERE (is_suspended IS NULL OR m.suspended = is_suspended)
+      AND (pattern IS NULL OR m.name ILIKE pattern OR EXISTS (
+        SELECT FROM lintel.users u WHERE u.id = m.user_id AND (u.name ILIKE pattern OR u.email ILIKE pattern)))
+      AND (with_role IS NULL OR EXISTS (
+        SELECT FROM lintel.live_grants g WHERE g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = with_role))
+$$;
+-- +goose StatementEnd
+
+-- only_ids is null for a platform admin, who sees every org.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.listed_orgs(only_ids uuid[], pattern text)
+RETURNS SETOF lintel.orgs LANGUAGE sql STABLE AS $$
+    SELECT o.* FROM lintel.orgs o
+    WHERE (only_ids IS NULL OR o.id = ANY (only_ids))
+      AND (pattern IS NULL OR o.name ILIKE pattern OR o.slug ILIKE pattern)
+$$;
+-- +goose StatementEnd

@@ -1,0 +1,9 @@
+// Package migrations holds the database schema, as goose migrations. A released one is never edited.
+package migrations
+
+import "embed"
+
+// FS holds the migrations.
+//
+//go:embed *.sql
+var FS embed.FS

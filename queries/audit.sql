@@ -1,0 +1,36 @@
+-- name: AuditInsert :one
+INSERT INTO lintel.audit_events (action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
+                                 previous_role, role, before, after, reason, request_id)
+VALUES (@action, @actor_id, @impersonator, @target_id, @org_id, @resource_kind, @resource_id,
+        @previous_role, @role, @before, @after, @reason, @request_id)
+RETURNING seq;
+
+-- name: AuditNamesInsert :exec
+INSERT INTO lintel.audit_names (seq, user_id, before, after) VALUES (@seq, @user_id, @before, @after);
+
+-- name: AuditList :many
+-- An event shows if its target does. Two kinds have no target in sight, and are judged by their role instead:
+-- an invitation, and the event that ended a membership.
+SELECT sqlc.embed(e), (n.seq IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
+       impersonator.id AS impersonator_id
+FROM lintel.audit_events e
+LEFT JOIN lintel.audit_names n ON n.seq = e.seq
+LEFT JOIN lintel.users impersonator ON impersonator.clerk_id = e.impersonator
+WHERE (sqlc.narg(org_id)::uuid IS NULL OR e.org_id = sqlc.narg(org_id))
+  AND (sqlc.arg(below)::boolean OR e.org_id IS NOT DISTINCT FROM sqlc.narg(org_id) AND e.resource_id IS NULL)
+  AND (sqlc.narg(target_id)::uuid IS NULL OR e.target_id = sqlc.narg(target_id))
+  AND (sqlc.narg(actor_id)::uuid IS NULL OR e.actor_id = sqlc.narg(actor_id))
+  AND (sqlc.narg(action)::text IS NULL OR e.action = sqlc.narg(action))
+  AND (sqlc.narg(after)::uuid IS NULL OR e.seq < (SELECT last.seq FROM lintel.audit_events last WHERE last.id = sqlc.narg(after)))
+  AND CASE WHEN e.target_id IS NULL THEN
+        e.role IS NULL OR sqlc.arg(platform_level)::integer >= 0 OR e.role = ANY (sqlc.arg(roles_in_sight)::text[])
+      ELSE
+        (SELECT true FROM lintel.visible_users(sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer) u WHERE u.id = e.target_id)
+        OR (SELECT true FROM lintel.visible_members(sqlc.narg(org_id)::uuid, sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer,
+                                                    sqlc.arg(rank_platform)::integer, sqlc.arg(rank_org)::integer) m
+            WHERE m.user_id = e.target_id)
+        OR e.action IN ('member.removed', 'member.left') AND e.previous_role = ANY (sqlc.arg(roles_in_sight)::text[])
+           AND NOT EXISTS (SELECT FROM lintel.live_grants g WHERE g.user_id = e.target_id AND g.scope_key = e.org_id)
+      END
+ORDER BY e.seq DESC
+LIMIT sqlc.arg(most)::integer;

@@ -1,0 +1,33 @@
+version: "2"
+sql:
+  - engine: postgresql
+    # schema.sql makes the schema that the migrations fill.
+    schema: [queries/schema.sql, migrations]
+    queries: queries
+    gen:
+      go:
+        package: db
+        out: internal/store/db
+        sql_package: pgx/v5
+        emit_pointers_for_null_types: true
+        omit_unused_structs: true
+        omit_sqlc_version: true
+        query_parameter_limit: 3
+        initialisms: [id, url]
+        rename:
+          clerk_ids: ClerkIDs
+          only_ids: OnlyIDs
+          org_ids: OrgIDs
+          lintel_audit_event: AuditEvent
+          lintel_invitation: Invitation
+          lintel_live_grant: Grant
+          lintel_org: Org
+          lintel_person: Person
+          lintel_policy: Policy
+          lintel_resource: Resource
+        overrides:
+          - {db_type: uuid, go_type: github.com/google/uuid.UUID}
+          - {db_type: uuid, nullable: true, go_type: {import: github.com/google/uuid, type: UUID, pointer: true}}
+          - {db_type: timestamptz, go_type: time.Time}
+          - {db_type: timestamptz, nullable: true, go_type: {import: time, type: Time, pointer: true}}
+          - {db_type: pg_catalog.int4, go_type: int}
