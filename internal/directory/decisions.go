@@ -1,0 +1,101 @@
+package directory
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// Role is a role of the policy, as the viewer is shown it.
+type Role struct {
+	*policy.Role
+	viewer *Viewer
+}
+
+// Label is the role's label in the viewer's language.
+func (r Role) Label() string { return r.Role.Label.In(r.viewer.request.Language) }
+
+// Permissions lists what the role grants, with what it inherits.
+func (r Role) Permissions() []string { return r.viewer.rules.PermissionsOf(r.Role) }
+
+// Roles lists the policy's roles, highest first.
+func (v *Viewer) Roles() []*Role {
+	return each(v.rules.Roles, func(role *policy.Role) *Role { return &Role{role, v} })
+}
+
+// Decision is the answer to "may I?", with a reason fit to show the person.
+type Decision struct {
+	Allowed bool
+	Reason  string
+}
+
+// Permissions lists the viewer's permissions at a scope.
+func (v *Viewer) Permissions(ctx context.Context, orgID *string, resource *ResourceRef) ([]string, error) {
+	at, err := v.Place(ctx, Where{orgID, resource})
+	if err != nil {
+		return nil, err
+	}
+	return v.permissionsAt(at), nil
+}
+
+func (v *Viewer) permissionsAt(at Place) []string {
+	return v.rules.PermissionsOf(authz.RolesOf(at.subject.InForce(at.scope))...)
+}
+
+// Can decides a permission at a scope. ownerID is the owner of the row in question, by Lintel id or Clerk id.
+func (v *Viewer) Can(ctx context.Context, permission string, orgID *string, resource *ResourceRef, ownerID *string) (Decision, error) {
+	at, err := v.Place(ctx, Where{orgID, resource})
+	if err != nil {
+		return Decision{}, err
+	}
+	p, known := v.rules.Permission(permission)
+	if !known {
+		return Decision{Reason: fmt.Sprintf("There is no permission %s.%s", fault.Quote(permission), v.rules.SuggestPermission(permission))}, nil
+	}
+	if ownerID != nil {
+		p.Own = v.self.isNamed(*ownerID)
+	}
+	if err := v.rules.Require(at.subject, p, at.scope); err != nil {
+		return Decision{Reason: fault.From(err).Message}, nil
+	}
+	return Decision{Allowed: true, Reason: fmt.Sprintf("You have the permission %s.", p.Name)}, nil
+}
+
+// isNamed reports whether id is the person's Lintel id or Clerk id.
+func (p *Person) isNamed(id string) bool {
+	var in input
+	return id == p.ClerkID || in.id("", id) == p.ID && in.err == nil
+}
+
+// HasRole reports whether the viewer holds a role in the way that match asks.
+func (v *Viewer) HasRole(ctx context.Context, role string, orgID *string, resource *ResourceRef, match *authz.Match) (bool, error) {
+	wanted, err := v.rules.NamedRole(role)
+	if err != nil {
+		return false, err
+	}
+	if match == nil {
+		match = new(authz.Applies)
+	}
+	if *match == authz.Anywhere {
+		rows, err := v.q.GrantsAtAnyResource(ctx, v.ID())
+		if err != nil {
+			return false, err
+		}
+		grants, err := v.grantsOf(rows)
+		return v.subject.With(grants...).HasRole(wanted, authz.Platform, *match), err
+	}
+	at, err := v.Place(ctx, Where{orgID, resource})
+	return err == nil && at.subject.HasRole(wanted, at.scope, *match), err
+}
+
+// AccessibleRoles lists the keys of the viewer's own role at a scope and of all below it, lowest first.
+func (v *Viewer) AccessibleRoles(ctx context.Context, orgID *string, resource *ResourceRef) ([]string, error) {
+	at, err := v.Place(ctx, Where{orgID, resource})
+	if err != nil {
+		return nil, err
+	}
+	return policy.Keys(v.rules.AccessibleRoles(at.subject, at.scope)), nil
+}

@@ -1,0 +1,150 @@
+package directory
+
+import (
+	"context"
+	"encoding/base64"
+
+	"github.com/google/uuid"
+)
+
+// MaxPage is the most rows a page may have.
+const MaxPage = 200
+
+const defaultPage = 50
+
+// Paging asks for the First rows after a cursor.
+type Paging struct {
+	First *int
+	After *string
+}
+
+// A list marks its cursors, so that one from another list is refused and not misread.
+type list byte
+
+const (
+	userList list = iota + 1
+	orgList
+	memberList
+	eventList
+	resourceList
+	shareList
+	invitationList
+)
+
+// window is checked Paging. A cursor holds only the id of a row that was shown.
+type window struct {
+	list  list
+	first int
+	after uuid.UUID
+}
+
+func (in *input) window(l list, paging Paging) window {
+	w := window{list: l, first: defaultPage}
+	if paging.First != nil {
+		w.first = *paging.First
+	}
+	if w.first < 0 || w.first > MaxPage {
+		in.fail("first must be from 0 to %d, not %d.", MaxPage, w.first)
+	}
+	if paging.After != nil {
+		raw, _ := base64.RawURLEncoding.DecodeString(*paging.After)
+		if len(raw) == 1+len(w.after) {
+			w.after = uuid.UUID(raw[1:])
+		}
+		if w.cursor(w.after) != *paging.After {
+			in.fail("after is not a cursor from this list.")
+		}
+	}
+	return w
+}
+
+func (w window) cursor(id uuid.UUID) string {
+	return base64.RawURLEncoding.EncodeToString(append([]byte{byte(w.list)}, id[:]...))
+}
+
+// most is how many rows to fetch: one more than the page, to learn whether there is a next.
+func (w window) most() int { return w.first + 1 }
+
+// Page is one page of a list.
+type Page[T any] struct {
+	Nodes    []T
+	Edges    []Edge[T]
+	PageInfo PageInfo
+	count    func(context.Context) (int64, error)
+}
+
+// Edge is a row with its cursor.
+type Edge[T any] struct {
+	Cursor string
+	Node   T
+}
+
+// The schema's names for the pages.
+type (
+	UserConnection       = Page[*Person]
+	UserEdge             = Edge[*Person]
+	OrgConnection        = Page[*Org]
+	OrgEdge              = Edge[*Org]
+	OrgRoleConnection    = Page[*OrgRole]
+	OrgRoleEdge          = Edge[*OrgRole]
+	ResourceConnection   = Page[*Resource]
+	ResourceEdge         = Edge[*Resource]
+	ShareConnection      = Page[*Share]
+	ShareEdge            = Edge[*Share]
+	InvitationConnection = Page[*Invitation]
+	InvitationEdge       = Edge[*Invitation]
+	AuditConnection      = Page[*AuditEvent]
+	AuditEdge            = Edge[*AuditEvent]
+)
+
+// PageInfo says whether and where the list goes on.
+type PageInfo struct {
+	HasNextPage bool
+	EndCursor   *string
+}
+
+// TotalCount counts the whole list, under the same ceiling and filters. It costs a statement only when asked for.
+func (p *Page[T]) TotalCount(ctx context.Context) (int, error) {
+	n, err := p.count(ctx)
+	return int(n), err
+}
+
+// pageOf makes the page from up to w.most() rows.
+func pageOf[T any](w window, rows []T, id func(T) uuid.UUID) *Page[T] {
+	p := &Page[T]{Nodes: rows[:min(len(rows), w.first)], PageInfo: PageInfo{HasNextPage: len(rows) > w.first}}
+	p.Edges = each(p.Nodes, func(node T) Edge[T] { return Edge[T]{w.cursor(id(node)), node} })
+	if n := len(p.Edges); n > 0 {
+		p.PageInfo.EndCursor = &p.Edges[n-1].Cursor
+	}
+	return p
+}
+
+// Filter narrows a list of people.
+type Filter struct {
+	Search *string
+	Role   *string
+	Status *Status
+}
+
+// filter is a checked Filter. Empty parts are off.
+type filter struct {
+	pattern, role string
+	status        Status
+}
+
+func (r reader) filter(in *input, f Filter) filter {
+	checked := filter{pattern: in.search(f.Search), status: valueOf(f.Status)}
+	if f.Role != nil {
+		if role := r.role(in, *f.Role); role != nil {
+			checked.role = role.Key
+		}
+	}
+	return checked
+}
+
+func (f filter) suspended() *bool {
+	if f.status == "" {
+		return nil
+	}
+	return new(f.status == Suspended)
+}

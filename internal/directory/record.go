@@ -1,0 +1,56 @@
+package directory
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/store/db"
+)
+
+// values is what an event says was there before, or is there after. It never holds a person's name or email,
+// because events cannot be erased and people can.
+type values map[string]any
+
+// event is an audit event about to be written. The transaction adds who acted, and in which request.
+type event struct {
+	action             string
+	target             uuid.UUID
+	scope              authz.Scope
+	previousRole, role string
+	before, after      values
+	reason             string
+	// names is set for a rename: the name before, and after.
+	names *[2]*string
+}
+
+func (t *tx) record(ctx context.Context, e event) error {
+	row := db.AuditInsertParams{
+		Action: e.action, TargetID: nullable(e.target), OrgID: nullable(e.scope.Org), PreviousRole: nullable(e.previousRole),
+		Role: nullable(e.role), Before: e.before.json(), After: e.after.json(), Reason: nullable(e.reason), RequestID: t.requestID,
+	}
+	if t.actor != nil {
+		row.ActorID, row.Impersonator = new(t.actor.ID()), nullable(t.actor.request.Session.Impersonator)
+	}
+	if r := e.scope.Resource; r != nil {
+		row.ResourceKind, row.ResourceID = &r.Kind, &r.ID
+	}
+	seq, err := t.q.AuditInsert(ctx, row)
+	if err != nil || e.names == nil {
+		return err
+	}
+	return t.q.AuditNamesInsert(ctx, db.AuditNamesInsertParams{Seq: seq, UserID: e.target, Before: e.names[0], After: e.names[1]})
+}
+
+func (v values) json() []byte {
+	if v == nil {
+		return nil
+	}
+	encoded, err := json.Marshal(v)
+	if err != nil {
+		panic(err) // values holds only text, numbers, ids and times that Postgres accepts
+	}
+	return encoded
+}
