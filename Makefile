@@ -1,0 +1,48 @@
+# `make help` lists the tasks.
+
+SQLC_VERSION := v1.31.1
+LINT_VERSION := v2.15.0
+
+# Tools are built once into a cache that checkouts share. They stay out of go.mod, and so out of your build.
+TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/lintel/tools
+SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
+LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
+GENERATED := graph internal/store/db
+
+.PHONY: help dev build test race lint generate check-generated
+
+help: ## List the tasks
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+
+dev: build ## Run everything locally; pass flags as ARGS='--policy academy'
+	@exec bin/lintel dev $(ARGS)
+
+build: ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs beside it
+	go build -o bin/lintel ./cmd/lintel
+	go build -o bin/lintel-postgres github.com/fergusstrange/embedded-postgres/v2/cmd/embedded-postgres
+
+test: ## Run every test, on a Postgres of its own
+	go test ./...
+
+race: ## Run every Go test under the race detector
+	go test -race ./...
+
+lint: $(LINT) ## Run the linters
+	go vet ./...
+	$(LINT) run
+
+generate: $(SQLC) ## Regenerate the code from queries/ and the schema
+	$(SQLC) generate
+	go tool gqlgen generate
+
+check-generated: ## Fail if the generated code or go.mod is not current
+	@before=$$(find $(GENERATED) -type f | sort | xargs cksum) && $(MAKE) generate && \
+	  [ "$$before" = "$$(find $(GENERATED) -type f | sort | xargs cksum)" ] || \
+	  { echo 'The generated code was stale. Commit what `make generate` wrote.'; exit 1; }
+	go mod tidy -diff
+
+$(SQLC):
+	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/sqlc@$(SQLC_VERSION)
+
+$(LINT):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -1,0 +1,53 @@
+// Command lintel is the users, organizations and roles back end for products that sign people in with Clerk.
+// This package holds flags and wiring only.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+type commands struct {
+	Dev       devCommand       `cmd:"" help:"Run everything in one process, with demo people. Needs no account and no database."`
+	Serve     serveCommand     `cmd:"" help:"Run in production. Migrates the database, then serves."`
+	Migrate   migrateCommand   `cmd:"" help:"Bring the database's schema up to date."`
+	SeedOwner seedOwnerCommand `cmd:"" help:"Give the top platform role to someone who has signed in once."`
+	Policy    policyCommands   `cmd:"" help:"Work on a policy."`
+}
+
+// terminal is where a command writes: results to out, and logs and progress to err.
+type terminal struct{ out, err io.Writer }
+
+func (t terminal) say(format string, args ...any) {
+	_, _ = fmt.Fprintf(t.out, format+"\n", args...) // there is nowhere to report a closed terminal
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// After the first signal a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+
+	args := os.Args[1:]
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	parser := kong.Must(&commands{}, kong.Name("lintel"),
+		kong.Description("Users, organizations and roles for products that sign people in with Clerk."),
+		kong.Vars{"presets": strings.Join(policy.Presets(), ", ")},
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(terminal{os.Stdout, os.Stderr}), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	command, err := parser.Parse(args)
+	parser.FatalIfErrorf(err)
+	if err := command.Run(); err != nil {
+		fmt.Fprintln(os.Stderr, "lintel:", explain(err))
+		os.Exit(1)
+	}
+}

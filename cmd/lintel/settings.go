@@ -1,0 +1,166 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"strings"
+
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/store"
+)
+
+// complaints collects what is wrong with the settings, so that one run names all of it.
+type complaints []string
+
+func (c *complaints) add(format string, args ...any) { *c = append(*c, fmt.Sprintf(format, args...)) }
+
+func (c *complaints) err() error {
+	if len(*c) == 0 {
+		return nil
+	}
+	return errors.New("the settings are not complete:\n  " + strings.Join(*c, "\n  "))
+}
+
+// explain words an error for an operator, who may see the cause that a client may not.
+func explain(err error) string {
+	f := fault.From(err)
+	switch {
+	case f.Code == fault.Unavailable && store.IsUnreachable(f.Cause):
+		return fmt.Sprintf("Postgres cannot be reached. Check DATABASE_URL, and that the server is up.\n  %v", f.Cause)
+	case f.Code == fault.Unavailable:
+		return f.Cause.Error()
+	}
+	return err.Error()
+}
+
+type databaseSettings struct {
+	DatabaseURL string `name:"database-url" env:"DATABASE_URL" placeholder:"URL" help:"Postgres 15 or later."`
+}
+
+func (s databaseSettings) check(c *complaints) {
+	const example = "Set it to a URL such as postgres://user:password@host:5432/database."
+	if s.DatabaseURL == "" {
+		c.add("DATABASE_URL is missing. " + example)
+	} else if !store.ValidURL(s.DatabaseURL) {
+		c.add("DATABASE_URL is not a Postgres URL. " + example)
+	}
+}
+
+func (s databaseSettings) open(ctx context.Context) (*store.Store, error) {
+	var c complaints
+	if s.check(&c); c != nil {
+		return nil, c.err()
+	}
+	return store.Open(ctx, s.DatabaseURL, store.Options{})
+}
+
+// withDirectory runs a command on a migrated database.
+func (s databaseSettings) withDirectory(ctx context.Context, t terminal, work func(*directory.Directory) error) error {
+	st, err := s.open(ctx)
+	if err != nil {
+		return err
+	}
+	defer st.Close()
+	if _, err := st.Migrate(ctx); err != nil {
+		return err
+	}
+	return work(directory.New(directory.Config{Store: st, Bind: graph.Bind, Log: slog.New(slog.NewTextHandler(t.err, nil))}))
+}
+
+// appSettings are shared by dev and serve.
+type appSettings struct {
+	Policy  string   `env:"LINTEL_POLICY" placeholder:"PRESET|FILE" help:"The policy to apply. With none the stored one runs, or default the first time."`
+	Origins []string `env:"LINTEL_ORIGINS" placeholder:"ORIGIN" help:"The web apps that may call, comma-separated."`
+}
+
+// policy is nil when none is named. It is checked here, before anything is started for it.
+func (s appSettings) policy() (*policy.Policy, error) {
+	if s.Policy == "" {
+		return nil, nil
+	}
+	rules, err := openPolicy(s.Policy)
+	if err != nil {
+		return nil, err
+	}
+	return rules.Policy, nil
+}
+
+// origins are written as a browser sends them.
+func (s appSettings) origins(c *complaints) []string {
+	var origins []string
+	for _, text := range s.Origins {
+		if text = strings.TrimSpace(text); text == "" {
+			continue
+		}
+		origin := strings.ToLower(strings.TrimSuffix(text, "/"))
+		u, err := url.Parse(origin)
+		if err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host || strings.Contains(origin, "*") {
+			c.add("LINTEL_ORIGINS has %q, which is not an origin. Write each in full, with no path or wildcard: https://app.example.com.", text)
+			continue
+		}
+		origins = append(origins, strings.TrimSuffix(origin, map[string]string{"https": ":443", "http": ":80"}[u.Scheme]))
+	}
+	return origins
+}
+
+// clerkAPISettings are what the Backend API needs.
+type clerkAPISettings struct {
+	SecretKey string `name:"clerk-secret-key" env:"CLERK_SECRET_KEY" placeholder:"KEY" help:"For signing keys, names and emails."`
+	APIURL    string `name:"clerk-api-url" env:"CLERK_API_URL" placeholder:"URL" help:"The Backend API, with /v1."`
+}
+
+func (s clerkAPISettings) config(c *complaints) clerk.Config {
+	if s.SecretKey != "" && !strings.HasPrefix(s.SecretKey, "sk_") {
+		c.add("CLERK_SECRET_KEY does not start with sk_. Copy it from API keys in the Clerk dashboard.")
+	}
+	if s.APIURL != "" && (!isWebURL(s.APIURL) || !strings.HasSuffix(strings.TrimSuffix(s.APIURL, "/"), "/v1")) {
+		c.add("CLERK_API_URL must be a URL that ends in /v1, such as https://api.clerk.com/v1.")
+	}
+	return clerk.Config{SecretKey: s.SecretKey, APIURL: s.APIURL}
+}
+
+type clerkSettings struct {
+	API            clerkAPISettings `embed:""`
+	PublishableKey string           `name:"clerk-publishable-key" env:"CLERK_PUBLISHABLE_KEY" placeholder:"KEY" help:"Names the Clerk instance."`
+	Issuer         string           `name:"clerk-issuer" env:"CLERK_ISSUER" placeholder:"URL" help:"The iss of session tokens, in place of the publishable key's."`
+	JWTKey         string           `name:"clerk-jwt-key" env:"CLERK_JWT_KEY" placeholder:"PEM" help:"Verifies tokens with no key fetch."`
+}
+
+func (s clerkSettings) config(c *complaints) clerk.Config {
+	config := s.API.config(c)
+	config.PublishableKey = s.PublishableKey
+	var err error
+	if s.PublishableKey != "" {
+		if config.Issuer, err = clerk.IssuerOf(s.PublishableKey); err != nil {
+			c.add("CLERK_PUBLISHABLE_KEY is not a publishable key. Copy the one that starts with pk_ from API keys in the Clerk dashboard.")
+		}
+	}
+	switch {
+	case s.Issuer == "" && s.PublishableKey == "":
+		c.add("CLERK_PUBLISHABLE_KEY is missing. Copy it from API keys in the Clerk dashboard, or set CLERK_ISSUER.")
+	case s.Issuer != "" && !isWebURL(s.Issuer):
+		c.add("CLERK_ISSUER must be a URL, such as https://clerk.example.com.")
+	case s.Issuer != "":
+		config.Issuer = strings.TrimSuffix(s.Issuer, "/")
+	}
+	if s.JWTKey != "" {
+		if config.Key, err = clerk.ParseKey(s.JWTKey); err != nil {
+			c.add("CLERK_JWT_KEY is not an RSA public key in PEM. Copy the whole JWKS public key, with its BEGIN and END lines.")
+		}
+	} else if s.API.SecretKey == "" {
+		c.add("CLERK_SECRET_KEY is missing. Copy it from API keys in the Clerk dashboard, or set CLERK_JWT_KEY.")
+	}
+	return config
+}
+
+func isWebURL(text string) bool {
+	u, err := url.Parse(text)
+	return err == nil && u.Host != "" && (u.Scheme == "https" || u.Scheme == "http")
+}

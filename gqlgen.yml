@@ -1,0 +1,44 @@
+schema:
+  - schema.graphqls
+
+exec:
+  package: graph
+  filename: graph/generated.go
+
+model:
+  package: graph
+  filename: graph/models_gen.go
+
+resolver:
+  package: graph
+  layout: follow-schema
+  dir: graph
+  filename_template: "{name}.resolvers.go"
+  omit_template_comment: true
+
+omit_root_models: true
+omit_gqlgen_version_in_file_notice: true
+skip_mod_tidy: true
+
+directives:
+  # These two ask nothing of the caller. The check at start-up reads them.
+  public: {skip_runtime: true}
+  open: {skip_runtime: true}
+
+autobind:
+  - github.com/lintel-authz/lintel/internal/directory
+
+models:
+  ID:
+    model: [github.com/99designs/gqlgen/graphql.ID, github.com/lintel-authz/lintel/graph/model.UUID]
+  Int:
+    model: [github.com/99designs/gqlgen/graphql.Int]
+  JSON: {model: github.com/99designs/gqlgen/graphql.Map}
+  Time: {model: github.com/lintel-authz/lintel/graph/model.Time}
+  RoleKey: {model: github.com/lintel-authz/lintel/graph/model.RoleKey}
+  RoleMatch: {model: github.com/lintel-authz/lintel/internal/authz.Match}
+  NavItem: {model: github.com/lintel-authz/lintel/internal/authz.NavItem}
+  User: {model: github.com/lintel-authz/lintel/internal/directory.Person}
+  RevokeRoleInput: {model: github.com/lintel-authz/lintel/internal/directory.RoleInput}
+  RemoveMemberInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}
+  TransferOwnershipInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}

@@ -1,0 +1,86 @@
+// Package access reads the rules in a schema, and refuses a schema in which anything could be open by accident.
+package access
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+)
+
+// The directives that make up a rule.
+const (
+	public   = "public"
+	open     = "open"
+	signedIn = "signedIn"
+	hasRole  = "hasRole"
+	orgRole  = "orgRole"
+	can      = "can"
+	ceiling  = "ceiling"
+)
+
+// checks are the directives that ask something of the caller.
+var checks = []string{signedIn, hasRole, orgRole, can, ceiling}
+
+// Field is a field of an object type, with what its directives ask.
+type Field struct {
+	Type *ast.Definition
+	*ast.FieldDefinition
+}
+
+// Fields lists the fields of the schema's own object types, by type name and then as written.
+func Fields(schema *ast.Schema) []Field {
+	var fields []Field
+	for _, t := range types(schema) {
+		for _, f := range t.Fields {
+			if t.Kind == ast.Object && !strings.HasPrefix(f.Name, "__") {
+				fields = append(fields, Field{t, f})
+			}
+		}
+	}
+	return fields
+}
+
+func types(schema *ast.Schema) []*ast.Definition {
+	var own []*ast.Definition
+	for _, name := range slices.Sorted(maps.Keys(schema.Types)) {
+		if !strings.HasPrefix(name, "__") {
+			own = append(own, schema.Types[name])
+		}
+	}
+	return own
+}
+
+// String is the field's coordinate, such as Query.users.
+func (f Field) String() string { return f.Type.Name + "." + f.Name }
+
+func (f Field) has(directive string) bool { return f.Directives.ForName(directive) != nil }
+
+// Guarded reports whether the field can be denied.
+func (f Field) Guarded() bool { return slices.ContainsFunc(checks, f.has) }
+
+// MinRole is the role in @hasRole, or empty.
+func (f Field) MinRole() string { return strings.Join(f.argument(hasRole, "min"), "") }
+
+// OrgRoles are the roles in @orgRole.
+func (f Field) OrgRoles() []string { return f.argument(orgRole, "any") }
+
+// Permission is the permission in @can, or empty.
+func (f Field) Permission() string { return strings.Join(f.argument(can, "permission"), "") }
+
+func (f Field) argument(directive, name string) []string {
+	d := f.Directives.ForName(directive)
+	if d == nil || d.Arguments.ForName(name) == nil {
+		return nil
+	}
+	value := d.Arguments.ForName(name).Value
+	if value.Kind != ast.ListValue {
+		return []string{value.Raw}
+	}
+	var values []string
+	for _, child := range value.Children {
+		values = append(values, child.Value.Raw)
+	}
+	return values
+}

@@ -1,0 +1,116 @@
+// Package devenv is all that `lintel dev` adds to the server: embedded Postgres, a local issuer and demo people.
+package devenv
+
+import (
+	"context"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/server"
+)
+
+// Config is the settings of `lintel dev`.
+type Config struct {
+	Addr string
+	Data string
+	// Policy is nil to run the stored one.
+	Policy *policy.Policy
+	// Origins are the apps that may call, beside the server's own pages.
+	Origins []string
+	Out     io.Writer
+	Log     *slog.Logger
+}
+
+// Run serves until ctx ends, and leaves nothing running.
+func Run(ctx context.Context, c Config) (err error) {
+	listener, err := listenOnLoopback(ctx, c.Addr)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	data, err := openDataDir(c.Data)
+	if err != nil {
+		return err
+	}
+	defer data.Close()
+
+	password, passwordErr := data.keep("password", randomText)
+	secret, secretErr := data.keep("secret", randomText)
+	der, keyErr := data.keep("issuer.key", NewKey)
+	cluster, clusterErr := data.cluster()
+	if err := errors.Join(passwordErr, secretErr, keyErr, clusterErr); err != nil {
+		return fmt.Errorf("preparing the data folder: %w", err)
+	}
+	key, err := x509.ParsePKCS1PrivateKey(der)
+	if err != nil {
+		return fmt.Errorf("%s is damaged. Delete it, and a new one is made: %w", filepath.Join(data.path, "issuer.key"), err)
+	}
+
+	postgres, err := StartPostgres(ctx, PostgresConfig{DataDir: cluster, Password: string(password)})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, postgres.Close()) }()
+	urlFile := filepath.Join(data.path, "database-url")
+	if err := os.WriteFile(urlFile, []byte(postgres.ConnectionURL()+"\n"), 0o600); err != nil {
+		return err
+	}
+
+	issuer := NewIssuer(key)
+	issuerListener, err := listenOnLoopback(ctx, "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	defer issuerListener.Close()
+
+	_, port, _ := net.SplitHostPort(listener.Addr().String())
+	base := "http://" + listener.Addr().String()
+	origins := slices.Concat(c.Origins, []string{base, "http://localhost:" + port})
+	lintel, err := server.Open(ctx, server.Config{
+		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, PlainCookies: true, Log: c.Log,
+		Clerk: clerk.Config{Issuer: IssuerName, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
+	})
+	if err != nil {
+		return err
+	}
+	defer lintel.Close()
+	if err := Seed(ctx, lintel.Directory); err != nil {
+		return err
+	}
+	rules, err := lintel.Directory.Rules(ctx)
+	if err != nil {
+		return err
+	}
+
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return server.Serve(ctx, issuerListener, issuer) })
+	group.Go(func() error {
+		return server.Serve(ctx, listener, routes{issuer, lintel.Directory, origins}.wrap(lintel))
+	})
+	group.Go(func() error { return banner{rules, base, data.path, cluster, urlFile}.write(c.Out) })
+	return group.Wait()
+}
+
+func listenOnLoopback(ctx context.Context, addr string) (net.Listener, error) {
+	host, _, err := net.SplitHostPort(addr)
+	if err != nil || !isLoopback(host) {
+		return nil, fmt.Errorf("--addr %q is not a loopback address such as 127.0.0.1:8080. `lintel dev` signs anyone in as anyone, so it listens on no other", addr)
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", addr)
+	if err != nil {
+		return nil, fmt.Errorf("%w. Choose another port with --addr", err)
+	}
+	return listener, nil
+}

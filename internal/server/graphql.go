@@ -1,0 +1,119 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"runtime/debug"
+	"strings"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/fault"
+)
+
+const (
+	plainJSON   = "application/json"
+	graphQLJSON = "application/graphql-response+json"
+	retryAfter  = "2"
+)
+
+// reply is a whole answer. Nothing is written until the operation has ended, because its fields
+// decide the status and the cookie, and some of them run side by side.
+type reply struct {
+	status int
+	Errors gqlerror.List   `json:"errors,omitempty"`
+	Data   json.RawMessage `json:"data,omitempty"`
+	cookie *http.Cookie
+}
+
+// graphQL is GraphQL over HTTP: JSON by POST, and queries by GET. There are no form or multipart bodies,
+// which another site could send with no preflight.
+func (s *Server) graphQL(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(graphql.StartOperationTrace(r.Context()), requestTimeout)
+	defer cancel()
+	mediaType := plainJSON
+	if strings.Contains(r.Header.Get("Accept"), graphQLJSON) {
+		mediaType = graphQLJSON
+	}
+	answer := s.answer(ctx, w, r, mediaType)
+
+	w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	switch answer.status {
+	case http.StatusServiceUnavailable:
+		w.Header().Set("Retry-After", retryAfter)
+	case http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
+	case http.StatusMethodNotAllowed:
+		w.Header().Set("Allow", "GET, POST")
+	}
+	if answer.cookie != nil {
+		http.SetCookie(w, answer.cookie)
+	}
+	w.WriteHeader(answer.status)
+	_ = json.NewEncoder(w).Encode(answer) // a client that has gone needs no answer
+}
+
+func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Request, mediaType string) (answer reply) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			answer = s.refuse(ctx, 0, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
+		}
+	}()
+	params, status, err := readParams(w, r)
+	if err != nil {
+		return s.refuse(ctx, status, err)
+	}
+	request, err := s.identify(ctx, r)
+	if err != nil {
+		return s.refuse(ctx, 0, err)
+	}
+	operation, invalid := s.executor.CreateOperationContext(ctx, params)
+	switch {
+	case invalid != nil:
+		// An older client reads errors only from a 200.
+		answer = reply{status: http.StatusOK, Errors: graph.PresentInvalid(ctx, s.log, invalid)}
+		if mediaType == graphQLJSON {
+			answer.status = http.StatusBadRequest
+		}
+		return answer
+	case r.Method == http.MethodGet && operation.Operation.Operation != ast.Query:
+		return s.refuse(ctx, http.StatusMethodNotAllowed, fault.New(fault.BadInput, "GET is for queries only. Send this with POST."))
+	}
+
+	viewer, err := s.Directory.Open(ctx, request)
+	if err != nil {
+		return s.refuse(ctx, 0, err)
+	}
+	answer = s.execute(graph.WithViewer(ctx, viewer), operation)
+	if role, chosen := viewer.PreviewChosen(); chosen {
+		answer.cookie = s.previewCookie(request.Session, role)
+	}
+	return answer
+}
+
+func (s *Server) execute(ctx context.Context, operation *graphql.OperationContext) reply {
+	next, ctx := s.executor.DispatchOperation(ctx, operation)
+	response := next(ctx)
+	if response == nil {
+		return s.refuse(ctx, 0, fault.Outage(ctx.Err()))
+	}
+	answer := reply{status: http.StatusOK, Data: response.Data, Errors: response.Errors}
+	// An outage must not look like a denial of one field, so it sets the status of the whole answer.
+	for _, e := range response.Errors {
+		if code, _ := e.Extensions["code"].(fault.Code); code == fault.Unavailable || code == fault.Internal {
+			answer.status = max(answer.status, code.Status())
+		}
+	}
+	return answer
+}
+
+// refuse answers with one error and no data. A status of 0 means that of the error's code.
+func (s *Server) refuse(ctx context.Context, status int, err error) reply {
+	return reply{status: cmp.Or(status, fault.From(err).Code.Status()), Errors: gqlerror.List{graph.Present(ctx, s.log, err)}}
+}

@@ -1,0 +1,161 @@
+// Package server is the HTTP side: routes, sign-in, cookies, origins and limits.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql/executor"
+	"github.com/99designs/gqlgen/graphql/playground"
+	"github.com/go-chi/chi/v5"
+	"github.com/go-chi/cors"
+
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/store"
+)
+
+const (
+	requestTimeout = 15 * time.Second
+	// shutdownGrace is longer than requestTimeout, so that every request in hand can finish.
+	shutdownGrace = 20 * time.Second
+)
+
+// Config is a server's checked settings.
+type Config struct {
+	DatabaseURL string
+	Store       store.Options
+	// Policy is applied at start-up. With nil, the stored one runs.
+	Policy *policy.Policy
+	// Clerk.Origins also says which origins may call from a browser.
+	Clerk clerk.Config
+	// Secret signs the View As cookie.
+	Secret   []byte
+	SameSite http.SameSite
+	// PlainCookies leaves Secure off the cookie, for http://localhost.
+	PlainCookies bool
+	Log          *slog.Logger
+}
+
+// Server is one replica.
+type Server struct {
+	http.Handler
+	Directory *directory.Directory
+	Clerk     *clerk.Client
+
+	config      Config
+	log         *slog.Logger
+	store       *store.Store
+	executor    *executor.Executor
+	crossOrigin *http.CrossOriginProtection
+}
+
+// Open checks the schema, migrates the database, and puts the policy in force.
+func Open(ctx context.Context, config Config) (_ *Server, err error) {
+	config.Clerk.Log = config.Log
+	s := &Server{config: config, log: config.Log, Clerk: clerk.New(config.Clerk), crossOrigin: http.NewCrossOriginProtection()}
+	for _, origin := range config.Clerk.Origins {
+		if err := s.crossOrigin.AddTrustedOrigin(origin); err != nil {
+			return nil, err
+		}
+	}
+	if s.executor, err = graph.NewExecutor(s.log); err != nil {
+		return nil, err
+	}
+	if s.store, err = store.Open(ctx, config.DatabaseURL, config.Store); err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			s.Close()
+		}
+	}()
+	if _, err := s.store.Migrate(ctx); err != nil {
+		return nil, fmt.Errorf("migrating the database: %w", err)
+	}
+	s.Directory = directory.New(directory.Config{Store: s.store, Bind: graph.Bind, Clerk: s.Clerk, Log: s.log})
+	rules, err := s.Directory.Start(ctx, config.Policy)
+	if err != nil {
+		return nil, err
+	}
+	s.log.InfoContext(ctx, "policy in force", "policy", rules.Name, "roles", len(rules.Roles))
+	s.Handler = s.routes()
+	return s, nil
+}
+
+// Close lets go of the database.
+func (s *Server) Close() { s.store.Close() }
+
+func (s *Server) routes() http.Handler {
+	r := chi.NewRouter()
+	r.Use(s.observe)
+	r.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { writeText(w, http.StatusOK, "ok") })
+	r.Get("/readyz", s.ready)
+	r.Get("/playground", playground.Handler("Lintel", "/graphql"))
+	r.With(s.cors()).HandleFunc("/graphql", s.graphQL)
+	return r
+}
+
+func (s *Server) cors() func(http.Handler) http.Handler {
+	return cors.Handler(cors.Options{
+		// A function, because the library reads an empty list as "every origin".
+		AllowOriginFunc:  func(_ *http.Request, origin string) bool { return slices.Contains(s.config.Clerk.Origins, origin) },
+		AllowedMethods:   []string{http.MethodGet, http.MethodPost},
+		AllowedHeaders:   []string{"Authorization", "Content-Type", "Accept-Language", orgHeader, viewAsHeader, "Apollo-Require-Preflight", "Traceparent", "Tracestate"},
+		ExposedHeaders:   []string{requestIDHeader, "Retry-After"},
+		AllowCredentials: true,
+		MaxAge:           600,
+	})
+}
+
+// ready says whether this replica can answer: the database is there, and its policy is one that this build can run.
+func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
+	defer cancel()
+	if _, err := s.Directory.Rules(ctx); err != nil {
+		s.log.WarnContext(ctx, "not ready", "error", err)
+		w.Header().Set("Retry-After", retryAfter)
+		writeText(w, http.StatusServiceUnavailable, "not ready")
+		return
+	}
+	writeText(w, http.StatusOK, "ready")
+}
+
+func writeText(w http.ResponseWriter, status int, text string) {
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = fmt.Fprintln(w, text) // a client that has gone needs no answer
+}
+
+// Serve answers on the listener until ctx ends, and then lets the requests in hand finish.
+func Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
+	server := &http.Server{
+		Handler:           handler,
+		ReadHeaderTimeout: 5 * time.Second,
+		ReadTimeout:       requestTimeout,
+		WriteTimeout:      2 * requestTimeout,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    64 << 10,
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	defer cancel()
+	if err := server.Shutdown(grace); err != nil {
+		return errors.Join(fmt.Errorf("requests were still running after %s: %w", shutdownGrace, err), server.Close())
+	}
+	return nil
+}

@@ -1,0 +1,60 @@
+package server
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/logs"
+)
+
+const orgHeader = "X-Organization-Id"
+
+// identify reads who is calling, and how they want things shown.
+func (s *Server) identify(ctx context.Context, r *http.Request) (directory.Request, error) {
+	session, err := s.session(ctx, r)
+	request := directory.Request{ID: logs.RequestID(ctx), OrgID: r.Header.Get(orgHeader), Language: r.Header.Get("Accept-Language")}
+	if err == nil && session != nil && !session.Pending {
+		request.Session, request.Preview = session, s.preview(ctx, r, session)
+	}
+	return request, err
+}
+
+// session is nil for a request with no token. A Bearer token wins over the cookie, even when it is bad.
+func (s *Server) session(ctx context.Context, r *http.Request) (*clerk.Session, error) {
+	if header := r.Header.Get("Authorization"); header != "" {
+		token, ok := bearer(header)
+		if !ok {
+			return nil, fault.New(fault.Unauthenticated, "The Authorization header must be Bearer and a session token.")
+		}
+		return s.Clerk.Verify(ctx, token)
+	}
+	for _, name := range s.Clerk.CookieNames() {
+		if cookie, err := r.Cookie(name); err == nil && cookie.Value != "" {
+			return s.cookieSession(ctx, r, cookie.Value)
+		}
+	}
+	return nil, nil
+}
+
+func bearer(header string) (string, bool) {
+	scheme, token, _ := strings.Cut(header, " ")
+	token = strings.TrimSpace(token)
+	return token, strings.EqualFold(scheme, "Bearer") && token != ""
+}
+
+// cookieSession guards against other sites, since a browser sends the cookie whoever asks.
+func (s *Server) cookieSession(ctx context.Context, r *http.Request, token string) (*clerk.Session, error) {
+	// The check lets every GET through, but a GET here reads private data, so it is judged as a POST.
+	if s.crossOrigin.Check(&http.Request{Method: http.MethodPost, Header: r.Header, Host: r.Host, URL: r.URL}) != nil {
+		return nil, fault.Because(fault.Forbidden, fault.CrossOrigin, "Sign-in by cookie is refused from an origin that is not in LINTEL_ORIGINS.")
+	}
+	session, err := s.Clerk.Verify(ctx, token)
+	if err == nil && session.Origin == "" {
+		return nil, fault.New(fault.Unauthenticated, "The session cookie was refused: its token was not minted for a web origin.")
+	}
+	return session, err
+}
