@@ -26,6 +26,7 @@ directives:
   open: {skip_runtime: true}
 
 autobind:
+  - github.com/lintel-authz/lintel/graph/model
   - github.com/lintel-authz/lintel/internal/directory
 
 models:
@@ -36,7 +37,8 @@ models:
   JSON: {model: github.com/99designs/gqlgen/graphql.Map}
   Time: {model: github.com/lintel-authz/lintel/graph/model.Time}
   RoleKey: {model: github.com/lintel-authz/lintel/graph/model.RoleKey}
-  RoleMatch: {model: github.com/lintel-authz/lintel/internal/authz.Match}
+  RoleMatch: {model: github.com/lintel-authz/lintel/graph/model.RoleMatch}
+  Status: {model: github.com/lintel-authz/lintel/graph/model.Status}
   NavItem: {model: github.com/lintel-authz/lintel/internal/authz.NavItem}
   User: {model: github.com/lintel-authz/lintel/internal/directory.Person}
   RevokeRoleInput: {model: github.com/lintel-authz/lintel/internal/directory.RoleInput}

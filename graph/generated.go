@@ -14360,14 +14360,13 @@ func (ec *executionContext) marshalNShareEdge2ᚕgithubᚗcomᚋlintelᚑauthz�
 }
 
 func (ec *executionContext) unmarshalNStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐStatus(ctx context.Context, v any) (directory.Status, error) {
-	tmp, err := graphql.UnmarshalString(v)
-	res := directory.Status(tmp)
+	res, err := model.UnmarshalStatus(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) marshalNStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐStatus(ctx context.Context, sel ast.SelectionSet, v directory.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := model.MarshalStatus(v)
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Status!")
 	}
@@ -14903,8 +14902,7 @@ func (ec *executionContext) unmarshalORoleMatch2ᚖgithubᚗcomᚋlintelᚑauthz
 	if v == nil {
 		return nil, nil
 	}
-	tmp, err := graphql.UnmarshalString(v)
-	res := authz.Match(tmp)
+	res, err := model.UnmarshalRoleMatch(v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
@@ -14914,7 +14912,7 @@ func (ec *executionContext) marshalORoleMatch2ᚖgithubᚗcomᚋlintelᚑauthz�
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := model.MarshalRoleMatch(*v)
 	return res
 }
 
@@ -14933,15 +14931,14 @@ func (ec *executionContext) marshalOShareConnection2ᚖgithubᚗcomᚋlintelᚑa
 }
 
 func (ec *executionContext) unmarshalOStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐStatus(ctx context.Context, v any) (directory.Status, error) {
-	tmp, err := graphql.UnmarshalString(v)
-	res := directory.Status(tmp)
+	res, err := model.UnmarshalStatus(v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) marshalOStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐStatus(ctx context.Context, sel ast.SelectionSet, v directory.Status) graphql.Marshaler {
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(v))
+	res := model.MarshalStatus(v)
 	return res
 }
 
@@ -14949,8 +14946,7 @@ func (ec *executionContext) unmarshalOStatus2ᚖgithubᚗcomᚋlintelᚑauthzᚋ
 	if v == nil {
 		return nil, nil
 	}
-	tmp, err := graphql.UnmarshalString(v)
-	res := directory.Status(tmp)
+	res, err := model.UnmarshalStatus(v)
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
@@ -14960,7 +14956,7 @@ func (ec *executionContext) marshalOStatus2ᚖgithubᚗcomᚋlintelᚑauthzᚋli
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := model.MarshalStatus(*v)
 	return res
 }
 

@@ -45,7 +45,7 @@ type databaseSettings struct {
 }
 
 func (s databaseSettings) check(c *complaints) {
-	const example = "Set it to a URL such as postgres://user:password@host:5432/database."
+	const example = "Set it to a URL such as postgres://user@host:5432/database."
 	if s.DatabaseURL == "" {
 		c.add("DATABASE_URL is missing. " + example)
 	} else if !store.ValidURL(s.DatabaseURL) {

@@ -1,4 +1,4 @@
-// Package model says how the schema's scalars are read and written.
+// Package model binds the schema's scalars, enums and pages to Go.
 package model
 
 import (

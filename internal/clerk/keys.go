@@ -67,10 +67,10 @@ func (k *keyring) known(id string) *sdk.JSONWebKey {
 
 // get waits for the next fetch when the key is new, so that a rotation signs nobody out.
 func (k *keyring) get(ctx context.Context, id string) (*sdk.JSONWebKey, error) {
-	if key := k.known(id); key != nil { //nolint:contextcheck // a fetch is shared, so no one request may cancel it
+	if key := k.known(id); key != nil { // a fetch is shared, so no one request may cancel it
 		return key, nil
 	}
-	f := k.refresh() //nolint:contextcheck // as above
+	f := k.refresh()
 	select {
 	case <-f.done:
 	case <-ctx.Done():

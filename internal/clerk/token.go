@@ -71,7 +71,7 @@ func (c *Client) Verify(ctx context.Context, token string) (*Session, error) {
 	}
 	digest := tokenDigest(sha256.Sum256([]byte(token)))
 	s, ok := c.verified.GetIfPresent(digest)
-	if ok && time.Since(s.ExpiresAt) <= leeway && c.keys.known(s.keyID) != nil { //nolint:contextcheck // known never waits
+	if ok && time.Since(s.ExpiresAt) <= leeway && c.keys.known(s.keyID) != nil {
 		return s, nil
 	}
 	s, err := c.verify(ctx, token)

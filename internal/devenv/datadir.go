@@ -37,8 +37,6 @@ func openDataDir(path string) (*dataDir, error) {
 	return &dataDir{path, lock}, nil
 }
 
-func (d *dataDir) Close() error { return d.lock.Close() }
-
 // keep returns the file's content, which it makes the first time.
 func (d *dataDir) keep(name string, create func() ([]byte, error)) ([]byte, error) {
 	path := filepath.Join(d.path, name)

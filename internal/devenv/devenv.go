@@ -44,7 +44,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	if err != nil {
 		return err
 	}
-	defer data.Close()
+	defer data.lock.Close()
 
 	password, passwordErr := data.keep("password", randomText)
 	secret, secretErr := data.keep("secret", randomText)

@@ -79,24 +79,6 @@ type Edge[T any] struct {
 	Node   T
 }
 
-// The schema's names for the pages.
-type (
-	UserConnection       = Page[*Person]
-	UserEdge             = Edge[*Person]
-	OrgConnection        = Page[*Org]
-	OrgEdge              = Edge[*Org]
-	OrgRoleConnection    = Page[*OrgRole]
-	OrgRoleEdge          = Edge[*OrgRole]
-	ResourceConnection   = Page[*Resource]
-	ResourceEdge         = Edge[*Resource]
-	ShareConnection      = Page[*Share]
-	ShareEdge            = Edge[*Share]
-	InvitationConnection = Page[*Invitation]
-	InvitationEdge       = Edge[*Invitation]
-	AuditConnection      = Page[*AuditEvent]
-	AuditEdge            = Edge[*AuditEvent]
-)
-
 // PageInfo says whether and where the list goes on.
 type PageInfo struct {
 	HasNextPage bool

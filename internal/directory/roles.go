@@ -42,7 +42,7 @@ type planner func(t *tx, at Place, target *authz.Subject, role *policy.Role) (au
 
 // ChangeRole replaces a user's standing role at a scope.
 func (v *Viewer) ChangeRole(ctx context.Context, input ChangeRoleInput) (*RoleChange, error) {
-	return v.changeRoles(ctx, input.RoleInput, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
+	return v.changeRoles(ctx, input.RoleInput, authz.Givable, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
 		c, err := t.rules.Replace(at.subject, target, at.scope, role)
 		standing := highestKey(authz.Where(c.Before, authz.Grant.Standing))
 		if err == nil && input.ExpectedRole != nil {
@@ -66,7 +66,7 @@ func (v *Viewer) GrantRole(ctx context.Context, input GrantRoleInput) (*RoleChan
 			return nil, fault.New(fault.BadInput, "expiresAt must be in the future, and before the year 10000.")
 		}
 	}
-	return v.changeRoles(ctx, input.RoleInput, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
+	return v.changeRoles(ctx, input.RoleInput, authz.Givable, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
 		c, err := t.rules.Add(at.subject, target, at.scope, role, expiresAt)
 		return c, event{action: "role.granted", previousRole: highestKey(c.Before), role: role.Key}, err
 	})
@@ -74,7 +74,8 @@ func (v *Viewer) GrantRole(ctx context.Context, input GrantRoleInput) (*RoleChan
 
 // RevokeRole takes one role away at a scope. Taking the last in an org ends the membership.
 func (v *Viewer) RevokeRole(ctx context.Context, input RoleInput) (*RoleChange, error) {
-	return v.changeRoles(ctx, input, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
+	anyRole := func(*policy.Role, authz.Scope) error { return nil }
+	return v.changeRoles(ctx, input, anyRole, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
 		c, err := t.rules.Revoke(at.subject, target, at.scope, role)
 		e := event{action: "role.revoked", previousRole: role.Key, role: highestKey(c.After)}
 		if c.Leaves() {
@@ -84,7 +85,8 @@ func (v *Viewer) RevokeRole(ctx context.Context, input RoleInput) (*RoleChange, 
 	})
 }
 
-func (v *Viewer) changeRoles(ctx context.Context, args RoleInput, plan planner) (*RoleChange, error) {
+// changeRoles vets the role before it looks for the target, so that a bad role does not tell a hidden user from a missing one.
+func (v *Viewer) changeRoles(ctx context.Context, args RoleInput, vet func(*policy.Role, authz.Scope) error, plan planner) (*RoleChange, error) {
 	var in input
 	userID, a, reason := in.id("userId", args.UserID), v.address(&in, args.Where), in.reason(args.Reason)
 	if in.err != nil {
@@ -92,6 +94,9 @@ func (v *Viewer) changeRoles(ctx context.Context, args RoleInput, plan planner) 
 	}
 	return writeAt(ctx, v, a, policy.RolesManage, func(t *tx, at Place) (*RoleChange, error) {
 		role, err := t.rules.NamedRole(args.Role)
+		if err == nil {
+			err = vet(role, at.scope)
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -87,12 +87,8 @@ type SetUserStatusInput struct {
 
 // SetUserStatus suspends or reinstates an account or, in an org, only the membership.
 func (v *Viewer) SetUserStatus(ctx context.Context, args SetUserStatusInput) (*Person, error) {
-	var in input
-	if args.Status != Active && args.Status != Suspended {
-		in.fail("status must be ACTIVE or SUSPENDED, not %s.", fault.Quote(string(args.Status)))
-	}
-	suspend := args.Status == Suspended
-	return v.manage(ctx, &in, args.UserID, args.OrgID, args.Reason, func(t *tx, target *Person, e event) error {
+	suspend := args.Status != Active
+	return v.manage(ctx, &input{}, args.UserID, args.OrgID, args.Reason, func(t *tx, target *Person, e event) error {
 		org, noun, was := e.scope.Org, "user", target.account().Suspended
 		if org != uuid.Nil {
 			noun, was = "member", target.subject.SuspendedIn(org)

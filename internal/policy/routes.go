@@ -6,7 +6,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// RedirectHome, as a route's redirect, stands for the viewer's own home.
+// RedirectHome stands for the viewer's own home in a route's redirect.
 const RedirectHome = "home"
 
 // Guard is what a route or nav item asks of a viewer. Every part that is set must hold.

@@ -47,7 +47,7 @@ func (g *Gather[K, V]) Get(ctx context.Context, key K) (V, error) {
 	b.keys = append(b.keys, key)
 	if g.workers < gatherWorkers {
 		g.workers++
-		go g.work() //nolint:contextcheck // the statement is shared, so no one request may cancel it
+		go g.work() // the statement is shared, so no one request may cancel it
 	}
 	g.mu.Unlock()
 

@@ -1,0 +1,91 @@
+package access_test
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/vektah/gqlparser/v2"
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/authz"
+	. "github.com/lintel-authz/lintel/internal/testkit"
+)
+
+// bind checks the real schema with some text replaced and some added.
+func bind(t *testing.T, policy, added string, oldNew ...string) (*authz.Rules, error) {
+	t.Helper()
+	source, err := os.ReadFile("../../schema.graphqls")
+	Must(t, err)
+	schema, err := gqlparser.LoadSchema(&ast.Source{Input: strings.NewReplacer(oldNew...).Replace(string(source)) + added})
+	Must(t, err)
+	return access.Bind(schema, Policy(t, policy))
+}
+
+func TestStartUpRefusesAndNamesTheField(t *testing.T) {
+	for added, want := range map[string]string{
+		`extend type Query { secrets: String }`:                             "Query.secrets has no access rule",
+		`extend type Mutation { wipe: Boolean }`:                            "Mutation.wipe has no access rule",
+		`extend type User { salary: Int }`:                                  "User.salary has no access rule",
+		`extend type Org { balance: Int }`:                                  "Org.balance has no access rule",
+		`extend type OrgRole { note: String }`:                              "OrgRole.note has no access rule",
+		`type Quote { total: Int }`:                                         "Quote.total has no access rule",
+		`extend type Query { secrets: String @open }`:                       "Query.secrets is a root field",
+		`extend type Query @open`:                                           "Query has @open on the type",
+		`extend type User @open`:                                            "User.email is guarded, so the type User cannot be @open",
+		`extend type Query { a: Int @public @signedIn }`:                    "Query.a is both guarded and open",
+		`extend type Viewer { query: Query @signedIn }`:                     "Viewer.query returns the root type Query",
+		`interface Priced { price: Int @signedIn }`:                         "Priced.price has a rule, but only",
+		`union Hit = User | Role extend type Query { find: Hit @signedIn }`: "Query.find returns Hit, which would reach the guarded type User",
+		`interface Node { id: ID! } extend type Org implements Node extend type Query { node(id: ID!): Node @signedIn }`: "Query.node returns Node",
+		`extend type Query { everyone: [User!] @ceiling }`:                                                               "Query.everyone has @ceiling",
+		`extend type Mutation { poke(id: ID!): User @ceiling }`:                                                          "Mutation.poke has @ceiling",
+		`extend type Mutation { close: Boolean @orgRole(any: [ORG_OWNER]) }`:                                             "Mutation.close has @orgRole but no org",
+		`extend type Mutation { close(orgId: ID): Boolean @orgRole(any: [ORG_OWNER]) }`:                                  "Mutation.close has @orgRole but no org",
+		`extend type Query { a(orgId: [ID!]): Int @can(permission: "audit.read") }`:                                      "Query.a takes its scope from orgId",
+		`extend type Query { a(orgId: ID = "x"): Int @can(permission: "audit.read") }`:                                   "Query.a takes its scope from orgId",
+		`extend type Mutation { a(orgId: ID, input: InviteInput): Int @can(permission: "org.manage") }`:                  "Mutation.a takes its scope from orgId",
+		`extend type Mutation { a(data: InviteInput): Int @can(permission: "org.manage") }`:                              "Mutation.a has orgId inside the argument data",
+		`extend type Mutation { a(input: [InviteInput!]): Int @can(permission: "org.manage") }`:                          "Mutation.a has orgId inside the argument input",
+		`extend type Query { a: Int @hasRole(min: ADMNI) }`:                                                              "Query.a asks for the platform role ADMNI, which the policy default lacks",
+		`extend type Query { a: Int @hasRole(min: MANAGER) }`:                                                            "Query.a asks for the platform role MANAGER",
+		`extend type Query { a: Int @can(permission: "report.read") }`:                                                   "Query.a asks for the permission report.read, which the policy default lacks. Did you mean reports.read?",
+	} {
+		if _, err := bind(t, "default", added); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s\n  got:  %v\n  want: %s", added, err, want)
+		}
+	}
+}
+
+func TestARuleOnAWholeTypeIsRefused(t *testing.T) {
+	_, err := bind(t, "default", `type Quote @signedIn { total: Int @open }`, "@signedIn on FIELD_DEFINITION", "@signedIn on FIELD_DEFINITION | OBJECT")
+	Contains(t, err.Error(), "@signedIn must be declared on FIELD_DEFINITION alone", "Quote has @signedIn on the type")
+}
+
+func TestSoundAdditionsPass(t *testing.T) {
+	_, err := bind(t, "default", `
+		union Label = Role | NavItem
+		extend type Query { labels: [Label!] @public  a: Int @hasRole(min: "admin")  b: Int @orgRole(any: [NOT_IN_THIS_POLICY]) }
+		extend type Org { invoices: Int @can(permission: "billing.manage") }`)
+	Must(t, err)
+}
+
+func TestAPolicyNeedsAnAdminRoleThatNotEveryoneGets(t *testing.T) {
+	_, err := bind(t, Edited(t, "schools", "aliases: [ADMIN]", ""), "")
+	Contains(t, err.Error(), "Query.users asks for the platform role ADMIN")
+
+	_, err = bind(t, Edited(t, "helpdesk", "default_role: CUSTOMER", "default_role: OWNER"), "")
+	Contains(t, err.Error(), "everyone who signs up a platform admin")
+}
+
+func TestTheCeilingFollowsTheRuleOnOrgRoles(t *testing.T) {
+	rules, err := bind(t, "default", "", "ORG_OWNER, ORG_ADMIN, MANAGER", "ORG_OWNER")
+	Must(t, err)
+	org := authz.InOrg([16]byte{1})
+	for role, want := range map[string]bool{"ORG_OWNER": true, "MANAGER": false} {
+		if got := rules.Oversees(&authz.Subject{Grants: []authz.Grant{org.Grant(rules.Role(role))}}, org.Org); got != want {
+			t.Errorf("%s oversees: %t", role, got)
+		}
+	}
+}
