@@ -1,0 +1,103 @@
+package store_test
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/store"
+	. "github.com/lintel-authz/lintel/internal/testkit"
+	"github.com/lintel-authz/lintel/migrations"
+)
+
+func TestMain(m *testing.M) { Main(m) }
+
+func TestARequestNeverJoinsAStatementAlreadySent(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var version atomic.Int64
+		var batches [][]string
+		var mu sync.Mutex
+		answer := make(chan struct{})
+		gather := store.NewGather(func(_ context.Context, keys []string) (map[string]int64, error) {
+			snapshot := map[string]int64{"ann": version.Load(), "bob": version.Load()}
+			mu.Lock()
+			batches = append(batches, slices.Clone(keys))
+			mu.Unlock()
+			<-answer
+			return snapshot, nil
+		})
+		ask := func(key string) {
+			arrivedAt := version.Load()
+			go func() {
+				if got, err := gather.Get(t.Context(), key); got < arrivedAt || err != nil {
+					t.Errorf("%s arrived at version %d and got %d, %v", key, arrivedAt, got, err)
+				}
+			}()
+			synctest.Wait()
+		}
+
+		ask("ann")
+		ask("ann")
+		version.Add(1)
+		ask("ann")
+		ask("bob")
+		close(answer)
+		synctest.Wait()
+
+		if got := fmt.Sprint(batches); got != "[[ann] [ann] [ann bob]]" {
+			t.Errorf("statements: %s", got)
+		}
+	})
+}
+
+func TestARequestThatGivesUpDoesNotCancelTheStatementItShares(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		answer := make(chan struct{})
+		gather := store.NewGather(func(ctx context.Context, _ []string) (map[string]int, error) {
+			<-answer
+			if ctx.Err() != nil {
+				t.Error("the statement was cancelled")
+			}
+			return nil, nil
+		})
+		ctx, cancel := context.WithCancel(t.Context())
+		cancel()
+		if _, err := gather.Get(ctx, "ann"); !fault.Is(err, fault.Unavailable) {
+			t.Error(err)
+		}
+		close(answer)
+	})
+}
+
+func TestReplicasThatStartTogetherRunEachMigrationOnce(t *testing.T) {
+	url := EmptyDatabase(t)
+	var ran atomic.Int64
+	var done sync.WaitGroup
+	for range 5 {
+		done.Go(func() {
+			st, err := store.Open(t.Context(), url, store.Options{})
+			if err != nil {
+				t.Error(err)
+				return
+			}
+			defer st.Close()
+			n, err := st.Migrate(t.Context())
+			if ran.Add(int64(n)); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	done.Wait()
+	if files, _ := fs.Glob(migrations.FS, "*.sql"); int(ran.Load()) != len(files) {
+		t.Errorf("%d migrations ran, of %d", ran.Load(), len(files))
+	}
+	if got := NewOn(t, url, "default").Value(`SELECT count(*) FROM pg_class WHERE relnamespace = 'public'::regnamespace`); got != "0" {
+		t.Errorf("%s relations are outside the schema lintel", got)
+	}
+}
