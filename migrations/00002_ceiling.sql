@@ -9,6 +9,14 @@ SELECT user_id, role, org_id, resource_key, expires_at, scope_key
 FROM lintel.grants
 WHERE expires_at IS NULL OR expires_at > statement_timestamp();
 
+-- live_grants without the shares that a membership left behind when it expired. It is for questions
+-- about other people's shares. A user's own are matched with their memberships in Go.
+CREATE VIEW lintel.held_grants AS
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key
+FROM lintel.live_grants g
+WHERE g.resource_key IS NULL OR g.org_id IS NULL
+   OR (SELECT true FROM lintel.live_grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id LIMIT 1);
+
 -- All that a request needs about a user: a row for each platform and org grant, and the policy in force.
 CREATE VIEW lintel.people AS
 SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.suspended, u.banned, u.active_org_id,
@@ -22,7 +30,7 @@ LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = u.id;
 -- The holders that keep_one counts: standing, and suspended nowhere that matters.
 CREATE VIEW lintel.keepers AS
 SELECT g.user_id, g.role, g.org_id, g.scope_key, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END)::text AS kind
-FROM lintel.grants g
+FROM lintel.held_grants g
 JOIN lintel.users u ON u.id = g.user_id
 LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = g.user_id
 LEFT JOIN lintel.resources res ON res.key = g.resource_key

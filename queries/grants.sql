@@ -13,7 +13,7 @@ SELECT * FROM lintel.live_grants WHERE user_id = ANY (sqlc.arg(user_ids)::uuid[]
 SELECT DISTINCT ON (role, org_id) * FROM lintel.live_grants WHERE user_id = @user_id AND resource_key IS NOT NULL;
 
 -- name: GrantHolders :many
-SELECT user_id, role, expires_at FROM lintel.live_grants
+SELECT user_id, role, expires_at FROM lintel.held_grants
 WHERE scope_key = @scope_key AND role = ANY (sqlc.arg(roles)::text[]);
 
 -- name: GrantsLastKept :many
@@ -30,7 +30,9 @@ WHERE k.user_id = ANY (sqlc.arg(user_ids)::uuid[])
 ORDER BY k.scope_key;
 
 -- name: GrantsDeleteExpired :exec
-DELETE FROM lintel.grants WHERE expires_at <= statement_timestamp();
+-- The shares of a membership that has expired go too.
+DELETE FROM lintel.grants g
+WHERE NOT EXISTS (SELECT FROM lintel.held_grants held WHERE held.user_id = g.user_id AND held.scope_key = g.scope_key AND held.role = g.role);
 
 -- name: GrantCounts :many
 -- For each role at each kind of scope: its holders, and the most at one scope.

@@ -16,6 +16,11 @@ WHERE org_id = @org_id AND email = ANY (sqlc.arg(emails)::text[]) AND status = '
   AND (sqlc.narg(roles)::text[] IS NULL OR role = ANY (sqlc.narg(roles)::text[]))
 RETURNING *;
 
+-- name: InvitationsRevokeOtherRoles :many
+UPDATE lintel.invitations SET status = 'REVOKED'
+WHERE role <> ALL (sqlc.arg(roles)::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
+RETURNING *;
+
 -- name: InvitationsMove :exec
 UPDATE lintel.invitations SET role = @new_role WHERE role = @old_role AND status = 'PENDING';
 

@@ -12,7 +12,7 @@ ON CONFLICT (kind, id) DO NOTHING;
 -- How deep the subtree goes, counted from the top of the tree, and the highest level held in it.
 SELECT max(cardinality(res.path))::integer AS depth, coalesce(max(r.level), 0)::integer AS highest_level
 FROM lintel.resources res
-LEFT JOIN lintel.live_grants g ON g.resource_key = res.key
+LEFT JOIN lintel.held_grants g ON g.resource_key = res.key
 LEFT JOIN lintel.roles r ON r.key = g.role
 WHERE res.path @> ARRAY[sqlc.arg(key)::uuid];
 
@@ -49,10 +49,8 @@ LIMIT sqlc.arg(most)::integer;
 -- One page of people for each of several resources, with a row for each of their grants there.
 SELECT g.* FROM (SELECT unnest(sqlc.arg(keys)::uuid[]) AS key) res,
 LATERAL (
-    SELECT DISTINCT share.user_id FROM lintel.live_grants share
+    SELECT DISTINCT share.user_id FROM lintel.held_grants share
     WHERE share.resource_key = res.key AND share.user_id > sqlc.arg(after)::uuid
-      AND (share.org_id IS NULL OR EXISTS (
-        SELECT FROM lintel.live_grants member WHERE member.user_id = share.user_id AND member.scope_key = share.org_id))
     ORDER BY share.user_id
     LIMIT sqlc.arg(most)::integer
 ) page, lintel.live_grants g

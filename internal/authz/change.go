@@ -82,9 +82,12 @@ func (r *Rules) Revoke(actor, target *Subject, at Scope, role *policy.Role) (Cha
 	}
 	c.After = Where(c.Before, func(g Grant) bool { return g.Role != role })
 	switch {
-	case c.Leaves():
+	case slices.ContainsFunc(c.After, Grant.Standing):
+		return c, nil
+	case c.Leaves() || at.Kind() == policy.Org && find(c.Before, role).Standing():
+		// The membership ends now, or when the roles that are left expire.
 		return c, r.Require(actor, policy.MembersManage, at)
-	case at != Platform || slices.ContainsFunc(c.After, Grant.Standing):
+	case at != Platform:
 		return c, nil
 	case role == r.DefaultRole:
 		return Change{}, fault.New(fault.Conflict, "Everyone holds a role on the platform, and %s is their only standing one.", role.Label)

@@ -1,6 +1,8 @@
 package authz
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/fault"
@@ -64,6 +66,20 @@ func (r *Rules) MayDispose(actor *Subject, at Scope, highestInside int) error {
 	}
 	if owners.Above(actor.Reach(at)) {
 		return fault.Because(fault.Forbidden, fault.Ceiling, "Only an owner of this %s, or someone above them, may move or delete it.", at.Kind())
+	}
+	return nil
+}
+
+// MayMove keeps a right that expires from being turned into one that lasts. Whoever may dispose of a resource
+// only for a time cannot move it to where they would inherit more than their standing roles give them at it.
+// inherited is the actor's grants in force at the new parent.
+func (r *Rules) MayMove(actor *Subject, at Scope, highestInside int, inherited []Grant) error {
+	standing := &Subject{ID: actor.ID, Suspended: actor.Suspended, Grants: Where(actor.Grants, Grant.Standing)}
+	gains := slices.ContainsFunc(inherited, func(g Grant) bool {
+		return g.Role.Cascades && !g.appliesAt(at) && g.Role.Weight() > standing.Reach(at)[resourceTier]
+	})
+	if gains && r.MayDispose(standing, at, highestInside) != nil {
+		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role at this %s expires, so you cannot move it to where you would inherit another.", at.Kind())
 	}
 	return nil
 }

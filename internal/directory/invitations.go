@@ -90,10 +90,27 @@ func (t *tx) recordInvitation(ctx context.Context, action string, row db.Invitat
 // revokeInvitations revokes the org's pending invitations to the addresses, of these roles or, for nil, of any.
 func (t *tx) revokeInvitations(ctx context.Context, org uuid.UUID, emails, roles []string) error {
 	rows, err := t.q.InvitationsRevokeFor(ctx, org, emails, roles)
+	if err != nil {
+		return err
+	}
+	return t.recordRevoked(ctx, rows)
+}
+
+// revokeStrandedInvitations revokes the invitations to roles that the policy cannot give in an org.
+// Their org could no longer list them, yet an alias or a later policy would let them be accepted.
+func (t *tx) revokeStrandedInvitations(ctx context.Context) error {
+	rows, err := t.q.InvitationsRevokeOtherRoles(ctx, policy.Keys(t.rules.Givable(policy.Org)))
+	if err != nil {
+		return err
+	}
+	return t.recordRevoked(ctx, rows)
+}
+
+func (t *tx) recordRevoked(ctx context.Context, rows []db.Invitation) error {
 	for _, row := range rows {
 		if err := t.recordInvitation(ctx, "invitation.revoked", row); err != nil {
 			return err
 		}
 	}
-	return err
+	return nil
 }

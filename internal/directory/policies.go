@@ -106,6 +106,9 @@ func (t *tx) applyPolicy(ctx context.Context, a Application) (Applied, error) {
 	if err := t.requireDataFits(ctx); err != nil {
 		return applied, err
 	}
+	if err := t.revokeStrandedInvitations(ctx); err != nil {
+		return applied, err
+	}
 	if err := t.q.RolesDeleteOthers(ctx, policy.Keys(t.rules.Roles)); err != nil {
 		return applied, err
 	}

@@ -92,7 +92,7 @@ func (v *Viewer) MoveResource(ctx context.Context, args MoveResourceInput) (*Res
 		return nil, in.err
 	}
 	return writeAt(ctx, v, a, policy.RolesManage, func(t *tx, at Place) (*Resource, error) {
-		depth, err := t.mayDispose(ctx, at)
+		subtree, err := t.mayDispose(ctx, at)
 		if err != nil {
 			return nil, err
 		}
@@ -106,7 +106,10 @@ func (v *Viewer) MoveResource(ctx context.Context, args MoveResourceInput) (*Res
 		if err := t.actor.require(policy.ResourcesCreate, under); err != nil {
 			return nil, err
 		}
-		if err := t.move(ctx, at.scope, under.scope, depth, reason); err != nil {
+		if err := t.rules.MayMove(at.subject, at.scope, subtree.HighestLevel, under.subject.InForce(under.scope)); err != nil {
+			return nil, err
+		}
+		if err := t.move(ctx, at.scope, under.scope, subtree.Depth, reason); err != nil {
 			return nil, err
 		}
 		return t.actor.FindResource(ctx, a.resource)
@@ -160,11 +163,11 @@ func (v *Viewer) DeleteResource(ctx context.Context, ref ResourceRef, why *strin
 	})
 }
 
-// mayDispose also returns the depth of the deepest resource in the subtree.
-func (t *tx) mayDispose(ctx context.Context, at Place) (int, error) {
+// mayDispose also returns what it read of the subtree.
+func (t *tx) mayDispose(ctx context.Context, at Place) (db.ResourceSubtreeRow, error) {
 	subtree, err := t.q.ResourceSubtree(ctx, at.scope.Key())
 	if err != nil {
-		return 0, err
+		return subtree, err
 	}
-	return subtree.Depth, t.rules.MayDispose(at.subject, at.scope, subtree.HighestLevel)
+	return subtree, t.rules.MayDispose(at.subject, at.scope, subtree.HighestLevel)
 }

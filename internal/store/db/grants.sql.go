@@ -90,7 +90,7 @@ func (q *Queries) GrantCounts(ctx context.Context) ([]GrantCountsRow, error) {
 }
 
 const grantHolders = `-- name: GrantHolders :many
-SELECT user_id, role, expires_at FROM lintel.live_grants
+SELECT user_id, role, expires_at FROM lintel.held_grants
 WHERE scope_key = $1 AND role = ANY ($2::text[])
 `
 
@@ -217,9 +217,11 @@ func (q *Queries) GrantsDeleteAt(ctx context.Context, userID uuid.UUID, scopeKey
 }
 
 const grantsDeleteExpired = `-- name: GrantsDeleteExpired :exec
-DELETE FROM lintel.grants WHERE expires_at <= statement_timestamp()
+DELETE FROM lintel.grants g
+WHERE NOT EXISTS (SELECT FROM lintel.held_grants held WHERE held.user_id = g.user_id AND held.scope_key = g.scope_key AND held.role = g.role)
 `
 
+// The shares of a membership that has expired go too.
 func (q *Queries) GrantsDeleteExpired(ctx context.Context) error {
 	_, err := q.db.Exec(ctx, grantsDeleteExpired)
 	return err

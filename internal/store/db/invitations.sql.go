@@ -213,3 +213,38 @@ func (q *Queries) InvitationsRevokeFor(ctx context.Context, orgID uuid.UUID, ema
 	}
 	return items, nil
 }
+
+const invitationsRevokeOtherRoles = `-- name: InvitationsRevokeOtherRoles :many
+UPDATE lintel.invitations SET status = 'REVOKED'
+WHERE role <> ALL ($1::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
+RETURNING id, org_id, email, role, sender_id, status, created_at, expires_at
+`
+
+func (q *Queries) InvitationsRevokeOtherRoles(ctx context.Context, roles []string) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationsRevokeOtherRoles, roles)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}

@@ -194,7 +194,7 @@ func (q *Queries) ResourceMove(ctx context.Context, parentPath []uuid.UUID, key 
 const resourceSubtree = `-- name: ResourceSubtree :one
 SELECT max(cardinality(res.path))::integer AS depth, coalesce(max(r.level), 0)::integer AS highest_level
 FROM lintel.resources res
-LEFT JOIN lintel.live_grants g ON g.resource_key = res.key
+LEFT JOIN lintel.held_grants g ON g.resource_key = res.key
 LEFT JOIN lintel.roles r ON r.key = g.role
 WHERE res.path @> ARRAY[$1::uuid]
 `
@@ -245,10 +245,8 @@ func (q *Queries) ResourcesByKey(ctx context.Context, keys []uuid.UUID) ([]Resou
 const shareList = `-- name: ShareList :many
 SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM (SELECT unnest($1::uuid[]) AS key) res,
 LATERAL (
-    SELECT DISTINCT share.user_id FROM lintel.live_grants share
+    SELECT DISTINCT share.user_id FROM lintel.held_grants share
     WHERE share.resource_key = res.key AND share.user_id > $2::uuid
-      AND (share.org_id IS NULL OR EXISTS (
-        SELECT FROM lintel.live_grants member WHERE member.user_id = share.user_id AND member.scope_key = share.org_id))
     ORDER BY share.user_id
     LIMIT $3::integer
 ) page, lintel.live_grants g
