@@ -54,7 +54,7 @@ func TestAnInvitationIsAcceptedOnceByWhoeverVerifiedItsAddress(t *testing.T) {
 		Is("viewer.invitations.nodes.0.invitedBy.email", nil).Is("viewer.invitations.nodes.0.org.members", nil)
 
 	other := c.NewReplica()
-	oneWins(t, c.overlap("invitations", func() *Result { return invitee.Accept(id) }, func() *Result { return invitee.Via(other).Accept(id) }), "CONFLICT", "CLOSED")
+	oneWins(t, c.Overlap("invitations", func() *Result { return invitee.Accept(id) }, func() *Result { return invitee.Via(other).Accept(id) }), "CONFLICT", "CLOSED")
 	invitee.Do(`{ viewer { role } }`).Is("viewer.role", "MANAGER")
 	ownInvitations(invitee).Lists("viewer.invitations.nodes")
 	c.openInvitations(c.orgAdmin).Lists("invitations.nodes")
@@ -161,7 +161,7 @@ func TestTwoOrgsCannotBothTakeSomeonesLastPlace(t *testing.T) {
 	c := companyIn(New(t, Edited(t, "default", "multiple_roles: false", "max_orgs_per_user: 1")))
 	ids := []string{c.invited(c.manager, c.outsider.Email, "ORG_MEMBER"), c.stranger.Invite(c.globex, c.outsider.Email, "ORG_MEMBER").OK().Text("invite.id")}
 
-	oneWins(t, c.overlap("memberships",
+	oneWins(t, c.Overlap("memberships",
 		func() *Result { return c.outsider.Accept(ids[0]) },
 		func() *Result { return c.outsider.Accept(ids[1]) },
 	), "CONFLICT", "ORG_LIMIT")

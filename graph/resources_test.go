@@ -3,7 +3,6 @@ package graph_test
 import (
 	"fmt"
 	"slices"
-	"sync"
 	"testing"
 
 	. "github.com/lintel-authz/lintel/internal/testkit"
@@ -169,40 +168,21 @@ func TestNobodyBecomesAnOwnerByMovingAFolderUnderTheirOwn(t *testing.T) {
 	moveFolder(c.member.Holding(plans, "FOLDER_OWNER"), plans, own).OK()
 }
 
-// overlap starts the calls in order, and lets none write to the table until each has got as far as its locks let it.
-func (c *company) overlap(table string, calls ...func() *Result) []*Result {
-	c.T.Helper()
-	ctx := c.T.Context()
-	gate, err := c.Conn().Begin(ctx)
-	Must(c.T, err)
-	_, err = gate.Exec(ctx, "LOCK lintel."+table+" IN SHARE MODE")
-	Must(c.T, err)
-	results := make([]*Result, len(calls))
-	var done sync.WaitGroup
-	for i, call := range calls {
-		done.Go(func() { results[i] = call() })
-		c.AwaitWaiters(i + 1)
-	}
-	Must(c.T, gate.Rollback(ctx))
-	done.Wait()
-	return results
-}
-
 func TestRacingWritesLeaveATree(t *testing.T) {
 	c := newCompany(t)
 	a, b, other := c.Resource("folder", "a", c.acme), c.Resource("folder", "b", c.acme), c.NewReplica()
-	oneWins(t, c.overlap("audit_events",
+	oneWins(t, c.Overlap("audit_events",
 		func() *Result { return moveFolder(c.orgAdmin, a, b) },
 		func() *Result { return moveFolder(c.orgOwner.Via(other), b, a) },
 	), "BAD_USER_INPUT", "CYCLE")
 
-	oneWins(t, c.overlap("audit_events",
+	oneWins(t, c.Overlap("audit_events",
 		func() *Result { return createFolder(c.member, "same", c.acme.Arg()) },
 		func() *Result { return createFolder(c.stranger.Via(other), "same", c.globex.Arg()) },
 	), "CONFLICT", "TAKEN")
 
 	doomed := c.Resource("folder", "doomed", c.acme)
-	c.overlap("audit_events",
+	c.Overlap("audit_events",
 		func() *Result { return deleteFolder(c.orgAdmin, doomed).OK() },
 		func() *Result { return createFolder(c.orgOwner.Via(other), "orphan", "parent: "+doomed.String()) },
 	)
@@ -230,6 +210,8 @@ func TestSharingAFolder(t *testing.T) {
 	plans := c.Resource("folder", "plans", c.acme)
 	c.member.Holding(plans, "FOLDER_OWNER").ChangeRole(c.manager, "FOLDER_ADMIN", plans).OK()
 
+	c.Resource("folder", "inner", plans)
+	folderShares(c.member, "inner").OK().Lists("resource.shares.nodes")
 	folderShares(c.member, "plans").OK().Lists("resource.shares.nodes.#.user.name", "Manager", "Member").
 		Lists("resource.shares.nodes.#.role", "FOLDER_ADMIN", "FOLDER_OWNER")
 	const shares = `{ resource(kind: "folder", id: "plans") { shares(first: 1, %s) { nodes { user { email } } pageInfo { endCursor hasNextPage } } } }`

@@ -76,10 +76,24 @@ func (w *World) ExpireGrants(p *Person) {
 // Every call has then passed its directives on the rights of before, and they get the lock in this order.
 func (w *World) Race(calls ...func() *Result) []*Result {
 	w.T.Helper()
+	return w.behind(func(gate pgx.Tx) error { return db.New(gate).LockPlatform(w.T.Context()) }, calls)
+}
+
+// Overlap starts the calls one by one, and lets none write to the table until each has got as far as its locks let it.
+func (w *World) Overlap(table string, calls ...func() *Result) []*Result {
+	w.T.Helper()
+	return w.behind(func(gate pgx.Tx) error {
+		_, err := gate.Exec(w.T.Context(), "LOCK "+pgx.Identifier{"lintel", table}.Sanitize()+" IN SHARE MODE")
+		return err
+	}, calls)
+}
+
+func (w *World) behind(shut func(gate pgx.Tx) error, calls []func() *Result) []*Result {
+	w.T.Helper()
 	ctx := w.T.Context()
 	gate, err := w.Conn().Begin(ctx)
 	Must(w.T, err)
-	Must(w.T, db.New(gate).LockPlatform(ctx))
+	Must(w.T, shut(gate))
 
 	results := make([]*Result, len(calls))
 	var done sync.WaitGroup
