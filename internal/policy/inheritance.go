@@ -3,6 +3,8 @@ package policy
 import (
 	"slices"
 	"strings"
+
+	"go.yaml.in/yaml/v3"
 )
 
 // inheritance works out each role's permissions, visiting every role once.
@@ -11,6 +13,27 @@ type inheritance struct {
 	nodes map[*Role]roleNodes
 	done  map[*Role]bool
 	trail []*Role
+	lists map[*yaml.Node]granted
+}
+
+// granted is what one list of permissions grants.
+type granted struct{ everyRow, ownRows bitset }
+
+// listed reads a list of permissions once, however many roles share it through a YAML anchor.
+func (in *inheritance) listed(list *yaml.Node) granted {
+	if g, read := in.lists[list]; read {
+		return g
+	}
+	g := granted{newBitset(len(in.permissions)), newBitset(len(in.permissions))}
+	for _, n := range in.names(list, "permissions") {
+		if p, ok := in.permission(n); ok && p.Own {
+			g.ownRows.add(p.index)
+		} else if ok {
+			g.everyRow.add(p.index)
+		}
+	}
+	in.lists[list] = g
+	return g
 }
 
 func (in *inheritance) resolve(role *Role) {
@@ -33,13 +56,9 @@ func (in *inheritance) resolve(role *Role) {
 		everyRow.union(parent.everyRow)
 		ownRows.union(parent.ownRows)
 	}
-	for _, n := range in.names(in.nodes[role]["permissions"], "permissions") {
-		if p, ok := in.permission(n); ok && p.Own {
-			ownRows.add(p.index)
-		} else if ok {
-			everyRow.add(p.index)
-		}
-	}
+	listed := in.listed(in.nodes[role]["permissions"])
+	everyRow.union(listed.everyRow)
+	ownRows.union(listed.ownRows)
 	if role.Superrole {
 		for i := range in.permissions {
 			everyRow.add(i)

@@ -99,14 +99,15 @@ func decodeText(source []byte) (string, *Problem) {
 		return "", &Problem{Cause: "the file is neither UTF-8 nor UTF-16: " + err.Error()}
 	}
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded))
-	if at := strings.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r == 0 }); at >= 0 {
+	if at := strings.IndexFunc(text, func(r rune) bool { return r == utf8.RuneError || r < ' ' && r != '\n' && r != '\t' }); at >= 0 {
 		return "", &Problem{Line: 1 + strings.Count(text[:at], "\n"), Cause: "this line is neither UTF-8 nor UTF-16 text. Save the file as UTF-8."}
 	}
 	return text, nil
 }
 
 var (
-	yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	yamlError     = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	unknownAnchor = regexp.MustCompile(`unknown anchor '(.+)' referenced`)
 	// jsonEscapes matches every escape, so that the second half of `\\` never starts a match.
 	jsonEscapes = regexp.MustCompile(`\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\.`)
 )
@@ -114,26 +115,53 @@ var (
 func parseDocument(text string) (*yaml.Node, *Problem) {
 	source := []byte(text)
 	if json.Valid(source) {
-		source = jsonEscapes.ReplaceAllFunc(source, unescapeForYAML)
+		// In JSON a tab can only be white space, and YAML refuses one at the start of a line.
+		source = jsonEscapes.ReplaceAllFunc(bytes.ReplaceAll(source, []byte("\t"), []byte(" ")), unescapeForYAML)
 	}
-	var first, second yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(source))
-	err := decoder.Decode(&first)
-	if errors.Is(err, io.EOF) {
-		return nil, &Problem{Cause: "the file is empty. `lintel policy init` writes one to start from."}
-	}
-	if err == nil {
-		if err = decoder.Decode(&second); errors.Is(err, io.EOF) || err == nil && isNull(second.Content[0]) {
-			return first.Content[0], nil
-		} else if err == nil {
-			return nil, &Problem{Line: second.Line, Cause: "a second YAML document starts here; a policy is one document."}
+	var root *yaml.Node
+	for decoder := yaml.NewDecoder(bytes.NewReader(source)); ; {
+		var document yaml.Node
+		switch err := decoder.Decode(&document); {
+		case errors.Is(err, io.EOF) && root == nil:
+			return nil, &Problem{Cause: "the file is empty. `lintel policy init` writes one to start from."}
+		case errors.Is(err, io.EOF):
+			return root, unreadSyntax(root)
+		case err != nil:
+			return nil, syntaxProblem(text, err)
+		case isNull(document.Content[0]):
+		case root != nil:
+			return nil, &Problem{Line: document.Line, Cause: "a second YAML document starts here; a policy is one document."}
+		default:
+			root = document.Content[0]
 		}
 	}
+}
+
+func syntaxProblem(text string, err error) *Problem {
 	problem := &Problem{Line: 1, Cause: "not valid YAML or JSON: " + yamlError.ReplaceAllString(err.Error(), "") + "."}
 	if match := yamlError.FindStringSubmatch(err.Error()); match != nil && match[1] != "" {
 		problem.Line, _ = strconv.Atoi(match[1])
+	} else if match := unknownAnchor.FindStringSubmatch(err.Error()); match != nil {
+		before, _, _ := strings.Cut(text, "*"+match[1])
+		problem.Line += strings.Count(before, "\n")
 	}
-	return nil, problem
+	return problem
+}
+
+// unreadSyntax finds YAML that the compiler gives no meaning to. Left alone, `min: !not ADMIN` would read as `min: ADMIN`.
+func unreadSyntax(n *yaml.Node) *Problem {
+	switch {
+	case n.Style&yaml.TaggedStyle != 0:
+		return &Problem{Line: n.Line, Cause: fmt.Sprintf("a policy has no YAML tags, such as %s. Put text that starts with ! in quotes.", n.Tag)}
+	case n.Tag == "!!merge":
+		return &Problem{Line: n.Line, Cause: "a policy has no merge keys (<<). Write the keys out, or share permissions with inherits."}
+	}
+	for _, child := range n.Content {
+		if problem := unreadSyntax(child); problem != nil {
+			return problem
+		}
+	}
+	return nil
 }
 
 // unescapeForYAML spells out the two JSON escapes that the YAML parser lacks: `\/` and a surrogate pair.

@@ -31,8 +31,14 @@ func NormalPath(raw string) (string, bool) {
 	if stillEncoded.MatchString(decoded) || strings.Contains(decoded, "/..;") {
 		return "", false
 	}
-	if strings.Contains(decoded+"/", "/../") && hiddenSlash.MatchString(raw) {
+	clean := path.Clean(decoded)
+	if strings.Contains(decoded+"/", "/../") && (hiddenSlash.MatchString(raw) || clean != dotsFirst(decoded)) {
 		return "", false
 	}
-	return path.Clean(decoded), true
+	return clean, true
+}
+
+// dotsFirst resolves dot segments before it merges slashes, as a browser does: /admin//../x is /admin/x, not /x.
+func dotsFirst(decoded string) string {
+	return path.Clean(new(url.URL).ResolveReference(&url.URL{Path: decoded}).Path)
 }

@@ -32,13 +32,15 @@ func (ps Problems) Error() string {
 // suggest names the candidate nearest to a mistyped word, if any is near.
 func suggest(word string, candidates []string) string {
 	word = foldKey(word)
-	best, distance := "", min(3, 1+len(word)/4)+1
+	best, distance := "", min(3, 1+len(word)/4)
 	for _, candidate := range candidates {
 		folded := foldKey(candidate)
-		if gap := len(folded) - len(word); gap >= distance || -gap >= distance {
+		if gap := len(folded) - len(word); gap > distance || -gap > distance {
 			continue
 		}
-		if d := levenshtein.ComputeDistance(word, folded); d < distance {
+		// Among equals, one of the same length wins: swapped letters count as two edits but are one slip.
+		d := levenshtein.ComputeDistance(word, folded)
+		if d < distance || d == distance && (best == "" || len(folded) == len(word) && len(foldKey(best)) != len(word)) {
 			best, distance = candidate, d
 		}
 	}

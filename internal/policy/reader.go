@@ -3,6 +3,7 @@ package policy
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -135,8 +136,8 @@ func (r *reader) number(n *yaml.Node, what string, most, absent int) int {
 		return absent
 	}
 	// YAML reads 010 as eight, which nobody means by a level.
-	var value int
-	if n.ShortTag() != "!!int" || strings.HasPrefix(n.Value, "0") || n.Decode(&value) != nil || value < 1 || value > most {
+	value, err := strconv.Atoi(n.Value)
+	if err != nil || n.ShortTag() != "!!int" || strconv.Itoa(value) != n.Value || value < 1 || value > most {
 		r.fail(n, "%s must be a whole number from 1 to %d, with no quotes or leading zero.", what, most)
 		return absent
 	}

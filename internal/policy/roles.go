@@ -29,7 +29,7 @@ func (c *compiler) readRoles(n *yaml.Node) {
 			c.Roles = append(c.Roles, role)
 		}
 	}
-	inheritance := inheritance{compiler: c, nodes: nodes, done: map[*Role]bool{}}
+	inheritance := inheritance{compiler: c, nodes: nodes, done: map[*Role]bool{}, lists: map[*yaml.Node]granted{}}
 	for _, role := range c.Roles {
 		f := nodes[role]
 		role.Requires = c.roleList(f["requires"], "requires", c.platformRole)
@@ -119,6 +119,9 @@ func (c *compiler) claim(n *yaml.Node) *Claim {
 		Path:         strings.Split(c.text(f["path"], "path"), "."),
 		Value:        c.text(f["value"], "value"),
 		SecondFactor: c.flag(f["second_factor"], "second_factor", true),
+	}
+	if len(claim.Path) > 1 && slices.Contains(claim.Path, "") {
+		c.fail(f["path"], "a claim's path is names with one dot between them, such as app_metadata.role.")
 	}
 	if slices.ContainsFunc(claim.Path, func(part string) bool { return foldKey(part) == "UNSAFEMETADATA" }) {
 		c.fail(f["path"], "users can write their own unsafe_metadata, so a role cannot come from it.")

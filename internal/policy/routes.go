@@ -96,7 +96,7 @@ func (c *compiler) readRoutes(n *yaml.Node) {
 
 func (c *compiler) addRoute(n *yaml.Node, route *Route) {
 	path, _ := NormalPath(route.Path)
-	if strings.ContainsAny(route.Path, "?#") || strings.ContainsAny(strings.TrimSuffix(path, "/*"), "*[") || strings.Contains(path, "/:") {
+	if strings.ContainsAny(route.Path, "?#") || strings.ContainsAny(strings.TrimSuffix(path, "/*"), "*[{") || strings.Contains(path, "/:") {
 		c.fail(n, "route %s must be a plain path, or end in /*. There are no other patterns.", route.Path)
 		return
 	}
