@@ -145,7 +145,28 @@ func syntaxProblem(text string, err error) *Problem {
 		before, _, _ := strings.Cut(text, "*"+match[1])
 		problem.Line += strings.Count(before, "\n")
 	}
+	// The parser often stops one line after the fault.
+	lines := strings.Split(text, "\n")
+	for at := min(problem.Line, len(lines)); at >= max(1, problem.Line-1); at-- {
+		for _, slip := range slips {
+			if slip.pattern.MatchString(lines[at-1]) {
+				problem.Cause += fmt.Sprintf(" Line %d %s.", at, slip.advice)
+				return problem
+			}
+		}
+	}
 	return problem
+}
+
+// slips are what editors and pasting leave in a file, and the parser's own message does not name.
+var slips = []struct {
+	pattern *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile(`^ *\t`), "is indented with a tab, where YAML needs spaces"},
+	{regexp.MustCompile(`(^ *|:)\x{a0}`), "has a no-break space in place of a plain one"},
+	{regexp.MustCompile("^```"), "is a Markdown fence; delete it"},
+	{regexp.MustCompile(`^\s*/[/*]`), "looks like a comment, which starts with #"},
 }
 
 // unreadSyntax finds YAML that the compiler gives no meaning to. Left alone, `min: !not ADMIN` would read as `min: ADMIN`.

@@ -138,7 +138,7 @@ func (r *reader) number(n *yaml.Node, what string, most, absent int) int {
 	// YAML reads 010 as eight, which nobody means by a level.
 	value, err := strconv.Atoi(n.Value)
 	if err != nil || n.ShortTag() != "!!int" || strconv.Itoa(value) != n.Value || value < 1 || value > most {
-		r.fail(n, "%s must be a whole number from 1 to %d, with no quotes or leading zero.", what, most)
+		r.fail(n, "%s must be a whole number from 1 to %d, with no quotes, point or leading zero.", what, most)
 		return absent
 	}
 	return value

@@ -153,6 +153,19 @@ func TestABadEditIsRefusedOnItsLine(t *testing.T) {
 	}
 }
 
+func TestASyntaxErrorNamesTheSlipBehindIt(t *testing.T) {
+	for text, want := range map[string]string{
+		strings.Replace(small, "  ADMIN", "\tADMIN", 1): "Line 6 is indented with a tab",
+		strings.Replace(small, ": 1", ":\u00a01", 1):    "Line 1 has a no-break space",
+		"```yaml\n" + small + "```\n":                   "Line 1 is a Markdown fence",
+		"// Our roles\n" + small:                        "Line 1 looks like a comment",
+	} {
+		if got := problemsOf(t, text).Error(); !strings.Contains(got, want) {
+			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
 func TestAFileThatIsNotOnePolicyIsRefused(t *testing.T) {
 	for _, empty := range []string{"", "\n", "# only a comment\n", "---\n", "null"} {
 		refused(t, empty, "p.yaml: the file is empty.")

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lintel-authz/lintel/internal/clerk"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -84,6 +85,19 @@ func TestHelpdeskRoleChanges(t *testing.T) {
 	owner.Do(`{ auditLog(userId: %q, action: "role.changed") { nodes { actor { name } target { name } previousRole role } } }`, ada).
 		Lists("auditLog.nodes.#.actor.name", owner.Name, admin.Name).Lists("auditLog.nodes.#.target.name", "Ada", "Ada").
 		Lists("auditLog.nodes.#.previousRole", "SOLVER", "CUSTOMER").Lists("auditLog.nodes.#.role", "ADMIN", "SOLVER")
+}
+
+func TestHelpdeskOwnerIsSeededAfterSigningInOnce(t *testing.T) {
+	w := start(t, "helpdesk")
+	ada := w.Newcomer(clerk.Profile{ID: "user_ada", Name: "Ada"})
+	if _, _, err := w.Directory.SeedOwner(t.Context(), "", ada.ClerkID); err == nil {
+		t.Error("someone who never signed in was made an owner")
+	}
+	ada.Do(`{ viewer { role } }`).Is("viewer.role", "CUSTOMER")
+
+	_, _, err := w.Directory.SeedOwner(t.Context(), "", ada.ClerkID)
+	Must(t, err)
+	ada.Do(`{ viewer { role } }`).Is("viewer.role", "OWNER")
 }
 
 func TestHelpdeskOwnersMakeOwnersWithAppointsPeers(t *testing.T) {
