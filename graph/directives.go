@@ -18,6 +18,11 @@ func guard(ctx context.Context, next graphql.Resolver, check func(*directory.Vie
 	if err := check(v); err != nil {
 		return nil, err
 	}
+	if field := graphql.GetFieldContext(ctx); field.Object == "Mutation" {
+		if err := v.RequireRecentVerification(field.Field.Name); err != nil {
+			return nil, err
+		}
+	}
 	return next(ctx)
 }
 

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"maps"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/logs"
+	"github.com/lintel-authz/lintel/internal/store"
 )
 
 // Present is the one place where an error becomes what a client sees. It logs the causes that it hides.
@@ -20,9 +22,11 @@ func Present(ctx context.Context, log *slog.Logger, err error) *gqlerror.Error {
 	if f.Reason != "" {
 		shown.Extensions["reason"] = f.Reason
 	}
+	maps.Copy(shown.Extensions, f.Details)
 	if f.Code == fault.Internal || f.Code == fault.Unavailable {
 		shown.Extensions["requestId"] = logs.RequestID(ctx)
-		if !errors.Is(err, context.Canceled) {
+		// The breaker logs once as it opens, which is enough for all that it then refuses.
+		if f.Cause != nil && !errors.Is(err, context.Canceled) && !errors.Is(err, store.ErrBreakerOpen) {
 			log.ErrorContext(ctx, "request failed", "code", f.Code, "error", f.Cause)
 		}
 	}

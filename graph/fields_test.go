@@ -8,6 +8,7 @@ import (
 
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/clerk"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -133,7 +134,13 @@ var trials = map[string]func(*company) trial{
 	"User.grants":    reference("grants { role }"),
 	"User.status":    reference("status"),
 	"User.createdAt": reference("createdAt"),
-	"User.orgRoles":  reference("orgRoles { role }"),
+	"User.deletedAt": func(c *company) trial {
+		c.admin.ChangeRole(c.member, "MANAGER", c.acme).OK()
+		Must(c.T, c.Directory.Follow(c.T.Context(), "test", clerk.Event{DeletedUser: c.admin.ClerkID}))
+		return try(c.owner, c.orgOwner, `{ auditLog(orgId: %q, first: 1) { nodes { actor { deletedAt } } } }`, c.acme)
+	},
+	"Org.hasOwner":  func(c *company) trial { return try(c.admin, c.orgOwner, `{ org(id: %q) { hasOwner } }`, c.acme) },
+	"User.orgRoles": reference("orgRoles { role }"),
 	"Org.createdAt": func(c *company) trial {
 		c.invitation()
 		return try(c.orgOwner, c.stranger, `{ viewer { orgRoles { org { createdAt } } invitations { nodes { org { createdAt } } } } }`)

@@ -36,6 +36,7 @@ type ResolverRoot interface {
 	Org() OrgResolver
 	Query() QueryResolver
 	Resource() ResourceResolver
+	Subscription() SubscriptionResolver
 	User() UserResolver
 }
 
@@ -143,6 +144,7 @@ type ComplexityRoot struct {
 
 	Org struct {
 		CreatedAt func(childComplexity int) int
+		HasOwner  func(childComplexity int) int
 		ID        func(childComplexity int) int
 		Members   func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status) int
 		Name      func(childComplexity int) int
@@ -193,7 +195,7 @@ type ComplexityRoot struct {
 		Invitations func(childComplexity int, orgID string, first *int, after *string) int
 		Org         func(childComplexity int, id string) int
 		OrgRoles    func(childComplexity int, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) int
-		Orgs        func(childComplexity int, first *int, after *string, search *string) int
+		Orgs        func(childComplexity int, first *int, after *string, search *string, ownerless *bool) int
 		Resource    func(childComplexity int, kind string, id string) int
 		Roles       func(childComplexity int) int
 		Route       func(childComplexity int, path string) int
@@ -262,10 +264,15 @@ type ComplexityRoot struct {
 		Node   func(childComplexity int) int
 	}
 
+	Subscription struct {
+		ViewerChanged func(childComplexity int) int
+	}
+
 	User struct {
 		AssignableRoles func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
 		ClerkID         func(childComplexity int) int
 		CreatedAt       func(childComplexity int) int
+		DeletedAt       func(childComplexity int) int
 		Email           func(childComplexity int) int
 		Grants          func(childComplexity int) int
 		ID              func(childComplexity int) int
@@ -337,6 +344,7 @@ type MutationResolver interface {
 	ViewAs(ctx context.Context, role *string) (*directory.Viewer, error)
 }
 type OrgResolver interface {
+	HasOwner(ctx context.Context, obj *directory.Org) (*bool, error)
 	Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error)
 }
 type QueryResolver interface {
@@ -346,7 +354,7 @@ type QueryResolver interface {
 	User(ctx context.Context, id string) (*directory.Person, error)
 	Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.Person], error)
 	Org(ctx context.Context, id string) (*directory.Org, error)
-	Orgs(ctx context.Context, first *int, after *string, search *string) (*directory.Page[*directory.Org], error)
+	Orgs(ctx context.Context, first *int, after *string, search *string, ownerless *bool) (*directory.Page[*directory.Org], error)
 	OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error)
 	Resource(ctx context.Context, kind string, id string) (*directory.Resource, error)
 	Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error)
@@ -357,6 +365,9 @@ type ResourceResolver interface {
 
 	Permissions(ctx context.Context, obj *directory.Resource) ([]string, error)
 	Shares(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Share], error)
+}
+type SubscriptionResolver interface {
+	ViewerChanged(ctx context.Context) (<-chan *directory.Viewer, error)
 }
 type UserResolver interface {
 	OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error)
@@ -876,6 +887,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Org.CreatedAt(childComplexity), true
+	case "Org.hasOwner":
+		if e.ComplexityRoot.Org.HasOwner == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Org.HasOwner(childComplexity), true
 	case "Org.id":
 		if e.ComplexityRoot.Org.ID == nil {
 			break
@@ -1093,7 +1110,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.Orgs(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string)), true
+		return e.ComplexityRoot.Query.Orgs(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string), args["ownerless"].(*bool)), true
 	case "Query.resource":
 		if e.ComplexityRoot.Query.Resource == nil {
 			break
@@ -1363,6 +1380,13 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.ShareEdge.Node(childComplexity), true
 
+	case "Subscription.viewerChanged":
+		if e.ComplexityRoot.Subscription.ViewerChanged == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Subscription.ViewerChanged(childComplexity), true
+
 	case "User.assignableRoles":
 		if e.ComplexityRoot.User.AssignableRoles == nil {
 			break
@@ -1386,6 +1410,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.User.CreatedAt(childComplexity), true
+	case "User.deletedAt":
+		if e.ComplexityRoot.User.DeletedAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.User.DeletedAt(childComplexity), true
 	case "User.email":
 		if e.ComplexityRoot.User.Email == nil {
 			break
@@ -1689,6 +1719,23 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 				Data: buf.Bytes(),
 			}
 		}
+	case ast.Subscription:
+		next := ec._Subscription(ctx, opCtx.Operation.SelectionSet)
+
+		var buf bytes.Buffer
+		return func(ctx context.Context) *graphql.Response {
+			buf.Reset()
+			data := next(ctx)
+
+			if data == nil {
+				return nil
+			}
+			data.MarshalGQL(&buf)
+
+			return &graphql.Response{
+				Data: buf.Bytes(),
+			}
+		}
 
 	default:
 		return graphql.OneShot(graphql.ErrorResponse(ctx, "unsupported GraphQL operation"))
@@ -1769,8 +1816,8 @@ type Query {
     @hasRole(min: ADMIN)
   "One org, for its members and for platform admins."
   org(id: ID!): Org @ceiling
-  "Every org, oldest first. ` + "`" + `search` + "`" + ` looks in name and slug."
-  orgs(first: Int = 50, after: String, search: String): OrgConnection @hasRole(min: ADMIN)
+  "Every org, oldest first. ` + "`" + `search` + "`" + ` looks in name and slug, and ` + "`" + `ownerless` + "`" + ` keeps those with no active owner."
+  orgs(first: Int = 50, after: String, search: String, ownerless: Boolean = false): OrgConnection @hasRole(min: ADMIN)
   "The members of an org, or of the active org, of no higher rank there than the caller."
   orgRoles(orgId: ID, first: Int = 50, after: String, search: String, role: RoleKey, status: Status): OrgRoleConnection
     @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER])
@@ -1833,6 +1880,12 @@ type Mutation {
 
   "Sets the View As cookie, or clears it with null or with the caller's own role."
   viewAs(role: RoleKey): Viewer @signedIn
+}
+
+"What can be watched, over a WebSocket with the graphql-ws client."
+type Subscription {
+  "The viewer now, and again whenever their rights change. The rules are checked again for every event."
+  viewerChanged: Viewer @signedIn
 }
 
 "The signed-in caller."
@@ -1919,6 +1972,8 @@ type User {
   status: Status @ceiling
   "When Lintel first saw them."
   createdAt: Time @ceiling
+  "When they were deleted in Clerk. They then have no name, email or role, and show only in the audit log."
+  deletedAt: Time @ceiling
   "Their memberships in the orgs that the caller manages. All of them, for oneself."
   orgRoles: [OrgRole!] @ceiling
   "Whether the caller may change their role, or edit or suspend them. At the platform, unless orgId or resource is given."
@@ -1937,6 +1992,8 @@ type Org {
   slug: String! @open
   "When it was made."
   createdAt: Time @ceiling
+  "Whether anyone active holds the highest org role for good. An owner deleted or banned in Clerk can leave it without."
+  hasOwner: Boolean @hasRole(min: ADMIN)
   "Its members of no higher rank there than the caller."
   members(first: Int = 50, after: String, search: String, role: RoleKey, status: Status): OrgRoleConnection
     @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER])
@@ -2573,6 +2630,8 @@ func (ec *executionContext) childFields_Org(ctx context.Context, field graphql.C
 		return ec.fieldContext_Org_slug(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Org_createdAt(ctx, field)
+	case "hasOwner":
+		return ec.fieldContext_Org_hasOwner(ctx, field)
 	case "members":
 		return ec.fieldContext_Org_members(ctx, field)
 	}
@@ -2797,6 +2856,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_status(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_User_createdAt(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_User_deletedAt(ctx, field)
 	case "orgRoles":
 		return ec.fieldContext_User_orgRoles(ctx, field)
 	case "viewerCanManage":
@@ -3564,6 +3625,14 @@ func (ec *executionContext) field_Query_orgs_args(ctx context.Context, rawArgs m
 		return nil, err
 	}
 	args["search"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "ownerless",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["ownerless"] = arg3
 	return args, nil
 }
 
@@ -6438,6 +6507,47 @@ func (ec *executionContext) fieldContext_Org_createdAt(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Org", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Org_hasOwner(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Org_hasOwner(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Org().HasOwner(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				min, err := ec.unmarshalNRoleKey2string(ctx, "ADMIN")
+				if err != nil {
+					var zeroVal *bool
+					return zeroVal, err
+				}
+				if ec.Directives.HasRole == nil {
+					var zeroVal *bool
+					return zeroVal, errors.New("directive hasRole is not implemented")
+				}
+				return ec.Directives.HasRole(ctx, obj, directive0, min)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Org_hasOwner(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Org", field, true, true, "Boolean")
+}
+
 func (ec *executionContext) _Org_members(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7389,7 +7499,7 @@ func (ec *executionContext) _Query_orgs(ctx context.Context, field graphql.Colle
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Orgs(ctx, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string))
+			return ec.Resolvers.Query().Orgs(ctx, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["ownerless"].(*bool))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -8666,6 +8776,51 @@ func (ec *executionContext) fieldContext_ShareEdge_node(_ context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _Subscription_viewerChanged(ctx context.Context, field graphql.CollectedField) (ret func(ctx context.Context) graphql.Marshaler) {
+	return graphql.ResolveFieldStream(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Subscription_viewerChanged(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Subscription().ViewerChanged(ctx)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *directory.Viewer
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Viewer) graphql.Marshaler {
+			return ec.marshalOViewer2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐViewer(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Subscription_viewerChanged(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Subscription",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Viewer(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _User_id(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8823,7 +8978,7 @@ func (ec *executionContext) _User_role(ctx context.Context, field graphql.Collec
 
 			directive1 := func(ctx context.Context) (any, error) {
 				if ec.Directives.Ceiling == nil {
-					var zeroVal string
+					var zeroVal *string
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
 				return ec.Directives.Ceiling(ctx, obj, directive0)
@@ -8832,8 +8987,8 @@ func (ec *executionContext) _User_role(ctx context.Context, field graphql.Collec
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalORoleKey2string(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalORoleKey2ᚖstring(ctx, selections, v)
 		},
 		true,
 		false,
@@ -8957,6 +9112,42 @@ func (ec *executionContext) _User_createdAt(ctx context.Context, field graphql.C
 	)
 }
 func (ec *executionContext) fieldContext_User_createdAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, false, false, "Time")
+}
+
+func (ec *executionContext) _User_deletedAt(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_deletedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.DeletedAt, nil
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *time.Time
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_deletedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("User", field, false, false, "Time")
 }
 
@@ -12380,6 +12571,12 @@ func (ec *executionContext) _Org(ctx context.Context, sel ast.SelectionSet, obj 
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "hasOwner":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Org_hasOwner(ctx, field, obj)
+				})
 		case "members":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -13214,6 +13411,26 @@ func (ec *executionContext) _ShareEdge(ctx context.Context, sel ast.SelectionSet
 	return out
 }
 
+var subscriptionImplementors = []string{"Subscription"}
+
+func (ec *executionContext) _Subscription(ctx context.Context, sel ast.SelectionSet) func(ctx context.Context) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, subscriptionImplementors)
+	ctx = graphql.WithFieldContext(ctx, &graphql.FieldContext{
+		Object: "Subscription",
+	})
+	if len(fields) != 1 {
+		graphql.AddErrorf(ctx, "must subscribe to exactly one stream")
+		return nil
+	}
+
+	switch fields[0].Name {
+	case "viewerChanged":
+		return ec._Subscription_viewerChanged(ctx, fields[0])
+	default:
+		panic("unknown field " + strconv.Quote(fields[0].Name))
+	}
+}
+
 var userImplementors = []string{"User"}
 
 func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj *directory.Person) graphql.Marshaler {
@@ -13267,6 +13484,11 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 			}
 		case "createdAt":
 			out.Values[i] = ec._User_createdAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "deletedAt":
+			out.Values[i] = ec._User_deletedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
@@ -14866,18 +15088,6 @@ func (ec *executionContext) marshalORoleChange2ᚖgithubᚗcomᚋlintelᚑauthz�
 		return graphql.Null
 	}
 	return ec._RoleChange(ctx, sel, v)
-}
-
-func (ec *executionContext) unmarshalORoleKey2string(ctx context.Context, v any) (string, error) {
-	res, err := model.UnmarshalRoleKey(v)
-	return res, graphql.ErrorOnPath(ctx, err)
-}
-
-func (ec *executionContext) marshalORoleKey2string(ctx context.Context, sel ast.SelectionSet, v string) graphql.Marshaler {
-	_ = sel
-	_ = ctx
-	res := model.MarshalRoleKey(v)
-	return res
 }
 
 func (ec *executionContext) unmarshalORoleKey2ᚖstring(ctx context.Context, v any) (*string, error) {

@@ -91,6 +91,10 @@ func (r *mutationResolver) ViewAs(ctx context.Context, role *string) (*directory
 	return viewer(ctx).ViewAs(role)
 }
 
+func (r *orgResolver) HasOwner(ctx context.Context, obj *directory.Org) (*bool, error) {
+	return viewer(ctx).HasOwner(ctx, obj)
+}
+
 func (r *orgResolver) Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error) {
 	return viewer(ctx).MembersOf(ctx, obj, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
 }
@@ -123,8 +127,8 @@ func (r *queryResolver) Org(ctx context.Context, id string) (*directory.Org, err
 	return viewer(ctx).FindOrg(ctx, id)
 }
 
-func (r *queryResolver) Orgs(ctx context.Context, first *int, after *string, search *string) (*directory.Page[*directory.Org], error) {
-	return viewer(ctx).Orgs(ctx, directory.Paging{First: first, After: after}, search)
+func (r *queryResolver) Orgs(ctx context.Context, first *int, after *string, search *string, ownerless *bool) (*directory.Page[*directory.Org], error) {
+	return viewer(ctx).Orgs(ctx, directory.Paging{First: first, After: after}, search, ownerless)
 }
 
 func (r *queryResolver) OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error) {
@@ -156,6 +160,13 @@ func (r *resourceResolver) Shares(ctx context.Context, obj *directory.Resource, 
 	return viewer(ctx).SharesOf(ctx, obj, directory.Paging{First: first, After: after})
 }
 
+func (r *subscriptionResolver) ViewerChanged(ctx context.Context) (<-chan *directory.Viewer, error) {
+	// One event only. The server runs the operation again for each change, so that its rules run again too.
+	now := make(chan *directory.Viewer, 1)
+	now <- viewer(ctx)
+	return now, nil
+}
+
 func (r *userResolver) OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error) {
 	return viewer(ctx).MembershipsOf(ctx, obj)
 }
@@ -176,12 +187,15 @@ func (r *Resolver) Query() QueryResolver { return &queryResolver{r} }
 
 func (r *Resolver) Resource() ResourceResolver { return &resourceResolver{r} }
 
+func (r *Resolver) Subscription() SubscriptionResolver { return &subscriptionResolver{r} }
+
 func (r *Resolver) User() UserResolver { return &userResolver{r} }
 
 type (
-	mutationResolver struct{ *Resolver }
-	orgResolver      struct{ *Resolver }
-	queryResolver    struct{ *Resolver }
-	resourceResolver struct{ *Resolver }
-	userResolver     struct{ *Resolver }
+	mutationResolver     struct{ *Resolver }
+	orgResolver          struct{ *Resolver }
+	queryResolver        struct{ *Resolver }
+	resourceResolver     struct{ *Resolver }
+	subscriptionResolver struct{ *Resolver }
+	userResolver         struct{ *Resolver }
 )

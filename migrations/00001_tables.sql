@@ -36,6 +36,8 @@ CREATE TABLE lintel.users (
     -- In lower case.
     verified_emails  text[] NOT NULL DEFAULT '{}',
     name             text,
+    -- The name that Clerk last gave, to tell a change there from a rename here.
+    clerk_name       text,
     image_url        text,
     -- Suspended in Lintel and banned in Clerk are kept apart, so that lifting one does not lift the other.
     suspended        boolean NOT NULL DEFAULT false,
@@ -44,9 +46,18 @@ CREATE TABLE lintel.users (
     active_org_id    uuid,
     -- Null until Clerk's profile has been seen.
     clerk_updated_at timestamptz,
-    created_at       timestamptz NOT NULL DEFAULT statement_timestamp()
+    created_at       timestamptz NOT NULL DEFAULT statement_timestamp(),
+    -- A deleted user's row stays, with nothing personal in it, so that a late webhook cannot bring them back.
+    deleted_at       timestamptz
 );
 CREATE INDEX users_verified_emails ON lintel.users USING gin (verified_emails);
+
+-- Clerk sessions whose tokens are refused although they have not expired.
+CREATE TABLE lintel.ended_sessions (
+    id       text PRIMARY KEY,
+    ended_at timestamptz NOT NULL DEFAULT statement_timestamp()
+);
+CREATE INDEX ended_sessions_age ON lintel.ended_sessions (ended_at);
 
 CREATE TABLE lintel.orgs (
     id         uuid PRIMARY KEY,
@@ -103,12 +114,15 @@ CREATE TABLE lintel.invitations (
     email      text NOT NULL,
     role       text NOT NULL,
     sender_id  uuid NOT NULL REFERENCES lintel.users,
+    -- Who answered, so that the row can be erased with them even if their address has changed.
+    invitee_id uuid REFERENCES lintel.users,
     status     text NOT NULL DEFAULT 'PENDING' CHECK (status IN ('PENDING', 'ACCEPTED', 'DECLINED', 'REVOKED')),
     created_at timestamptz NOT NULL DEFAULT statement_timestamp(),
     expires_at timestamptz NOT NULL
 );
 CREATE INDEX invitations_org ON lintel.invitations (org_id, id);
 CREATE INDEX invitations_email ON lintel.invitations (email, id);
+CREATE INDEX invitations_invitee ON lintel.invitations (invitee_id) WHERE invitee_id IS NOT NULL;
 
 -- No foreign keys: an event outlives what it is about.
 CREATE TABLE lintel.audit_events (
@@ -146,14 +160,22 @@ CREATE INDEX audit_names_user ON lintel.audit_names (user_id);
 -- +goose StatementBegin
 CREATE FUNCTION lintel.refuse_audit_change() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
+    IF TG_LEVEL = 'ROW' THEN
+        IF EXISTS (SELECT FROM lintel.users WHERE id = OLD.user_id AND deleted_at IS NOT NULL) THEN
+            RETURN OLD;
+        END IF;
+    END IF;
     RAISE 'the audit log is append-only: % on % is refused', TG_OP, TG_TABLE_NAME USING ERRCODE = 'insufficient_privilege';
 END $$;
 -- +goose StatementEnd
 
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON lintel.audit_events
     FOR EACH STATEMENT EXECUTE FUNCTION lintel.refuse_audit_change();
-CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON lintel.audit_names
+CREATE TRIGGER append_only BEFORE UPDATE OR TRUNCATE ON lintel.audit_names
     FOR EACH STATEMENT EXECUTE FUNCTION lintel.refuse_audit_change();
+CREATE TRIGGER erase_only_the_deleted BEFORE DELETE ON lintel.audit_names
+    FOR EACH ROW EXECUTE FUNCTION lintel.refuse_audit_change();
 -- ALWAYS, so that session_replication_role does not switch them off.
 ALTER TABLE lintel.audit_events ENABLE ALWAYS TRIGGER append_only;
 ALTER TABLE lintel.audit_names ENABLE ALWAYS TRIGGER append_only;
+ALTER TABLE lintel.audit_names ENABLE ALWAYS TRIGGER erase_only_the_deleted;

@@ -20,7 +20,7 @@ WHERE g.resource_key IS NULL OR g.org_id IS NULL
 -- All that a request needs about a user: a row for each platform and org grant, and the policy in force.
 CREATE VIEW lintel.people AS
 SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.suspended, u.banned, u.active_org_id,
-       u.created_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
+       u.created_at, u.deleted_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
        g.role, g.org_id, g.expires_at, m.name AS member_name, m.suspended AS member_suspended,
        (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id
 FROM lintel.users u
@@ -74,7 +74,8 @@ $$;
 CREATE FUNCTION lintel.listed_users(viewer uuid, platform_level integer, pattern text, with_role text, is_suspended boolean)
 RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
     SELECT u.* FROM lintel.visible_users(viewer, platform_level) u
-    WHERE (pattern IS NULL OR u.name ILIKE pattern OR u.email ILIKE pattern)
+    WHERE u.deleted_at IS NULL
+      AND (pattern IS NULL OR u.name ILIKE pattern OR u.email ILIKE pattern)
       AND (is_suspended IS NULL OR (u.suspended OR u.banned) = is_suspended)
       AND (with_role IS NULL OR EXISTS (
         SELECT FROM lintel.live_grants g
@@ -95,12 +96,13 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
 $$;
 -- +goose StatementEnd
 
--- only_ids is null for a platform admin, who sees every org.
+-- only_ids is null for a platform admin, who sees every org. lacking_role keeps the orgs where nobody active holds it.
 -- +goose StatementBegin
-CREATE FUNCTION lintel.listed_orgs(only_ids uuid[], pattern text)
+CREATE FUNCTION lintel.listed_orgs(only_ids uuid[], pattern text, lacking_role text)
 RETURNS SETOF lintel.orgs LANGUAGE sql STABLE AS $$
     SELECT o.* FROM lintel.orgs o
     WHERE (only_ids IS NULL OR o.id = ANY (only_ids))
       AND (pattern IS NULL OR o.name ILIKE pattern OR o.slug ILIKE pattern)
+      AND (lacking_role IS NULL OR NOT EXISTS (SELECT FROM lintel.keepers k WHERE k.scope_key = o.id AND k.role = lacking_role))
 $$;
 -- +goose StatementEnd

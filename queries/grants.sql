@@ -54,7 +54,7 @@ JOIN lintel.grants member ON member.user_id = g.user_id AND member.org_id IS NOT
 GROUP BY g.role
 ORDER BY g.role;
 
--- name: GrantsMove :one
+-- name: GrantsMove :many
 -- Someone who holds both roles keeps the new one, for the longer of the two times.
 WITH old AS (
     DELETE FROM lintel.grants g WHERE g.role = sqlc.arg(old_role)::text RETURNING g.*
@@ -74,4 +74,4 @@ WITH old AS (
     FROM old JOIN new ON new.user_id = old.user_id AND new.scope_key = old.scope_key
     LEFT JOIN lintel.resources res ON res.key = old.resource_key
 )
-SELECT count(*) FROM old;
+SELECT old.user_id FROM old;

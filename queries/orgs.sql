@@ -15,10 +15,10 @@ DELETE FROM lintel.orgs WHERE id = @id;
 
 -- name: OrgList :many
 SELECT o.id, o.name, o.slug, o.created_at
-FROM lintel.listed_orgs(sqlc.narg(only_ids)::uuid[], sqlc.narg(pattern)::text) o
+FROM lintel.listed_orgs(sqlc.narg(only_ids)::uuid[], sqlc.narg(pattern)::text, sqlc.narg(lacking_role)::text) o
 WHERE o.id > sqlc.arg(after)::uuid
 ORDER BY o.id
 LIMIT sqlc.arg(most)::integer;
 
 -- name: OrgCount :one
-SELECT count(*) FROM lintel.listed_orgs(sqlc.narg(only_ids)::uuid[], sqlc.narg(pattern)::text);
+SELECT count(*) FROM lintel.listed_orgs(sqlc.narg(only_ids)::uuid[], sqlc.narg(pattern)::text, sqlc.narg(lacking_role)::text);

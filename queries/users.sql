@@ -10,12 +10,6 @@ SELECT id FROM lintel.users WHERE verified_emails @> ARRAY[sqlc.arg(email)::text
 -- name: UserInsert :execrows
 INSERT INTO lintel.users (id, clerk_id) VALUES (@id, @clerk_id) ON CONFLICT (clerk_id) DO NOTHING;
 
--- name: UserSetProfile :exec
-UPDATE lintel.users
-SET email = @email, verified_emails = @verified_emails, name = coalesce(name, sqlc.narg(name)), image_url = @image_url,
-    banned = @banned, clerk_updated_at = @clerk_updated_at
-WHERE clerk_id = @clerk_id AND clerk_updated_at IS NULL;
-
 -- name: UserSetName :exec
 UPDATE lintel.users SET name = @name WHERE id = @id;
 

@@ -21,6 +21,7 @@ type commands struct {
 	Serve     serveCommand     `cmd:"" help:"Run in production. Migrates the database, then serves."`
 	Migrate   migrateCommand   `cmd:"" help:"Bring the database's schema up to date."`
 	SeedOwner seedOwnerCommand `cmd:"" help:"Give the top platform role to someone who has signed in once."`
+	Sync      syncCommand      `cmd:"" help:"Bring users in step with Clerk's Backend API."`
 	Policy    policyCommands   `cmd:"" help:"Work on a policy."`
 }
 

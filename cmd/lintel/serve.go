@@ -8,22 +8,27 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/logs"
 	"github.com/lintel-authz/lintel/internal/server"
+	"github.com/lintel-authz/lintel/internal/store"
 )
 
 const leastSecretBytes = 32
 
 type serveCommand struct {
-	Addr     string           `env:"LINTEL_ADDR" default:":8080" help:"Where to listen."`
-	Database databaseSettings `embed:""`
-	App      appSettings      `embed:""`
-	Secret   string           `env:"LINTEL_SECRET" placeholder:"TEXT" help:"32 bytes or more, the same on every replica."`
-	SameSite string           `name:"cookie-same-site" env:"LINTEL_COOKIE_SAME_SITE" default:"lax" help:"SameSite of the View As cookie: lax, strict or none."`
-	LogLevel string           `env:"LINTEL_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
-	Clerk    clerkSettings    `embed:"" group:"Clerk"`
+	Addr             string           `env:"LINTEL_ADDR" default:":8080" help:"Where to listen."`
+	Database         databaseSettings `embed:""`
+	App              appSettings      `embed:""`
+	Secret           string           `env:"LINTEL_SECRET" placeholder:"TEXT" help:"32 bytes or more, the same on every replica."`
+	SameSite         string           `name:"cookie-same-site" env:"LINTEL_COOKIE_SAME_SITE" default:"lax" help:"SameSite of the View As cookie: lax, strict or none."`
+	LogLevel         string           `env:"LINTEL_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
+	MaxSockets       int              `env:"LINTEL_MAX_SOCKETS" default:"5000" help:"The most WebSockets that one replica holds."`
+	BreakerThreshold uint32           `env:"LINTEL_BREAKER_THRESHOLD" default:"1" help:"How many probes of Postgres in a row must fail to open the circuit breaker."`
+	BreakerCoolDown  time.Duration    `env:"LINTEL_BREAKER_COOL_DOWN" default:"1s" help:"The wait between probes while it is open."`
+	Clerk            clerkSettings    `embed:"" group:"Clerk"`
 }
 
 func (s *serveCommand) config(t terminal) (server.Config, error) {
@@ -39,6 +44,10 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 	modes := map[string]http.SameSite{"lax": http.SameSiteLaxMode, "strict": http.SameSiteStrictMode, "none": http.SameSiteNoneMode}
 	if config.SameSite = modes[strings.ToLower(s.SameSite)]; config.SameSite == 0 {
 		c.add("LINTEL_COOKIE_SAME_SITE must be lax, strict or none.")
+	}
+	config.MaxSockets, config.Store.Breaker = s.MaxSockets, store.BreakerOptions{Threshold: s.BreakerThreshold, CoolDown: s.BreakerCoolDown}
+	if s.MaxSockets < 1 || s.BreakerThreshold < 1 || s.BreakerCoolDown <= 0 {
+		c.add("LINTEL_MAX_SOCKETS, LINTEL_BREAKER_THRESHOLD and LINTEL_BREAKER_COOL_DOWN must each be more than 0.")
 	}
 	var level slog.Level
 	if level.UnmarshalText([]byte(s.LogLevel)) != nil {
@@ -67,10 +76,13 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 	defer lintel.Close()
 	// Any other failure may pass, and the keys are fetched again when a request needs them.
 	if err := lintel.Clerk.Warm(); errors.Is(err, clerk.ErrBadSecretKey) {
-		return errors.New("CLERK_SECRET_KEY was refused by Clerk. Copy it again from API keys in the Clerk dashboard")
+		return errSecretKeyRefused
 	}
 	if config.Clerk.SecretKey == "" {
-		config.Log.WarnContext(ctx, "CLERK_SECRET_KEY is not set, so names and emails are not fetched from Clerk")
+		config.Log.WarnContext(ctx, "CLERK_SECRET_KEY is not set, so profiles are not fetched from Clerk and sessions are not revoked there")
+	}
+	if config.Clerk.WebhookSecret == "" {
+		config.Log.WarnContext(ctx, "CLERK_WEBHOOK_SIGNING_SECRET is not set, so webhooks are off")
 	}
 	if len(config.Clerk.Origins) == 0 {
 		config.Log.WarnContext(ctx, "LINTEL_ORIGINS is not set, so web apps cannot sign in; native apps can")

@@ -131,11 +131,15 @@ type clerkSettings struct {
 	PublishableKey string           `name:"clerk-publishable-key" env:"CLERK_PUBLISHABLE_KEY" placeholder:"KEY" help:"Names the Clerk instance."`
 	Issuer         string           `name:"clerk-issuer" env:"CLERK_ISSUER" placeholder:"URL" help:"The iss of session tokens, in place of the publishable key's."`
 	JWTKey         string           `name:"clerk-jwt-key" env:"CLERK_JWT_KEY" placeholder:"PEM" help:"Verifies tokens with no key fetch."`
+	WebhookSecret  string           `name:"clerk-webhook-signing-secret" env:"CLERK_WEBHOOK_SIGNING_SECRET" placeholder:"SECRET" help:"Turns /webhooks/clerk on."`
 }
 
 func (s clerkSettings) config(c *complaints) clerk.Config {
 	config := s.API.config(c)
-	config.PublishableKey = s.PublishableKey
+	config.PublishableKey, config.WebhookSecret = s.PublishableKey, s.WebhookSecret
+	if s.WebhookSecret != "" && clerk.CheckWebhookSecret(s.WebhookSecret) != nil {
+		c.add("CLERK_WEBHOOK_SIGNING_SECRET is not a signing secret. Copy the one that starts with whsec_ from the webhook in the Clerk dashboard.")
+	}
 	var err error
 	if s.PublishableKey != "" {
 		if config.Issuer, err = clerk.IssuerOf(s.PublishableKey); err != nil {

@@ -30,6 +30,7 @@ func TestStartUpRefusesAndNamesTheField(t *testing.T) {
 		`extend type User { salary: Int }`:                                  "User.salary has no access rule",
 		`extend type Org { balance: Int }`:                                  "Org.balance has no access rule",
 		`extend type OrgRole { note: String }`:                              "OrgRole.note has no access rule",
+		`extend type Subscription { ticks: Int @signedIn }`:                 "Subscription.ticks is a subscription",
 		`type Quote { total: Int }`:                                         "Quote.total has no access rule",
 		`extend type Query { secrets: String @open }`:                       "Query.secrets is a root field",
 		`extend type Query @open`:                                           "Query has @open on the type",

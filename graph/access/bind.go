@@ -32,6 +32,11 @@ func Bind(schema *ast.Schema, p *policy.Policy) (*authz.Rules, error) {
 			overseers = f.OrgRoles()
 		}
 	}
+	for _, name := range p.Sessions.Reverify {
+		if schema.Mutation.Fields.ForName(name) == nil || !(Field{schema.Mutation, schema.Mutation.Fields.ForName(name)}).Guarded() {
+			problems.add("Mutation."+name, "is under sessions.reverify in the policy %s, but the schema has no such guarded mutation.", p.Name)
+		}
+	}
 	if len(problems) > 0 {
 		return nil, problems
 	}

@@ -95,8 +95,8 @@ func (s *shape) checkRule(f Field) {
 		s.add(f, "is both guarded and open. Keep one.")
 	case f.Guarded() && isOpen(f.Type):
 		s.add(f, "is guarded, so the type %s cannot be @open as a whole. Mark each open field.", f.Type.Name)
-	case f.Type == s.Subscription && f.Guarded():
-		s.add(f, "is a subscription, whose rule gqlgen runs only once, so a revoked right would live on.")
+	case f.Type == s.Subscription && f.Name != "viewerChanged":
+		s.add(f, "is a subscription, whose rule gqlgen runs only once. Only viewerChanged is checked again for each event.")
 	}
 	judged := f.Type.Name
 	if f.Type == s.Query {

@@ -13,6 +13,7 @@ import (
 
 	sdk "github.com/clerk/clerk-sdk-go/v2"
 	"github.com/clerk/clerk-sdk-go/v2/jwks"
+	"github.com/clerk/clerk-sdk-go/v2/session"
 	"github.com/clerk/clerk-sdk-go/v2/user"
 	"github.com/maypok86/otter/v2"
 )
@@ -33,7 +34,9 @@ type Config struct {
 	Key *rsa.PublicKey
 	// Origins are the apps that a token may have been minted for.
 	Origins []string
-	Log     *slog.Logger
+	// WebhookSecret verifies webhooks. Without it they are off.
+	WebhookSecret string
+	Log           *slog.Logger
 }
 
 // Client talks to one Clerk instance.
@@ -41,18 +44,19 @@ type Client struct {
 	config   Config
 	keys     *keyring
 	users    *user.Client
+	sessions *session.Client
 	verified *otter.Cache[tokenDigest, *Session]
 }
 
 // New makes a client. It makes no request until one is needed.
 func New(config Config) *Client {
-	backend := &sdk.ClientConfig{BackendConfig: sdk.BackendConfig{Key: &config.SecretKey, HTTPClient: &http.Client{Timeout: apiTimeout}}}
+	backend := &sdk.ClientConfig{BackendConfig: sdk.BackendConfig{Key: &config.SecretKey, HTTPClient: &http.Client{Timeout: apiTimeout, Transport: rateLimits{}}}}
 	if config.APIURL != "" {
 		backend.URL = &config.APIURL
 	}
 	c := &Client{config: config, verified: newTokenCache(), keys: newKeyring(config, jwks.NewClient(backend))}
 	if config.SecretKey != "" {
-		c.users = user.NewClient(backend)
+		c.users, c.sessions = user.NewClient(backend), session.NewClient(backend)
 	}
 	return c
 }

@@ -2,10 +2,6 @@ package clerk
 
 import (
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
-	"net/http"
 	"strings"
 	"time"
 
@@ -21,34 +17,6 @@ type Profile struct {
 	// Banned is a suspension. Clerk's "locked" is only failed sign-ins, and is not kept.
 	Banned    bool
 	UpdatedAt time.Time
-}
-
-// ErrNoSuchUser means that Clerk itself said the user does not exist.
-var ErrNoSuchUser = errors.New("no such user in Clerk")
-
-// HasAPI reports whether the Backend API can be called.
-func (c *Client) HasAPI() bool { return c.users != nil }
-
-// Profile fetches a user from the Backend API.
-func (c *Client) Profile(ctx context.Context, id string) (*Profile, error) {
-	u, err := c.users.Get(ctx, id)
-	if statusOf(err) == http.StatusNotFound {
-		return nil, ErrNoSuchUser
-	} else if err != nil {
-		return nil, fmt.Errorf("fetching a user from Clerk: %w", err)
-	}
-	if u.ID != id {
-		return nil, errors.New("fetching a user from Clerk: the answer is not that user")
-	}
-	return profileOf(u), nil
-}
-
-// statusOf is the HTTP status of an error in Clerk's own shape, and otherwise 0.
-func statusOf(err error) int {
-	if apiErr, ok := errors.AsType[*sdk.APIErrorResponse](err); ok {
-		return apiErr.HTTPStatusCode
-	}
-	return 0
 }
 
 func profileOf(u *sdk.User) *Profile {

@@ -26,7 +26,7 @@ const (
 	tokensInMemory = 100_000
 )
 
-var userID = regexp.MustCompile(`^user_[[:graph:]]{1,250}$`)
+var clerkID = regexp.MustCompile(`^[\w-]{1,255}$`)
 
 // Session is what a verified token says. Requests share it, and must not change it.
 type Session struct {
@@ -50,13 +50,16 @@ type Session struct {
 // SecondFactor reports whether the session ever verified one.
 func (s *Session) SecondFactor() bool { return s.FactorAge[1] >= 0 }
 
+// ValidUntil is the last instant at which the token is accepted.
+func (s *Session) ValidUntil() time.Time { return s.ExpiresAt.Add(leeway) }
+
 type tokenDigest [sha256.Size]byte
 
 func newTokenCache() *otter.Cache[tokenDigest, *Session] {
 	return otter.Must(&otter.Options[tokenDigest, *Session]{
 		MaximumSize: tokensInMemory,
 		ExpiryCalculator: otter.ExpiryCreatingFunc(func(e otter.Entry[tokenDigest, *Session]) time.Duration {
-			return time.Until(e.Value.ExpiresAt.Add(leeway))
+			return time.Until(e.Value.ValidUntil())
 		}),
 	})
 }
@@ -71,7 +74,7 @@ func (c *Client) Verify(ctx context.Context, token string) (*Session, error) {
 	}
 	digest := tokenDigest(sha256.Sum256([]byte(token)))
 	s, ok := c.verified.GetIfPresent(digest)
-	if ok && time.Since(s.ExpiresAt) <= leeway && c.keys.known(s.keyID) != nil {
+	if ok && time.Now().Before(s.ValidUntil()) && c.keys.known(s.keyID) != nil {
 		return s, nil
 	}
 	s, err := c.verify(ctx, token)
@@ -113,7 +116,7 @@ func (c *Client) verify(ctx context.Context, token string) (*Session, error) {
 		return nil, fault.Because(fault.Unauthenticated, fault.Expired, "The session token has expired.")
 	case err != nil:
 		return nil, badToken("its signature, issuer or times are wrong", err)
-	case claims.Expiry == nil || claims.SessionID == "" || !userID.MatchString(claims.Subject):
+	case claims.Expiry == nil || !clerkID.MatchString(claims.SessionID) || !clerkID.MatchString(claims.Subject) || !strings.HasPrefix(claims.Subject, "user_"):
 		return nil, badToken("it is not a session token", nil)
 	case claims.AuthorizedParty != "" && !slices.Contains(c.config.Origins, claims.AuthorizedParty):
 		return nil, badToken("it was minted for "+fault.Quote(claims.AuthorizedParty)+", which is not in LINTEL_ORIGINS", nil)

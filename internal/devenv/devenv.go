@@ -13,12 +13,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/server"
+	"github.com/lintel-authz/lintel/internal/store"
 )
 
 // Config is the settings of `lintel dev`.
@@ -69,6 +71,8 @@ func Run(ctx context.Context, c Config) (err error) {
 	}
 
 	issuer := NewIssuer(key)
+	// Nobody is signed out under dev, so that a pasted token goes on working.
+	issuer.API("GET /v1/sessions", func(*http.Request) (int, any) { return http.StatusOK, object{"data": []object{}, "total_count": 0} })
 	issuerListener, err := listenOnLoopback(ctx, "127.0.0.1:0")
 	if err != nil {
 		return err
@@ -80,6 +84,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	origins := slices.Concat(c.Origins, []string{base, "http://localhost:" + port})
 	lintel, err := server.Open(ctx, server.Config{
 		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, PlainCookies: true, Log: c.Log,
+		Store: store.Options{Breaker: store.BreakerOptions{Threshold: 1, CoolDown: time.Second}},
 		Clerk: clerk.Config{Issuer: IssuerName, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
 	})
 	if err != nil {

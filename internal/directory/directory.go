@@ -33,8 +33,9 @@ type Config struct {
 // Directory is one replica's way to the data. It caches compiled policies, and no rights.
 type Directory struct {
 	Config
-	callers *store.Gather[string, []db.Person]
+	callers *store.Gather[caller, standing]
 	signUps signUps
+	watches watches
 
 	// Two policies are kept, since requests that began under the last one may still be running.
 	compiled  [2]atomic.Pointer[compiledPolicy]
@@ -49,9 +50,8 @@ type compiledPolicy struct {
 // New makes a Directory.
 func New(config Config) *Directory {
 	d := &Directory{Config: config}
-	d.callers = store.NewGather(func(ctx context.Context, clerkIDs []string) (map[string][]db.Person, error) {
-		rows, err := d.Store.Queries.PeopleByClerkID(ctx, clerkIDs)
-		return groupBy(rows, func(row db.Person) string { return row.ClerkID }), err
+	d.callers = store.NewGather(func(ctx context.Context, callers []caller) (map[caller]standing, error) {
+		return readCallers(ctx, d.Store.Queries, callers)
 	})
 	return d
 }

@@ -62,7 +62,10 @@ func (t *tx) change(ctx context.Context, c authz.Change, e event) error {
 			return err
 		}
 	}
-	return t.writeGrants(ctx, c, e)
+	if err := t.writeGrants(ctx, c, e); err != nil {
+		return err
+	}
+	return t.revokeSessions(ctx, c.Target.ID)
 }
 
 // writeGrants is the one function that changes a user's grants: on the platform, in an org or at a resource.

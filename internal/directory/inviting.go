@@ -164,7 +164,10 @@ func answer[T any](ctx context.Context, v *Viewer, id string, sees func(*tx, db.
 
 func (t *tx) closeInvitation(ctx context.Context, row db.Invitation, status InvitationStatus, action string) (*Invitation, error) {
 	row.Status = string(status)
-	if err := t.q.InvitationClose(ctx, row.Status, row.ID); err != nil {
+	if status != Revoked {
+		row.InviteeID = new(t.actor.ID())
+	}
+	if err := t.q.InvitationClose(ctx, row.Status, row.InviteeID, row.ID); err != nil {
 		return nil, err
 	}
 	return t.reportInvitation(ctx, action, row)

@@ -95,6 +95,9 @@ func (v *Viewer) TransferOwnership(ctx context.Context, args MemberInput) (*Role
 			if err := t.writeGrants(ctx, down, event{action: "ownership.handed_over", reason: reason}); err != nil {
 				return nil, err
 			}
+			if err := t.revokeSessions(ctx, owner.ID); err != nil {
+				return nil, err
+			}
 		}
 		change, err := t.changeAndReport(ctx, up, event{action: "ownership.received", reason: reason, previousRole: highestKey(up.Before), role: t.rules.Top(policy.Org).Key})
 		if err != nil || owner == nil {

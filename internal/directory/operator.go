@@ -68,7 +68,7 @@ func (d *Directory) ClerkIDOf(ctx context.Context, email string) (string, error)
 
 // AddUser makes a user with the default role, unless they exist.
 func (o Operator) AddUser(ctx context.Context, profile *clerk.Profile) (*Person, error) {
-	if err := o.t.addUser(ctx, profile); err != nil {
+	if err := o.t.takeProfile(ctx, profile); err != nil {
 		return nil, err
 	}
 	return o.UserByClerkID(ctx, profile.ID)
@@ -114,7 +114,7 @@ func (d *Directory) SeedOwner(ctx context.Context, email, clerkID string) (owner
 			return err
 		}
 		if owner.Status == Suspended {
-			return fmt.Errorf("the user %s is suspended, so the role would give them nothing", owner.ClerkID)
+			return fmt.Errorf("the user %s is suspended or deleted, so the role would give them nothing", owner.ClerkID)
 		}
 		role = o.Rules().Top(policy.Platform)
 		return o.SetRole(ctx, owner.ID, authz.Platform, role)

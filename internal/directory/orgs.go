@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"slices"
 	"strings"
 	"time"
 
@@ -75,7 +76,7 @@ func (v *Viewer) FindOrg(ctx context.Context, id string) (*Org, error) {
 }
 
 // Orgs lists every org for a platform admin, and their own for anyone else, oldest first.
-func (v *Viewer) Orgs(ctx context.Context, paging Paging, search *string) (*Page[*Org], error) {
+func (v *Viewer) Orgs(ctx context.Context, paging Paging, search *string, ownerless *bool) (*Page[*Org], error) {
 	var in input
 	w, pattern := in.window(orgList, paging), nullable(in.search(search))
 	if in.err != nil {
@@ -85,13 +86,28 @@ func (v *Viewer) Orgs(ctx context.Context, paging Paging, search *string) (*Page
 	if !v.rules.IsAdmin(v.subject) {
 		only = append([]uuid.UUID{}, v.subject.ActiveOrgs()...)
 	}
-	rows, err := v.q.OrgList(ctx, db.OrgListParams{OnlyIDs: only, Pattern: pattern, After: w.after, Most: w.most()})
+	var lacking *string
+	if valueOf(ownerless) {
+		lacking = v.ownerRole()
+	}
+	rows, err := v.q.OrgList(ctx, db.OrgListParams{OnlyIDs: only, Pattern: pattern, LackingRole: lacking, After: w.after, Most: w.most()})
 	if err != nil {
 		return nil, err
 	}
 	page := pageOf(w, orgsOf(rows), orgID)
-	page.count = func(ctx context.Context) (int64, error) { return v.q.OrgCount(ctx, only, pattern) }
+	page.count = func(ctx context.Context) (int64, error) { return v.q.OrgCount(ctx, only, pattern, lacking) }
 	return page, nil
+}
+
+// ownerRole is the key of the highest org role. With no org roles it is empty, which nobody holds.
+func (r reader) ownerRole() *string { return new(valueOf(r.rules.Top(policy.Org)).Key) }
+
+// HasOwner reports whether anyone active holds the highest org role for good.
+func (v *Viewer) HasOwner(ctx context.Context, org *Org) (*bool, error) {
+	ownerless, err := together(org.cohort, "ownerless", func(orgs []*Org) ([]db.Org, error) {
+		return v.q.OrgList(ctx, db.OrgListParams{OnlyIDs: each(orgs, orgID), LackingRole: v.ownerRole(), Most: len(orgs)})
+	})
+	return new(!slices.ContainsFunc(ownerless, func(row db.Org) bool { return row.ID == org.ID })), err
 }
 
 // CreateOrgInput is the input of CreateOrg.

@@ -19,10 +19,11 @@ type Person struct {
 	ID                    uuid.UUID
 	ClerkID               string
 	Name, ImageURL, Email *string
-	// Role is the key of the highest platform role.
-	Role      string
+	// Role is the key of the highest platform role, or nil for someone deleted.
+	Role      *string
 	Status    Status
 	CreatedAt time.Time
+	DeletedAt *time.Time
 
 	subject *authz.Subject
 	// rows has one row for each grant, and repeats the account in all.
@@ -58,7 +59,7 @@ func personID(p *Person) uuid.UUID { return p.ID }
 // personOf builds a person from their rows, as a cohort of one.
 func (r reader) personOf(rows []db.Person) (*Person, error) {
 	account := &rows[0]
-	s := &authz.Subject{ID: account.ID, Suspended: account.Suspended || account.Banned, Grants: make([]authz.Grant, 0, len(rows))}
+	s := &authz.Subject{ID: account.ID, Suspended: account.Suspended || account.Banned || account.DeletedAt != nil, Grants: make([]authz.Grant, 0, len(rows))}
 	for i := range rows {
 		row := &rows[i]
 		if row.Role == nil {
@@ -75,7 +76,10 @@ func (r reader) personOf(rows []db.Person) (*Person, error) {
 	}
 	p := &Person{
 		ID: account.ID, ClerkID: account.ClerkID, Name: account.Name, ImageURL: account.ImageURL, Email: account.Email,
-		Role: r.rules.PlatformRole(s).Key, Status: statusOf(s.Suspended), CreatedAt: account.CreatedAt, subject: s, rows: rows,
+		Status: statusOf(s.Suspended), CreatedAt: account.CreatedAt, DeletedAt: account.DeletedAt, subject: s, rows: rows,
+	}
+	if p.DeletedAt == nil {
+		p.Role = &r.rules.PlatformRole(s).Key
 	}
 	p.cohort = &cohort[*Person]{rows: []*Person{p}}
 	return p, nil
@@ -122,6 +126,15 @@ func (r reader) people(ctx context.Context, ids ...uuid.UUID) (map[uuid.UUID]*Pe
 func (r reader) person(ctx context.Context, id uuid.UUID) (*Person, error) {
 	people, err := r.people(ctx, id)
 	return people[id], err
+}
+
+// livingPerson loads a user who can be looked up or acted on. One who is deleted is as missing as one who never was.
+func (v *Viewer) livingPerson(ctx context.Context, id uuid.UUID) (*Person, error) {
+	p, err := v.person(ctx, id)
+	if err == nil && (p == nil || p.DeletedAt != nil) {
+		return nil, v.rules.Missing(v.subject, "person")
+	}
+	return p, err
 }
 
 // grantsOf converts stored grants.

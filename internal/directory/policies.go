@@ -69,11 +69,11 @@ func (d *Directory) ApplyPolicy(ctx context.Context, a Application) (applied App
 	if err != nil {
 		return applied, err
 	}
-	err = d.Store.InTx(ctx, func(q *db.Queries) (err error) {
+	err = d.Store.InTx(ctx, func(q *db.Queries, jobs store.Jobs) (err error) {
 		if err := lockPlatform(ctx, q); err != nil {
 			return err
 		}
-		t := &tx{reader: reader{q, rules}, requestID: NewRequestID()}
+		t := &tx{reader: reader{q, rules}, jobs: jobs, requestID: NewRequestID()}
 		applied, err = t.applyPolicy(ctx, a)
 		return err
 	})
@@ -159,9 +159,14 @@ func (t *tx) moveHolders(ctx context.Context, a Application) ([]Move, error) {
 			return nil, fmt.Errorf("--move %s=%s: a role may be moved from once, and not also moved to", m.From, m.To)
 		}
 		params := db.GrantsMoveParams{OldRole: m.From, NewRole: m.To, Reason: nullable(a.Reason), RequestID: t.requestID}
-		if moves[i].Grants, err = t.q.GrantsMove(ctx, params); err != nil {
+		users, err := t.q.GrantsMove(ctx, params)
+		if err == nil {
+			err = t.revokeSessions(ctx, users...)
+		}
+		if err != nil {
 			return nil, err
 		}
+		moves[i].Grants = int64(len(users))
 		if err := t.q.InvitationsMove(ctx, m.To, m.From); err != nil {
 			return nil, err
 		}

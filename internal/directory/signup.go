@@ -11,8 +11,6 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/fault"
-	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
 const (
@@ -27,22 +25,22 @@ type signUps struct {
 }
 
 // signUp creates the user of a first request, or fills in a profile that Clerk could not give before.
-// It returns the user's rows. While Clerk is down a user works without a name or email.
-func (d *Directory) signUp(ctx context.Context, request Request, known []db.Person) ([]db.Person, error) {
+// While Clerk is down a user works without a name or email.
+func (d *Directory) signUp(ctx context.Context, request Request, known standing) (standing, error) {
 	clerkID := request.Session.UserID
 	askClerk := d.Clerk != nil && d.Clerk.HasAPI() && time.Now().UnixNano() > d.signUps.restUntil.Load()
-	if len(known) > 0 && !askClerk {
+	if len(known.rows) > 0 && !askClerk {
 		return known, nil
 	}
 	_, err, _ := d.signUps.flight.Do(clerkID, func() (any, error) {
 		// Other requests wait on this one, so it does not end with its own.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), signUpTimeout)
 		defer cancel()
-		profile := &clerk.Profile{ID: clerkID}
+		var profile *clerk.Profile
 		if askClerk {
 			switch fetched, err := d.Clerk.Profile(ctx, clerkID); {
 			case errors.Is(err, clerk.ErrNoSuchUser):
-				return nil, fault.New(fault.Unauthenticated, "The session's user no longer exists.")
+				return nil, errNoSuchUser()
 			case err != nil:
 				d.signUps.restUntil.Store(time.Now().Add(profileRest).UnixNano())
 				d.Log.WarnContext(ctx, "could not fetch a profile from Clerk; a later request will", "error", err)
@@ -50,28 +48,26 @@ func (d *Directory) signUp(ctx context.Context, request Request, known []db.Pers
 				profile = fetched
 			}
 		}
-		return nil, d.transact(ctx, lockNothing, request.ID, func(t *tx) error { return t.addUser(ctx, profile) })
+		return nil, d.transact(ctx, lockNothing, request.ID, func(t *tx) error {
+			if profile == nil {
+				return t.addUser(ctx, clerkID)
+			}
+			return t.takeProfile(ctx, profile)
+		})
 	})
 	if err != nil {
-		return nil, err
+		return known, err
 	}
-	return d.callers.Get(ctx, clerkID)
+	return d.callers.Get(ctx, callerOf(request))
 }
 
-// addUser creates the user with the default role, unless another request or replica just did.
-func (t *tx) addUser(ctx context.Context, profile *clerk.Profile) error {
+// addUser creates the user with the default role, unless another request, replica or webhook already did.
+func (t *tx) addUser(ctx context.Context, clerkID string) error {
 	id := newID()
-	created, err := t.q.UserInsert(ctx, id, profile.ID)
-	if err == nil && created > 0 {
-		err = t.writeGrants(ctx, authz.Replacing(&authz.Subject{ID: id}, authz.Platform, t.rules.DefaultRole), event{action: "user.created"})
-	}
-	if err != nil || profile.UpdatedAt.IsZero() {
+	if created, err := t.q.UserInsert(ctx, id, clerkID); err != nil || created == 0 {
 		return err
 	}
-	return t.q.UserSetProfile(ctx, db.UserSetProfileParams{
-		ClerkID: profile.ID, Email: nullable(profile.Email), VerifiedEmails: each(profile.VerifiedEmails, foldEmail),
-		Name: nullable(profile.Name), ImageURL: nullable(profile.ImageURL), Banned: profile.Banned, ClerkUpdatedAt: &profile.UpdatedAt,
-	})
+	return t.writeGrants(ctx, authz.Replacing(&authz.Subject{ID: id}, authz.Platform, t.rules.DefaultRole), event{action: "user.created"})
 }
 
 // newID makes an id that sorts by time, so that a list in id order is oldest first.

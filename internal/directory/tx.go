@@ -14,6 +14,7 @@ import (
 // tx is one write: it holds its scope's lock, and reads under the policy in force.
 type tx struct {
 	reader
+	jobs      store.Jobs
 	requestID string
 	// actor is the viewer as read again under the lock. It is nil when the operator or Clerk acts.
 	actor *Viewer
@@ -43,7 +44,7 @@ func lockOrg(org uuid.UUID) lock {
 
 // transact runs a write that has no viewer.
 func (d *Directory) transact(ctx context.Context, take lock, requestID string, work func(*tx) error) error {
-	return d.Store.InTx(ctx, func(q *db.Queries) error {
+	return d.Store.InTx(ctx, func(q *db.Queries, jobs store.Jobs) error {
 		if err := take(ctx, q); err != nil {
 			return err
 		}
@@ -51,7 +52,7 @@ func (d *Directory) transact(ctx context.Context, take lock, requestID string, w
 		if err != nil {
 			return err
 		}
-		return work(&tx{reader: reader{q, rules}, requestID: requestID})
+		return work(&tx{reader: reader{q, rules}, jobs: jobs, requestID: requestID})
 	})
 }
 
@@ -63,7 +64,7 @@ func write[T any](ctx context.Context, v *Viewer, take lock, work func(*tx) (T, 
 	if err := v.RequireSignedIn(); err != nil {
 		return none, err
 	}
-	err := v.dir.Store.InTx(ctx, func(q *db.Queries) error {
+	err := v.dir.Store.InTx(ctx, func(q *db.Queries, jobs store.Jobs) error {
 		if err := take(ctx, q); err != nil {
 			return err
 		}
@@ -75,7 +76,7 @@ func write[T any](ctx context.Context, v *Viewer, take lock, work func(*tx) (T, 
 		if err := actor.RequireSignedIn(); err != nil {
 			return err
 		}
-		if result, err = work(&tx{reader: actor.reader, requestID: v.request.ID, actor: actor}); err != nil {
+		if result, err = work(&tx{reader: actor.reader, jobs: jobs, requestID: v.request.ID, actor: actor}); err != nil {
 			return err
 		}
 		after, err = v.reread(ctx, q)
@@ -89,12 +90,13 @@ func write[T any](ctx context.Context, v *Viewer, take lock, work func(*tx) (T, 
 }
 
 func (v *Viewer) reread(ctx context.Context, q *db.Queries) (*Viewer, error) {
-	rows, err := q.PeopleByID(ctx, []uuid.UUID{v.ID()})
+	who := callerOf(v.request)
+	found, err := readCallers(ctx, q, []caller{who})
 	if err != nil {
 		return nil, err
 	}
 	fresh := &Viewer{reader: reader{q: q}, dir: v.dir, request: v.request}
-	return fresh, fresh.become(ctx, rows)
+	return fresh, fresh.become(ctx, found[who])
 }
 
 func (v *Viewer) adopt(fresh *Viewer) {
@@ -134,11 +136,9 @@ func writeAt[T any](ctx context.Context, v *Viewer, a address, p policy.Permissi
 
 // target loads the user that a write acts on, with their grants at the scope.
 func (t *tx) target(ctx context.Context, id uuid.UUID, at authz.Scope) (*Person, error) {
-	p, err := t.person(ctx, id)
+	p, err := t.actor.livingPerson(ctx, id)
 	if err != nil {
 		return nil, err
-	} else if p == nil {
-		return nil, t.rules.Missing(t.actor.subject, "person")
 	}
 	p.subject, err = t.subjectAt(ctx, p.subject, at)
 	return p, err

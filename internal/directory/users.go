@@ -18,11 +18,7 @@ func (v *Viewer) FindUser(ctx context.Context, id string) (*Person, error) {
 	if in.err != nil {
 		return nil, in.err
 	}
-	p, err := v.person(ctx, userID)
-	if err == nil && p == nil {
-		err = v.rules.Missing(v.subject, "person")
-	}
-	return p, err
+	return v.livingPerson(ctx, userID)
 }
 
 // Users lists the users under the viewer's ceiling on the platform, oldest first.

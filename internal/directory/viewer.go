@@ -9,7 +9,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/fault"
-	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
 // Request is what a request says about its caller.
@@ -46,12 +45,12 @@ func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) 
 		v.rules, err = d.Rules(ctx)
 		return v, err
 	}
-	rows, err := d.callers.Get(ctx, request.Session.UserID)
-	if err == nil && (len(rows) == 0 || !rows[0].HasProfile) {
-		rows, err = d.signUp(ctx, request, rows)
+	found, err := d.callers.Get(ctx, callerOf(request))
+	if err == nil && (len(found.rows) == 0 || !found.rows[0].HasProfile && found.rows[0].DeletedAt == nil) {
+		found, err = d.signUp(ctx, request, found)
 	}
 	if err == nil {
-		err = v.become(ctx, rows)
+		err = v.become(ctx, found)
 	}
 	if err != nil {
 		return nil, err
@@ -63,9 +62,13 @@ func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) 
 }
 
 // become takes the viewer's rights, and the policy they were read under, from their rows.
-func (v *Viewer) become(ctx context.Context, rows []db.Person) (err error) {
-	if len(rows) == 0 {
-		return errSignedOut()
+func (v *Viewer) become(ctx context.Context, found standing) (err error) {
+	rows := found.rows
+	if len(rows) == 0 || rows[0].DeletedAt != nil {
+		return errNoSuchUser()
+	}
+	if found.sessionEnded {
+		return errSessionEnded()
 	}
 	if v.rules, err = v.dir.rulesByID(ctx, v.q, rows[0].PolicyID); err != nil {
 		return err

@@ -62,9 +62,11 @@ const (
 	OwnsOrg       Reason = "OWNS_ORG"
 	PlatformStaff Reason = "PLATFORM_STAFF"
 	Retired       Reason = "RETIRED"
+	Reverify      Reason = "REVERIFY"
 	RoleChanged   Reason = "ROLE_CHANGED"
 	RoleMismatch  Reason = "ROLE_MISMATCH"
 	Self          Reason = "SELF"
+	SessionEnded  Reason = "SESSION_ENDED"
 	SingleRole    Reason = "SINGLE_ROLE"
 	Suspended     Reason = "SUSPENDED"
 	Taken         Reason = "TAKEN"
@@ -76,6 +78,8 @@ type Error struct {
 	Code    Code
 	Reason  Reason
 	Message string
+	// Details are more extensions for the client.
+	Details map[string]any
 	// Cause is for the log only.
 	Cause error
 }

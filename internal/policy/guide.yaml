@@ -10,6 +10,7 @@
 #                    invites.manage, orgs.create, org.manage, org.delete, resources.create, audit.read.
 # resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.
 # invitations        days, strangers, org_owners, ineligible.
+# sessions           revoke_on_role_change, and the mutations to `reverify` for.
 #
 # roles              Each needs a `scope` (platform, org or a kind of resource) and a `level` (higher is more).
 #   permissions      `name:own` grants one on the user's own rows only.

@@ -42,6 +42,7 @@ type Policy struct {
 	MaxOrgsPerUser int
 	Kinds          map[string]*Kind
 	Invitations    Invitations
+	Sessions       Sessions
 
 	// Home is where people land whose roles name no home. It may be empty.
 	Home string

@@ -35,6 +35,10 @@ type reply struct {
 // graphQL is GraphQL over HTTP: JSON by POST, and queries by GET. There are no form or multipart bodies,
 // which another site could send with no preflight.
 func (s *Server) graphQL(w http.ResponseWriter, r *http.Request) {
+	if isSocket(r) {
+		s.serveSocket(w, r)
+		return
+	}
 	ctx, cancel := context.WithTimeout(graphql.StartOperationTrace(r.Context()), requestTimeout)
 	defer cancel()
 	mediaType := plainJSON

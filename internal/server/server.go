@@ -24,7 +24,7 @@ import (
 )
 
 const (
-	requestTimeout = 15 * time.Second
+	requestTimeout = 10 * time.Second
 	// shutdownGrace is longer than requestTimeout, so that every request in hand can finish.
 	shutdownGrace = 20 * time.Second
 )
@@ -42,7 +42,9 @@ type Config struct {
 	SameSite http.SameSite
 	// PlainCookies leaves Secure off the cookie, for http://localhost.
 	PlainCookies bool
-	Log          *slog.Logger
+	// MaxSockets is 0 for the default.
+	MaxSockets int
+	Log        *slog.Logger
 }
 
 // Server is one replica.
@@ -56,12 +58,15 @@ type Server struct {
 	store       *store.Store
 	executor    *executor.Executor
 	crossOrigin *http.CrossOriginProtection
+	sockets     *sockets
+	stopJobs    func()
 }
 
 // Open checks the schema, migrates the database, and puts the policy in force.
 func Open(ctx context.Context, config Config) (_ *Server, err error) {
-	config.Clerk.Log = config.Log
-	s := &Server{config: config, log: config.Log, Clerk: clerk.New(config.Clerk), crossOrigin: http.NewCrossOriginProtection()}
+	config.Clerk.Log, config.Store.Log = config.Log, config.Log
+	s := &Server{config: config, log: config.Log, Clerk: clerk.New(config.Clerk), crossOrigin: http.NewCrossOriginProtection(),
+		sockets: newSockets(config.MaxSockets), stopJobs: func() {}}
 	for _, origin := range config.Clerk.Origins {
 		if err := s.crossOrigin.AddTrustedOrigin(origin); err != nil {
 			return nil, err
@@ -87,12 +92,23 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 		return nil, err
 	}
 	s.log.InfoContext(ctx, "policy in force", "policy", rules.Name, "roles", len(rules.Roles))
+	if s.Clerk.HasAPI() {
+		stop, err := s.store.Work(ctx, s.Directory.Workers())
+		if err != nil {
+			return nil, fmt.Errorf("starting background jobs: %w", err)
+		}
+		s.stopJobs = stop
+	}
 	s.Handler = s.routes()
 	return s, nil
 }
 
-// Close lets go of the database.
-func (s *Server) Close() { s.store.Close() }
+// Close ends the sockets and the jobs, and lets go of the database.
+func (s *Server) Close() {
+	s.sockets.closeAll()
+	s.stopJobs()
+	s.store.Close()
+}
 
 func (s *Server) routes() http.Handler {
 	r := chi.NewRouter()
@@ -100,6 +116,7 @@ func (s *Server) routes() http.Handler {
 	r.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { writeText(w, http.StatusOK, "ok") })
 	r.Get("/readyz", s.ready)
 	r.Get("/playground", playground.Handler("Lintel", "/graphql"))
+	r.Post("/webhooks/clerk", s.webhook)
 	r.With(s.cors()).HandleFunc("/graphql", s.graphQL)
 	return r
 }

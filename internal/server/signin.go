@@ -48,13 +48,21 @@ func bearer(header string) (string, bool) {
 
 // cookieSession guards against other sites, since a browser sends the cookie whoever asks.
 func (s *Server) cookieSession(ctx context.Context, r *http.Request, token string) (*clerk.Session, error) {
-	// The check lets every GET through, but a GET here reads private data, so it is judged as a POST.
-	if s.crossOrigin.Check(&http.Request{Method: http.MethodPost, Header: r.Header, Host: r.Host, URL: r.URL}) != nil {
-		return nil, fault.Because(fault.Forbidden, fault.CrossOrigin, "Sign-in by cookie is refused from an origin that is not in LINTEL_ORIGINS.")
+	if err := s.checkOrigin(r); err != nil {
+		return nil, err
 	}
 	session, err := s.Clerk.Verify(ctx, token)
 	if err == nil && session.Origin == "" {
 		return nil, fault.New(fault.Unauthenticated, "The session cookie was refused: its token was not minted for a web origin.")
 	}
 	return session, err
+}
+
+// checkOrigin refuses a browser on another site. The library lets every GET through,
+// but a GET here reads private data, so each request is judged as a POST.
+func (s *Server) checkOrigin(r *http.Request) error {
+	if s.crossOrigin.Check(&http.Request{Method: http.MethodPost, Header: r.Header, Host: r.Host, URL: r.URL}) != nil {
+		return fault.Because(fault.Forbidden, fault.CrossOrigin, "The request comes from an origin that is not in LINTEL_ORIGINS.")
+	}
+	return nil
 }

@@ -9,30 +9,60 @@ import (
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
-// conn stands between sqlc's code and pgx, so that no driver error gets past untranslated.
+// conn stands between sqlc's code and pgx, so that every statement passes the breaker
+// and no driver error gets past untranslated.
 type conn struct {
 	store *Store
-	inner db.DBTX
+	// tx is nil outside a transaction.
+	tx pgx.Tx
 }
 
-func (c conn) Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error) {
-	tag, err := c.inner.Exec(ctx, sql, args...)
-	return tag, translate(err)
+func (c conn) inner() db.DBTX {
+	if c.tx != nil {
+		return c.tx
+	}
+	return c.store.pool.Load()
+}
+
+func (c conn) Exec(ctx context.Context, sql string, args ...any) (tag pgconn.CommandTag, err error) {
+	err = c.store.breaker.run(ctx, func(ctx context.Context) (err error) {
+		tag, err = c.inner().Exec(ctx, sql, args...)
+		return err
+	})
+	return tag, err
 }
 
 func (c conn) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error) {
-	inner, err := c.inner.Query(ctx, sql, args...)
-	return rows{inner}, translate(err)
+	ctx, finish, err := c.store.breaker.admit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	inner, err := c.inner().Query(ctx, sql, args...)
+	if err != nil {
+		return nil, finish(err)
+	}
+	return rows{inner, finish}, nil
 }
 
 func (c conn) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
-	return row{c.inner.QueryRow(ctx, sql, args...)}
+	return scanner(func(into ...any) error {
+		return c.store.breaker.run(ctx, func(ctx context.Context) error { return c.inner().QueryRow(ctx, sql, args...).Scan(into...) })
+	})
 }
 
-type rows struct{ pgx.Rows }
+type rows struct {
+	pgx.Rows
+	finish func(error) error
+}
 
 func (r rows) Err() error { return translate(r.Rows.Err()) }
 
-type row struct{ pgx.Row }
+func (r rows) Close() {
+	r.Rows.Close()
+	_ = r.finish(r.Rows.Err()) // the caller gets it from Err
+}
 
-func (r row) Scan(into ...any) error { return translate(r.Row.Scan(into...)) }
+// scanner is a row whose statement runs when it is scanned.
+type scanner func(into ...any) error
+
+func (s scanner) Scan(into ...any) error { return s(into...) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/puddle/v2"
 
 	"github.com/lintel-authz/lintel/internal/fault"
 )
@@ -20,7 +21,7 @@ func translate(err error) error {
 	if err == nil {
 		return nil
 	}
-	if IsUnreachable(err) || errors.Is(err, context.Canceled) {
+	if IsUnreachable(err) || errors.Is(err, context.Canceled) || errors.Is(err, puddle.ErrClosedPool) {
 		return fault.Outage(err)
 	}
 	pgErr, ok := errors.AsType[*pgconn.PgError](err)

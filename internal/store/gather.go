@@ -9,7 +9,7 @@ import (
 const (
 	// gatherWorkers statements may be in flight at once. Few, so that requests pile up and share the next.
 	gatherWorkers = 2
-	gatherTimeout = 2 * time.Second
+	gatherTimeout = 10 * time.Second
 )
 
 // Gather lets concurrent requests share one statement with no stale answer.

@@ -19,7 +19,7 @@ import (
 // The lock is held by a transaction on a connection of its own. goose's own lock belongs to a session,
 // which a pooler in transaction mode does not keep.
 func (s *Store) Migrate(ctx context.Context) (int, error) {
-	holder, err := pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
+	holder, err := pgx.ConnectConfig(ctx, s.config.ConnConfig)
 	if err != nil {
 		return 0, translate(err)
 	}
@@ -54,7 +54,7 @@ func (s *Store) migrateLocked(ctx context.Context) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	sqlDB := stdlib.OpenDB(*s.pool.Config().ConnConfig)
+	sqlDB := stdlib.OpenDB(*s.config.ConnConfig)
 	defer sqlDB.Close()
 	provider, err := goose.NewProvider(goose.DialectPostgres, sqlDB, migrations.FS,
 		goose.WithTableName("lintel.migrations"), goose.WithDisableGlobalRegistry(true))
@@ -62,5 +62,8 @@ func (s *Store) migrateLocked(ctx context.Context) (int, error) {
 		return 0, err
 	}
 	results, err := provider.Up(ctx)
-	return len(results), err
+	if err != nil {
+		return 0, err
+	}
+	return len(results), s.migrateJobs(ctx)
 }

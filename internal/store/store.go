@@ -1,10 +1,12 @@
-// Package store is the way to Postgres: the pool, transactions, migrations, and the translation of driver errors.
-// The statements themselves are in queries/, and sqlc turns them into the package db.
+// Package store is the way to Postgres: the pool, transactions, jobs, migrations, the circuit breaker, and the
+// translation of driver errors. The statements themselves are in queries/, and sqlc turns them into the package db.
 package store
 
 import (
 	"context"
 	"errors"
+	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -18,72 +20,118 @@ const (
 	connectTimeout  = 3 * time.Second
 )
 
+// begin asks for READ COMMITTED whatever the database's default, because a write relies on seeing, after it gets
+// its lock, all that the lock's last holder did. The timeout frees the locks of a replica that was cut off.
+const begin = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '30s'`
+
 // Options are the settings of a Store beyond its URL.
 type Options struct {
 	// Tracer sees every statement. It may be nil.
 	Tracer pgx.QueryTracer
+	// Breaker is off when its Threshold is 0, as it is for a command that would rather wait.
+	Breaker BreakerOptions
+	// Log may be nil.
+	Log *slog.Logger
 }
 
 // Store is a pool of connections. Every error that it returns has been translated.
 type Store struct {
 	// Queries runs each statement by itself, outside any transaction.
 	Queries *db.Queries
-	pool    *pgxpool.Pool
+
+	config  *pgxpool.Config
+	pool    atomic.Pointer[pgxpool.Pool]
+	breaker *breaker
+	log     *slog.Logger
 }
 
-// errBadURL stands in for the parser's own error, which may quote the password.
-var errBadURL = errors.New("not a Postgres URL")
+// parse hides the parser's own error, which may quote the password.
+func parse(url string) (*pgxpool.Config, error) {
+	plain, plainErr := pgx.ParseConfig(url)
+	config, err := pgxpool.ParseConfig(url)
+	if plainErr != nil || err != nil {
+		return nil, errors.New("not a Postgres URL")
+	}
+	if _, chosen := plain.RuntimeParams["pool_max_conns"]; !chosen {
+		config.MaxConns = defaultMaxConns
+	}
+	conn := config.ConnConfig
+	if conn.ConnectTimeout == 0 {
+		conn.ConnectTimeout = connectTimeout
+	}
+	if conn.RuntimeParams["application_name"] == "" {
+		conn.RuntimeParams["application_name"] = "lintel"
+	}
+	// Whoever names another mode wants no prepared statements, for a pooler. This is the one of those that
+	// knows the types of the arguments, and makes one round trip.
+	if conn.DefaultQueryExecMode != pgx.QueryExecModeCacheStatement {
+		conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
+	return config, nil
+}
 
 // ValidURL reports whether Open can read the URL.
 func ValidURL(url string) bool {
-	_, err := pgxpool.ParseConfig(url)
+	_, err := parse(url)
 	return err == nil
 }
 
 // Open makes a pool. It does not connect until the first statement.
 func Open(ctx context.Context, url string, options Options) (*Store, error) {
-	plain, err := pgx.ParseConfig(url)
-	if err != nil {
-		return nil, errBadURL
-	}
-	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
-		return nil, errBadURL
-	}
-	if _, chosen := plain.RuntimeParams["pool_max_conns"]; !chosen {
-		config.MaxConns = defaultMaxConns
-	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = connectTimeout
-	}
-	if config.ConnConfig.RuntimeParams["application_name"] == "" {
-		config.ConnConfig.RuntimeParams["application_name"] = "lintel"
-	}
-	config.ConnConfig.Tracer = options.Tracer
-	pool, err := pgxpool.NewWithConfig(ctx, config)
+	config, err := parse(url)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{pool: pool}
-	s.Queries = db.New(conn{s, pool})
+	s := &Store{config: config, log: options.Log}
+	if s.log == nil {
+		s.log = slog.New(slog.DiscardHandler)
+	}
+	s.breaker = newBreaker(options.Breaker, config.ConnConfig.Copy(), s.renew, s.log)
+	config.ConnConfig.Tracer = options.Tracer
+	pool, err := pgxpool.NewWithConfig(ctx, config.Copy())
+	if err != nil {
+		return nil, err
+	}
+	s.pool.Store(pool)
+	s.Queries = db.New(conn{s, nil})
 	return s, nil
 }
 
+// renew replaces the pool after an outage. Its connections are dead, and pgx gives each that hangs
+// fifteen seconds to close, for which it would keep its place in the pool.
+func (s *Store) renew() {
+	if pool, err := pgxpool.NewWithConfig(context.Background(), s.config.Copy()); err == nil {
+		go s.pool.Swap(pool).Close()
+	}
+}
+
 // Close waits for the connections in use, and closes all.
-func (s *Store) Close() { s.pool.Close() }
+func (s *Store) Close() {
+	s.breaker.stop()
+	s.pool.Load().Close()
+}
+
+// Pool describes the connections. Its counters start again after an outage.
+func (s *Store) Pool() *pgxpool.Stat { return s.pool.Load().Stat() }
 
 // InTx runs work in one transaction, and commits if it returns nil.
-//
-// The level is READ COMMITTED whatever the database's default, because a write relies on
-// seeing, after it gets its lock, all that the lock's last holder did.
-func (s *Store) InTx(ctx context.Context, work func(*db.Queries) error) error {
-	tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+func (s *Store) InTx(ctx context.Context, work func(*db.Queries, Jobs) error) error {
+	var tx pgx.Tx
+	err := s.breaker.run(ctx, func(ctx context.Context) (err error) {
+		tx, err = s.pool.Load().BeginTx(ctx, pgx.TxOptions{BeginQuery: begin})
+		return err
+	})
 	if err != nil {
-		return translate(err)
-	}
-	defer func() { _ = tx.Rollback(ctx) }() // a failed rollback closes the connection, which ends the transaction too
-	if err := work(db.New(conn{s, tx})); err != nil {
 		return err
 	}
-	return translate(tx.Commit(ctx))
+	defer func() {
+		// A rollback that fails closes the connection, which ends the transaction too.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = tx.Rollback(ctx)
+	}()
+	if err := work(db.New(conn{s, tx}), Jobs{s, tx}); err != nil {
+		return err
+	}
+	return s.breaker.run(ctx, tx.Commit)
 }

@@ -3,6 +3,9 @@ version: 1
 default_role: USER
 multiple_roles: true
 
+sessions:
+  revoke_on_role_change: true
+
 resources:
   location: {under: [platform]}
 

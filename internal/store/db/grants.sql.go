@@ -273,7 +273,7 @@ func (q *Queries) GrantsLastKept(ctx context.Context, userIds []uuid.UUID, scope
 	return items, nil
 }
 
-const grantsMove = `-- name: GrantsMove :one
+const grantsMove = `-- name: GrantsMove :many
 WITH old AS (
     DELETE FROM lintel.grants g WHERE g.role = $1::text RETURNING g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key
 ), new AS (
@@ -292,7 +292,7 @@ WITH old AS (
     FROM old JOIN new ON new.user_id = old.user_id AND new.scope_key = old.scope_key
     LEFT JOIN lintel.resources res ON res.key = old.resource_key
 )
-SELECT count(*) FROM old
+SELECT old.user_id FROM old
 `
 
 type GrantsMoveParams struct {
@@ -303,14 +303,27 @@ type GrantsMoveParams struct {
 }
 
 // Someone who holds both roles keeps the new one, for the longer of the two times.
-func (q *Queries) GrantsMove(ctx context.Context, arg GrantsMoveParams) (int64, error) {
-	row := q.db.QueryRow(ctx, grantsMove,
+func (q *Queries) GrantsMove(ctx context.Context, arg GrantsMoveParams) ([]uuid.UUID, error) {
+	rows, err := q.db.Query(ctx, grantsMove,
 		arg.OldRole,
 		arg.NewRole,
 		arg.Reason,
 		arg.RequestID,
 	)
-	var count int64
-	err := row.Scan(&count)
-	return count, err
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []uuid.UUID
+	for rows.Next() {
+		var user_id uuid.UUID
+		if err := rows.Scan(&user_id); err != nil {
+			return nil, err
+		}
+		items = append(items, user_id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }

@@ -10,16 +10,16 @@ import (
 )
 
 const invitationClose = `-- name: InvitationClose :exec
-UPDATE lintel.invitations SET status = $1 WHERE id = $2
+UPDATE lintel.invitations SET status = $1, invitee_id = $2 WHERE id = $3
 `
 
-func (q *Queries) InvitationClose(ctx context.Context, status string, iD uuid.UUID) error {
-	_, err := q.db.Exec(ctx, invitationClose, status, iD)
+func (q *Queries) InvitationClose(ctx context.Context, status string, inviteeID *uuid.UUID, iD uuid.UUID) error {
+	_, err := q.db.Exec(ctx, invitationClose, status, inviteeID, iD)
 	return err
 }
 
 const invitationGet = `-- name: InvitationGet :one
-SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.status, i.created_at, i.expires_at, (i.expires_at <= statement_timestamp())::boolean AS expired FROM lintel.invitations i WHERE i.id = $1
+SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, (i.expires_at <= statement_timestamp())::boolean AS expired FROM lintel.invitations i WHERE i.id = $1
 `
 
 type InvitationGetRow struct {
@@ -36,6 +36,7 @@ func (q *Queries) InvitationGet(ctx context.Context, id uuid.UUID) (InvitationGe
 		&i.Invitation.Email,
 		&i.Invitation.Role,
 		&i.Invitation.SenderID,
+		&i.Invitation.InviteeID,
 		&i.Invitation.Status,
 		&i.Invitation.CreatedAt,
 		&i.Invitation.ExpiresAt,
@@ -47,7 +48,7 @@ func (q *Queries) InvitationGet(ctx context.Context, id uuid.UUID) (InvitationGe
 const invitationInsert = `-- name: InvitationInsert :one
 INSERT INTO lintel.invitations (id, org_id, email, role, sender_id, expires_at)
 VALUES ($1, $2, $3, $4, $5, statement_timestamp() + make_interval(secs => $6::float8))
-RETURNING id, org_id, email, role, sender_id, status, created_at, expires_at
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
 `
 
 type InvitationInsertParams struct {
@@ -75,6 +76,7 @@ func (q *Queries) InvitationInsert(ctx context.Context, arg InvitationInsertPara
 		&i.Email,
 		&i.Role,
 		&i.SenderID,
+		&i.InviteeID,
 		&i.Status,
 		&i.CreatedAt,
 		&i.ExpiresAt,
@@ -83,7 +85,7 @@ func (q *Queries) InvitationInsert(ctx context.Context, arg InvitationInsertPara
 }
 
 const invitationListByEmail = `-- name: InvitationListByEmail :many
-SELECT id, org_id, email, role, sender_id, status, created_at, expires_at FROM lintel.invitations
+SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at FROM lintel.invitations
 WHERE email = ANY ($1::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
   AND id > $2::uuid
 ORDER BY id
@@ -105,6 +107,7 @@ func (q *Queries) InvitationListByEmail(ctx context.Context, emails []string, af
 			&i.Email,
 			&i.Role,
 			&i.SenderID,
+			&i.InviteeID,
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
@@ -120,7 +123,7 @@ func (q *Queries) InvitationListByEmail(ctx context.Context, emails []string, af
 }
 
 const invitationListByOrg = `-- name: InvitationListByOrg :many
-SELECT id, org_id, email, role, sender_id, status, created_at, expires_at FROM lintel.invitations
+SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at FROM lintel.invitations
 WHERE org_id = $1 AND role = ANY ($2::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
   AND id > $3::uuid
 ORDER BY id
@@ -154,6 +157,7 @@ func (q *Queries) InvitationListByOrg(ctx context.Context, arg InvitationListByO
 			&i.Email,
 			&i.Role,
 			&i.SenderID,
+			&i.InviteeID,
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
@@ -181,7 +185,7 @@ const invitationsRevokeFor = `-- name: InvitationsRevokeFor :many
 UPDATE lintel.invitations SET status = 'REVOKED'
 WHERE org_id = $1 AND email = ANY ($2::text[]) AND status = 'PENDING'
   AND ($3::text[] IS NULL OR role = ANY ($3::text[]))
-RETURNING id, org_id, email, role, sender_id, status, created_at, expires_at
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
 `
 
 // roles is null to revoke every pending invitation to the addresses.
@@ -200,6 +204,7 @@ func (q *Queries) InvitationsRevokeFor(ctx context.Context, orgID uuid.UUID, ema
 			&i.Email,
 			&i.Role,
 			&i.SenderID,
+			&i.InviteeID,
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
@@ -217,7 +222,7 @@ func (q *Queries) InvitationsRevokeFor(ctx context.Context, orgID uuid.UUID, ema
 const invitationsRevokeOtherRoles = `-- name: InvitationsRevokeOtherRoles :many
 UPDATE lintel.invitations SET status = 'REVOKED'
 WHERE role <> ALL ($1::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
-RETURNING id, org_id, email, role, sender_id, status, created_at, expires_at
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
 `
 
 func (q *Queries) InvitationsRevokeOtherRoles(ctx context.Context, roles []string) ([]Invitation, error) {
@@ -235,6 +240,7 @@ func (q *Queries) InvitationsRevokeOtherRoles(ctx context.Context, roles []strin
 			&i.Email,
 			&i.Role,
 			&i.SenderID,
+			&i.InviteeID,
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,

@@ -42,6 +42,7 @@ type Invitation struct {
 	Email     string
 	Role      string
 	SenderID  uuid.UUID
+	InviteeID *uuid.UUID
 	Status    string
 	CreatedAt time.Time
 	ExpiresAt time.Time
@@ -65,6 +66,7 @@ type Person struct {
 	Banned          bool
 	ActiveOrgID     *uuid.UUID
 	CreatedAt       time.Time
+	DeletedAt       *time.Time
 	HasProfile      bool
 	Role            *string
 	OrgID           *uuid.UUID

@@ -26,11 +26,11 @@ func (q *Queries) OrgBySlug(ctx context.Context, slug string) (Org, error) {
 }
 
 const orgCount = `-- name: OrgCount :one
-SELECT count(*) FROM lintel.listed_orgs($1::uuid[], $2::text)
+SELECT count(*) FROM lintel.listed_orgs($1::uuid[], $2::text, $3::text)
 `
 
-func (q *Queries) OrgCount(ctx context.Context, onlyIDs []uuid.UUID, pattern *string) (int64, error) {
-	row := q.db.QueryRow(ctx, orgCount, onlyIDs, pattern)
+func (q *Queries) OrgCount(ctx context.Context, onlyIDs []uuid.UUID, pattern *string, lackingRole *string) (int64, error) {
+	row := q.db.QueryRow(ctx, orgCount, onlyIDs, pattern, lackingRole)
 	var count int64
 	err := row.Scan(&count)
 	return count, err
@@ -59,23 +59,25 @@ func (q *Queries) OrgInsert(ctx context.Context, iD uuid.UUID, name string, slug
 
 const orgList = `-- name: OrgList :many
 SELECT o.id, o.name, o.slug, o.created_at
-FROM lintel.listed_orgs($1::uuid[], $2::text) o
-WHERE o.id > $3::uuid
+FROM lintel.listed_orgs($1::uuid[], $2::text, $3::text) o
+WHERE o.id > $4::uuid
 ORDER BY o.id
-LIMIT $4::integer
+LIMIT $5::integer
 `
 
 type OrgListParams struct {
-	OnlyIDs []uuid.UUID
-	Pattern *string
-	After   uuid.UUID
-	Most    int
+	OnlyIDs     []uuid.UUID
+	Pattern     *string
+	LackingRole *string
+	After       uuid.UUID
+	Most        int
 }
 
 func (q *Queries) OrgList(ctx context.Context, arg OrgListParams) ([]Org, error) {
 	rows, err := q.db.Query(ctx, orgList,
 		arg.OnlyIDs,
 		arg.Pattern,
+		arg.LackingRole,
 		arg.After,
 		arg.Most,
 	)

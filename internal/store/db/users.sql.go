@@ -5,13 +5,12 @@ package db
 
 import (
 	"context"
-	"time"
 
 	"github.com/google/uuid"
 )
 
 const peopleByClerkID = `-- name: PeopleByClerkID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id FROM lintel.people WHERE clerk_id = ANY ($1::text[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id FROM lintel.people WHERE clerk_id = ANY ($1::text[])
 `
 
 func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Person, error) {
@@ -34,6 +33,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 			&i.Banned,
 			&i.ActiveOrgID,
 			&i.CreatedAt,
+			&i.DeletedAt,
 			&i.HasProfile,
 			&i.Role,
 			&i.OrgID,
@@ -53,7 +53,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 }
 
 const peopleByID = `-- name: PeopleByID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id FROM lintel.people WHERE id = ANY ($1::uuid[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id FROM lintel.people WHERE id = ANY ($1::uuid[])
 `
 
 func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, error) {
@@ -76,6 +76,7 @@ func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, er
 			&i.Banned,
 			&i.ActiveOrgID,
 			&i.CreatedAt,
+			&i.DeletedAt,
 			&i.HasProfile,
 			&i.Role,
 			&i.OrgID,
@@ -219,36 +220,6 @@ UPDATE lintel.users SET name = $1 WHERE id = $2
 
 func (q *Queries) UserSetName(ctx context.Context, name *string, iD uuid.UUID) error {
 	_, err := q.db.Exec(ctx, userSetName, name, iD)
-	return err
-}
-
-const userSetProfile = `-- name: UserSetProfile :exec
-UPDATE lintel.users
-SET email = $1, verified_emails = $2, name = coalesce(name, $3), image_url = $4,
-    banned = $5, clerk_updated_at = $6
-WHERE clerk_id = $7 AND clerk_updated_at IS NULL
-`
-
-type UserSetProfileParams struct {
-	Email          *string
-	VerifiedEmails []string
-	Name           *string
-	ImageURL       *string
-	Banned         bool
-	ClerkUpdatedAt *time.Time
-	ClerkID        string
-}
-
-func (q *Queries) UserSetProfile(ctx context.Context, arg UserSetProfileParams) error {
-	_, err := q.db.Exec(ctx, userSetProfile,
-		arg.Email,
-		arg.VerifiedEmails,
-		arg.Name,
-		arg.ImageURL,
-		arg.Banned,
-		arg.ClerkUpdatedAt,
-		arg.ClerkID,
-	)
 	return err
 }
 

@@ -1,0 +1,91 @@
+package store
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+	"github.com/riverqueue/river/rivermigrate"
+)
+
+// jobSchema keeps River's tables with Lintel's, apart from any River of the adopter's.
+const jobSchema = "lintel"
+
+// Jobs queues background work in a transaction, so that a job exists if and only if its write does.
+type Jobs struct {
+	store *Store
+	tx    pgx.Tx
+}
+
+// queuer only ever writes in a transaction that it is given, so it needs no pool.
+var queuer = sync.OnceValues(func() (*river.Client[pgx.Tx], error) {
+	return river.NewClient(riverpgxv5.New(nil), &river.Config{Schema: jobSchema})
+})
+
+// Queue adds jobs.
+func (j Jobs) Queue(ctx context.Context, jobs ...river.JobArgs) error {
+	client, err := queuer()
+	if err != nil || len(jobs) == 0 {
+		return err
+	}
+	params := make([]river.InsertManyParams, len(jobs))
+	for i, job := range jobs {
+		params[i].Args = job
+	}
+	return j.store.breaker.run(ctx, func(ctx context.Context) error {
+		_, err := client.InsertManyTx(ctx, j.tx, params)
+		return err
+	})
+}
+
+// Work runs queued jobs, on a few connections of their own, until stop is called. River retries one that fails.
+func (s *Store) Work(ctx context.Context, workers *river.Workers) (stop func(), err error) {
+	config := s.config.Copy()
+	config.MaxConns, config.MinConns, config.ConnConfig.Tracer = 2, 0, nil
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	client, err := river.NewClient(riverpgxv5.New(pool), &river.Config{
+		Schema: jobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 4}},
+		// LISTEN is silent behind PgBouncer in transaction mode.
+		PollOnly: true,
+		// A job that its replica died in is run again after two minutes, where the default is an hour.
+		JobTimeout: time.Minute, RescueStuckJobsAfter: 2 * time.Minute,
+		Logger: slog.New(quiet{s.log.Handler()}),
+	})
+	if err == nil {
+		err = client.Start(context.WithoutCancel(ctx))
+	}
+	if err != nil {
+		pool.Close()
+		return nil, translate(err)
+	}
+	return func() {
+		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+		defer cancel()
+		if client.StopAndCancel(ctx) == nil { // otherwise Postgres hangs, and closing would too
+			pool.Close()
+		}
+	}, nil
+}
+
+// quiet drops River's running commentary.
+type quiet struct{ slog.Handler }
+
+func (q quiet) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && q.Handler.Enabled(ctx, level)
+}
+
+func (s *Store) migrateJobs(ctx context.Context) error {
+	migrator, err := rivermigrate.New(riverpgxv5.New(s.pool.Load()), &rivermigrate.Config{Schema: jobSchema, Logger: slog.New(slog.DiscardHandler)})
+	if err == nil {
+		_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, nil)
+	}
+	return err
+}
