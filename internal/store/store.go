@@ -18,6 +18,8 @@ import (
 const (
 	defaultMaxConns = 16
 	connectTimeout  = 3 * time.Second
+	// pingTimeout is how long an idle connection has to show that it still works. After a failover it may never answer.
+	pingTimeout = time.Second
 )
 
 // begin asks for READ COMMITTED whatever the database's default, because a write relies on seeing, after it gets
@@ -54,6 +56,9 @@ func parse(url string) (*pgxpool.Config, error) {
 	}
 	if _, chosen := plain.RuntimeParams["pool_max_conns"]; !chosen {
 		config.MaxConns = defaultMaxConns
+	}
+	if config.PingTimeout == 0 {
+		config.PingTimeout = pingTimeout
 	}
 	conn := config.ConnConfig
 	if conn.ConnectTimeout == 0 {
