@@ -65,6 +65,7 @@ func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []s
 const rightsDigests = `-- name: RightsDigests :many
 SELECT u.clerk_id, md5(concat_ws('|', u.suspended, u.banned, u.deleted_at, u.active_org_id,
     (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1),
+    (SELECT max(e.seq) FROM lintel.audit_events e WHERE e.target_id = u.id),
     (SELECT string_agg(concat_ws(' ', g.scope_key, g.role, g.expires_at), ',' ORDER BY g.scope_key, g.role)
      FROM lintel.live_grants g WHERE g.user_id = u.id),
     (SELECT string_agg(m.org_id::text, ',' ORDER BY m.org_id) FROM lintel.memberships m WHERE m.user_id = u.id AND m.suspended)
@@ -78,6 +79,7 @@ type RightsDigestsRow struct {
 }
 
 // For each user, a digest of all that their rights come from. When it changes, their open apps are told.
+// The last event is in it for a change that is undone between two polls, which an app may have read meanwhile.
 func (q *Queries) RightsDigests(ctx context.Context, clerkIds []string) ([]RightsDigestsRow, error) {
 	rows, err := q.db.Query(ctx, rightsDigests, clerkIds)
 	if err != nil {
