@@ -101,11 +101,13 @@ func (d *Directory) signOut(ctx context.Context, job revocation) error {
 		return err
 	}
 	sessions, err := d.Clerk.ActiveSessions(ctx, rows[0].ClerkID, job.Before)
+	// All end here first: Clerk may fail halfway, and does not list a revoked session again for a retry to find.
 	for _, id := range sessions {
-		// Here first, because Clerk does not list a revoked session again for a retry to find.
 		if err := d.Store.Queries.SessionEnd(ctx, id); err != nil {
 			return err
 		}
+	}
+	for _, id := range sessions {
 		if err := d.Clerk.RevokeSession(ctx, id); err != nil {
 			return err
 		}

@@ -138,7 +138,7 @@ func (r *syncRun) settleUnlisted(ctx context.Context, living int) error {
 		}
 		r.Progress("Checking users who were not listed", i+1, len(unlisted))
 	}
-	if many := len(gone) > fewDeletions && len(gone) > living/deletionPart || len(gone) > 1 && len(gone) == living; many && !r.AllowMassDelete {
+	if many := len(gone) > fewDeletions && len(gone) > living/deletionPart || len(gone) > 0 && len(gone) == living; many && !r.AllowMassDelete {
 		return fmt.Errorf("%d of %d users are not in Clerk, so nobody was deleted: CLERK_SECRET_KEY may be of another instance. "+
 			"Deleting cannot be undone. If they really are gone, pass --allow-mass-delete", len(gone), living)
 	}
