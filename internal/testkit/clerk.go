@@ -38,24 +38,38 @@ type Clerk struct {
 	URL string
 	// Down makes every request fail, as a proxy in front of a dead service would.
 	Down atomic.Bool
+	// Hung makes every request wait until its client gives up.
+	Hung atomic.Bool
+	// Limited is how many of the next requests get a 429 that asks for a second's wait.
+	Limited atomic.Int64
+	// AfterPage runs once a page of users has been chosen, if it is set before any request.
+	AfterPage func(offset int)
 
 	t        testing.TB
 	mu       sync.Mutex
 	requests map[string]int
+	sessions []*session
 }
 
 // NewClerk starts a stand-in with no users.
 func NewClerk(t testing.TB) *Clerk {
 	c := &Clerk{Issuer: devenv.NewIssuer(Key()), t: t, requests: map[string]int{}}
+	c.addBackendAPI()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c.mu.Lock()
 		c.requests[r.URL.Path]++
 		c.mu.Unlock()
-		if c.Down.Load() {
+		switch {
+		case c.Down.Load():
 			http.Error(w, "<html>Bad gateway</html>", http.StatusBadGateway)
-			return
+		case c.Hung.Load():
+			<-r.Context().Done()
+		case c.Limited.Load() > 0 && c.Limited.Add(-1) >= 0:
+			w.Header().Set("Retry-After", "1")
+			http.Error(w, `{"errors": [{"code": "too_many_requests"}]}`, http.StatusTooManyRequests)
+		default:
+			c.ServeHTTP(w, r)
 		}
-		c.ServeHTTP(w, r)
 	}))
 	t.Cleanup(server.Close)
 	c.URL = server.URL + "/v1"
@@ -64,7 +78,7 @@ func NewClerk(t testing.TB) *Clerk {
 
 // Config is the settings of a client of this stand-in.
 func (c *Clerk) Config() clerk.Config {
-	return clerk.Config{Issuer: devenv.IssuerName, SecretKey: c.SecretKey, APIURL: c.URL, Origins: []string{AppOrigin}}
+	return clerk.Config{Issuer: devenv.IssuerName, SecretKey: c.SecretKey, APIURL: c.URL, Origins: []string{AppOrigin}, WebhookSecret: WebhookSecret}
 }
 
 // Requests counts the requests made for a path, such as /v1/jwks.
