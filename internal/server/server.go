@@ -149,7 +149,7 @@ func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
 func writeText(w http.ResponseWriter, status int, text string) {
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 	w.WriteHeader(status)
-	_, _ = fmt.Fprintln(w, text) // a client that has gone needs no answer
+	_, _ = fmt.Fprintln(w, text) //nolint:gosec // plain text with nosniff; a client that has gone needs no answer
 }
 
 // Serve answers on the listener until ctx ends, and then lets the requests in hand finish.
