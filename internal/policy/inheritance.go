@@ -53,6 +53,7 @@ func (in *inheritance) resolve(role *Role) {
 			continue
 		}
 		in.resolve(parent)
+		role.Inherits = append(role.Inherits, parent)
 		everyRow.union(parent.everyRow)
 		ownRows.union(parent.ownRows)
 	}

@@ -53,6 +53,19 @@ func (r *Role) Grants(p Permission) bool {
 	return p.Name != "" && (r.everyRow.has(p.index) || p.Own && r.ownRows.has(p.index))
 }
 
+// Chain is the line of inheritance from the role to the one that brings it the permission. It is nil if the role lacks it.
+func (r *Role) Chain(p Permission) []*Role {
+	if !r.Grants(p) {
+		return nil
+	}
+	for _, parent := range r.Inherits {
+		if chain := parent.Chain(p); chain != nil {
+			return append([]*Role{r}, chain...)
+		}
+	}
+	return []*Role{r}
+}
+
 // PermissionsOf lists, sorted, what the roles grant together.
 // A permission held only on the user's own rows ends in `:own`.
 func (p *Policy) PermissionsOf(roles ...*Role) []string {

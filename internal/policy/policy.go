@@ -64,6 +64,8 @@ type Role struct {
 	Level  int
 	Home   string
 	ViewAs []*Role
+	// Inherits lists the roles whose permissions it has too.
+	Inherits []*Role
 	// Requires lists the platform roles of which a new holder in an org needs one.
 	Requires []*Role
 	Claim    *Claim
