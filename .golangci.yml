@@ -1,5 +1,8 @@
 version: "2"
 
+run:
+  build-tags: [conformance]
+
 linters:
   default: standard
   enable: [bodyclose, errorlint, gocritic, gosec, misspell, nilerr, noctx, nolintlint, revive, unconvert, unparam]

@@ -7,6 +7,7 @@ LINT_VERSION := v2.15.0
 TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/lintel/tools
 SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
+CONFORMANCE := conformance/node_modules/.package-lock.json
 GENERATED := graph internal/store/db
 
 .PHONY: help dev build test race lint generate check-generated
@@ -21,15 +22,17 @@ build: ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs 
 	go build -o bin/lintel ./cmd/lintel
 	go build -o bin/lintel-postgres github.com/fergusstrange/embedded-postgres/v2/cmd/embedded-postgres
 
-test: ## Run every test, on a Postgres of its own
-	go test -tags tools ./...
+test: $(CONFORMANCE) ## Run every test, on a Postgres of its own
+	npm --prefix conformance run --silent build
+	go test -tags tools,conformance ./...
 
 race: ## Run every Go test under the race detector
 	go test -race ./...
 
-lint: $(LINT) ## Run the linters
-	go vet ./...
+lint: $(LINT) $(CONFORMANCE) ## Run the linters
+	go vet -tags tools,conformance ./...
 	$(LINT) run
+	npm --prefix conformance run --silent lint
 
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema
 	$(SQLC) generate
@@ -40,6 +43,9 @@ check-generated: ## Fail if the generated code or go.mod is not current
 	  [ "$$before" = "$$(find $(GENERATED) -type f | sort | xargs cksum)" ] || \
 	  { echo 'The generated code was stale. Commit what `make generate` wrote.'; exit 1; }
 	go mod tidy -diff
+
+$(CONFORMANCE): conformance/package.json conformance/package-lock.json
+	npm --prefix conformance ci --no-audit --no-fund
 
 $(SQLC):
 	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/sqlc@$(SQLC_VERSION)

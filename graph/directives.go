@@ -7,15 +7,21 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/metrics"
 )
 
 // guard resolves the field only for a signed-in viewer who passes the check.
 func guard(ctx context.Context, next graphql.Resolver, check func(*directory.Viewer) error) (any, error) {
 	v := viewer(ctx)
-	if err := v.RequireSignedIn(); err != nil {
-		return nil, err
+	err := v.RequireSignedIn()
+	if err == nil {
+		err = check(v)
 	}
-	if err := check(v); err != nil {
+	if err == nil || fault.Is(err, fault.Forbidden) || fault.Is(err, fault.Unauthenticated) {
+		metrics.Decided(ctx, "rule", err == nil)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if field := graphql.GetFieldContext(ctx); field.Object == "Mutation" {

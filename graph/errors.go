@@ -9,8 +9,10 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"github.com/lintel-authz/lintel/graph/limits"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/logs"
+	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/store"
 )
 
@@ -18,6 +20,7 @@ import (
 // The result is always new, because gqlgen writes the path into it.
 func Present(ctx context.Context, log *slog.Logger, err error) *gqlerror.Error {
 	f := fault.From(err)
+	metrics.Failed(ctx, f)
 	shown := &gqlerror.Error{Message: f.Message, Extensions: map[string]any{"code": f.Code, "status": f.Code.Status()}}
 	if f.Reason != "" {
 		shown.Extensions["reason"] = f.Reason
@@ -35,8 +38,7 @@ func Present(ctx context.Context, log *slog.Logger, err error) *gqlerror.Error {
 
 // PresentInvalid presents the faults that the parser and validator found in an operation.
 func PresentInvalid(ctx context.Context, log *slog.Logger, faults gqlerror.List) gqlerror.List {
-	const most = 20
-	shown := make(gqlerror.List, min(len(faults), most))
+	shown := make(gqlerror.List, min(len(faults), limits.MaxFaults))
 	for i := range shown {
 		f := faults[i]
 		if _, ours := errors.AsType[*fault.Error](f); ours {

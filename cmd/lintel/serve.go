@@ -8,12 +8,15 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/logs"
+	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/server"
 	"github.com/lintel-authz/lintel/internal/store"
+	"github.com/lintel-authz/lintel/internal/tracing"
 )
 
 const leastSecretBytes = 32
@@ -28,6 +31,9 @@ type serveCommand struct {
 	MaxSockets       int              `env:"LINTEL_MAX_SOCKETS" default:"5000" help:"The most WebSockets that one replica holds."`
 	BreakerThreshold uint32           `env:"LINTEL_BREAKER_THRESHOLD" default:"1" help:"How many probes of Postgres in a row must fail to open the circuit breaker."`
 	BreakerCoolDown  time.Duration    `env:"LINTEL_BREAKER_COOL_DOWN" default:"1s" help:"The wait between probes while it is open."`
+	MutationRate     float64          `env:"LINTEL_MUTATION_RATE" default:"50" help:"Mutations a second for each user, on each replica. 0 turns the limit off."`
+	MutationBurst    int              `env:"LINTEL_MUTATION_BURST" default:"1000" help:"How many mutations a user may make at once, after a rest."`
+	MetricsAddr      string           `env:"LINTEL_METRICS_ADDR" placeholder:"ADDR" help:"Where to serve Prometheus metrics. Off when absent."`
 	Clerk            clerkSettings    `embed:"" group:"Clerk"`
 }
 
@@ -49,6 +55,18 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 	if s.MaxSockets < 1 || s.BreakerThreshold < 1 || s.BreakerCoolDown <= 0 {
 		c.add("LINTEL_MAX_SOCKETS, LINTEL_BREAKER_THRESHOLD and LINTEL_BREAKER_COOL_DOWN must each be more than 0.")
 	}
+	config.Mutations = server.MutationRate{PerSecond: s.MutationRate, Burst: s.MutationBurst}
+	if usable := s.MutationRate == 0 || s.MutationRate >= 0.001 && s.MutationRate <= 1e6 && s.MutationBurst > 0; !usable {
+		c.add("LINTEL_MUTATION_RATE must be from 0.001 to 1000000, or 0 for no limit, and LINTEL_MUTATION_BURST more than 0.")
+	}
+	if _, _, err := net.SplitHostPort(s.MetricsAddr); err == nil {
+		config.Metrics = metrics.New()
+	} else if s.MetricsAddr != "" {
+		c.add("LINTEL_METRICS_ADDR must be a host and port, such as :9090 or 127.0.0.1:9090.")
+	}
+	if err := tracing.CheckSettings(); err != nil {
+		c.add("%v.", err)
+	}
 	var level slog.Level
 	if level.UnmarshalText([]byte(s.LogLevel)) != nil {
 		c.add("LINTEL_LOG_LEVEL must be debug, info, warn or error.")
@@ -68,6 +86,14 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 	config, err := s.config(t)
 	if err != nil {
 		return err
+	}
+	// What a library prints with the standard logger is JSON too.
+	slog.SetDefault(config.Log)
+	if config.Tracer, err = tracing.FromEnvironment(ctx, config.Log); err != nil {
+		return err
+	} else if config.Tracer != nil {
+		config.Log.InfoContext(ctx, "sending traces")
+		defer config.Tracer.Close()
 	}
 	lintel, err := server.Open(ctx, config)
 	if err != nil {
@@ -91,7 +117,37 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 	if err != nil {
 		return fmt.Errorf("LINTEL_ADDR cannot be used: %w", err)
 	}
+	defer listener.Close()
+	stopMetrics, err := s.serveMetrics(ctx, config)
+	if err != nil {
+		return err
+	}
+	defer stopMetrics()
 	config.Log.InfoContext(ctx, "listening", "addr", listener.Addr().String())
 	defer config.Log.InfoContext(ctx, "stopped")
-	return server.Serve(ctx, listener, lintel)
+	return server.Serve(ctx, listener, lintel, config.Log)
+}
+
+// serveMetrics goes on after ctx ends, until stop is called, so that the last requests can be watched.
+func (s *serveCommand) serveMetrics(ctx context.Context, config server.Config) (stop func(), _ error) {
+	if config.Metrics == nil {
+		config.Log.InfoContext(ctx, "LINTEL_METRICS_ADDR is not set, so metrics are off")
+		return func() {}, nil
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.MetricsAddr)
+	if err != nil {
+		return nil, fmt.Errorf("LINTEL_METRICS_ADDR cannot be used: %w", err)
+	}
+	config.Log.InfoContext(ctx, "serving metrics", "addr", listener.Addr().String())
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var serving sync.WaitGroup
+	serving.Go(func() {
+		if err := server.Serve(ctx, listener, config.Metrics.Handler(), config.Log); err != nil {
+			config.Log.ErrorContext(ctx, "metrics are no longer served", "error", err)
+		}
+	})
+	return func() {
+		cancel()
+		serving.Wait()
+	}, nil
 }

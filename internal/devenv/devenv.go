@@ -100,9 +100,9 @@ func Run(ctx context.Context, c Config) (err error) {
 	}
 
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return server.Serve(ctx, issuerListener, issuer) })
+	group.Go(func() error { return server.Serve(ctx, issuerListener, issuer, c.Log) })
 	group.Go(func() error {
-		return server.Serve(ctx, listener, routes{issuer, lintel.Directory, origins}.wrap(lintel))
+		return server.Serve(ctx, listener, routes{issuer, lintel.Directory, origins}.wrap(lintel), c.Log)
 	})
 	group.Go(func() error { return banner{rules, base, data.path, cluster, urlFile}.write(c.Out) })
 	return group.Wait()

@@ -56,7 +56,11 @@ func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) 
 		return nil, err
 	}
 	if request.Preview != "" && v.preview() == nil {
-		d.Log.WarnContext(ctx, "ignored a View As role that the caller may not preview", "user_id", v.self.ID, "role", fault.Quote(request.Preview))
+		role := "(not a role)" // the header is the caller's own text
+		if known := v.rules.Role(request.Preview); known != nil {
+			role = known.Key
+		}
+		d.Log.WarnContext(ctx, "ignored a View As role that the caller may not preview", "user_id", v.self.ID, "role", role)
 	}
 	return v, nil
 }

@@ -18,6 +18,7 @@ const (
 	NotFound        Code = "NOT_FOUND"
 	Conflict        Code = "CONFLICT"
 	BadInput        Code = "BAD_USER_INPUT"
+	RateLimited     Code = "RATE_LIMITED"
 	Unavailable     Code = "SERVICE_UNAVAILABLE"
 	Internal        Code = "INTERNAL"
 )
@@ -35,6 +36,8 @@ func (c Code) Status() int {
 		return http.StatusConflict
 	case BadInput:
 		return http.StatusBadRequest
+	case RateLimited:
+		return http.StatusTooManyRequests
 	case Unavailable:
 		return http.StatusServiceUnavailable
 	default:

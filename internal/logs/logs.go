@@ -1,4 +1,4 @@
-// Package logs ties log lines to the request that caused them.
+// Package logs ties log lines to the request that caused them, and keeps tokens and email addresses out of them.
 package logs
 
 import (
@@ -19,12 +19,13 @@ func RequestID(ctx context.Context) string {
 	return id
 }
 
-// New makes a logger that adds request_id to each line logged with a request's context.
+// New makes a logger that adds request_id to each line logged with a request's context, and redacts every line.
 func New(inner slog.Handler) *slog.Logger { return slog.New(handler{inner}) }
 
 type handler struct{ slog.Handler }
 
 func (h handler) Handle(ctx context.Context, record slog.Record) error {
+	record = redactRecord(record)
 	if id := RequestID(ctx); id != "" {
 		record.AddAttrs(slog.String("request_id", id))
 	}
@@ -32,7 +33,7 @@ func (h handler) Handle(ctx context.Context, record slog.Record) error {
 }
 
 func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return handler{h.Handler.WithAttrs(attrs)}
+	return handler{h.Handler.WithAttrs(redactAll(attrs))}
 }
 
 func (h handler) WithGroup(name string) slog.Handler { return handler{h.Handler.WithGroup(name)} }

@@ -7,13 +7,16 @@ import (
 	"fmt"
 	"net/http"
 	"runtime/debug"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
 )
 
@@ -90,7 +93,14 @@ func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Requ
 		return s.refuse(ctx, http.StatusMethodNotAllowed, fault.New(fault.BadInput, "GET is for queries only. Send this with POST."))
 	}
 
-	viewer, err := s.Directory.Open(ctx, request)
+	if wait, err := s.mutations.admit(request.Session, operation, time.Now()); err != nil {
+		if wait > 0 {
+			w.Header().Set("Retry-After", strconv.Itoa(wait))
+		}
+		return s.refuse(ctx, 0, err)
+	}
+
+	viewer, err := s.openViewer(ctx, request)
 	if err != nil {
 		return s.refuse(ctx, 0, err)
 	}
@@ -101,13 +111,28 @@ func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Requ
 	return answer
 }
 
-func (s *Server) execute(ctx context.Context, operation *graphql.OperationContext) reply {
+// openViewer has a span of its own, since its statement is shared by several requests and is in no one's trace.
+func (s *Server) openViewer(ctx context.Context, request directory.Request) (*directory.Viewer, error) {
+	if s.config.Tracer != nil {
+		var end func()
+		ctx, end = s.config.Tracer.Step(ctx, "read rights")
+		defer end()
+	}
+	return s.Directory.Open(ctx, request)
+}
+
+func (s *Server) execute(ctx context.Context, operation *graphql.OperationContext) (answer reply) {
+	if s.config.Tracer != nil {
+		var end func(gqlerror.List)
+		ctx, end = s.config.Tracer.Operation(ctx, operation.Operation)
+		defer func() { end(answer.Errors) }()
+	}
 	next, ctx := s.executor.DispatchOperation(ctx, operation)
 	response := next(ctx)
 	if response == nil {
 		return s.refuse(ctx, 0, fault.Outage(ctx.Err()))
 	}
-	answer := reply{status: http.StatusOK, Data: response.Data, Errors: response.Errors}
+	answer = reply{status: http.StatusOK, Data: response.Data, Errors: response.Errors}
 	// An outage must not look like a denial of one field, so it sets the status of the whole answer.
 	for _, e := range response.Errors {
 		if code, _ := e.Extensions["code"].(fault.Code); code == fault.Unavailable || code == fault.Internal {

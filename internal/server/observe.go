@@ -11,11 +11,12 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/logs"
+	"github.com/lintel-authz/lintel/internal/metrics"
 )
 
 const requestIDHeader = "X-Request-Id"
 
-// observe gives each request its id, and logs it. The id is always the server's own, since it goes into the audit log.
+// observe gives each request its id, and logs, counts and traces it. The id is always the server's own, since it goes into the audit log.
 // The line has the route and not the URL, whose query may hold an email address.
 func (s *Server) observe(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -25,14 +26,46 @@ func (s *Server) observe(next http.Handler) http.Handler {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Cache-Control", "no-store")
 
+		method := knownMethod(r.Method)
+		if s.config.Metrics != nil {
+			ctx = s.config.Metrics.Into(ctx)
+		}
+		var endSpan func(route string, status int)
+		if s.config.Tracer != nil {
+			ctx, endSpan = s.config.Tracer.Request(ctx, method, r.Header)
+		}
+
 		recorder := middleware.NewWrapResponseWriter(w, r.ProtoMajor)
 		next.ServeHTTP(recorder, r.WithContext(ctx))
 
 		route, level := chi.RouteContext(ctx).RoutePattern(), slog.LevelInfo
+		status, took := cmp.Or(recorder.Status(), http.StatusOK), time.Since(start)
+		if s.config.Metrics != nil {
+			s.config.Metrics.Answered(route, method, status, took)
+		}
+		if endSpan != nil {
+			endSpan(route, status)
+		}
 		if route == "/healthz" || route == "/readyz" {
 			level = slog.LevelDebug
 		}
-		s.log.LogAttrs(ctx, level, "request", slog.String("method", r.Method), slog.String("route", route),
-			slog.Int("status", cmp.Or(recorder.Status(), http.StatusOK)), slog.Float64("ms", float64(time.Since(start).Microseconds())/1000))
+		s.log.LogAttrs(ctx, level, "request", slog.String("method", method), slog.String("route", route),
+			slog.Int("status", status), slog.Float64("ms", float64(took.Microseconds())/1000))
 	})
+}
+
+// knownMethod keeps a caller's own word out of logs and labels.
+func knownMethod(method string) string {
+	switch method {
+	case http.MethodGet, http.MethodPost, http.MethodOptions, http.MethodHead, http.MethodPut, http.MethodPatch, http.MethodDelete:
+		return method
+	}
+	return "OTHER"
+}
+
+// vitals is what the metrics read of this replica at each scrape.
+func (s *Server) vitals() metrics.Vitals {
+	s.sockets.mu.Lock()
+	defer s.sockets.mu.Unlock()
+	return metrics.Vitals{Pool: s.store.Pool(), BreakerOpen: s.store.BreakerOpen(), Sockets: s.sockets.open[""], MaxSockets: s.sockets.most}
 }

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
+	"github.com/lintel-authz/lintel/graph/limits"
 	"github.com/lintel-authz/lintel/internal/fault"
 )
 
@@ -32,7 +34,11 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int
 		query := r.URL.Query()
 		sent.Query, sent.OperationName = query.Get("query"), query.Get("operationName")
 		for name, into := range map[string]*map[string]any{"variables": &sent.Variables, "extensions": &sent.Extensions} {
-			if text := query.Get(name); text != "" && decodeJSON(strings.NewReader(text), into) != nil {
+			text := query.Get(name)
+			if err := limits.CheckJSON([]byte(text)); err != nil {
+				return nil, http.StatusBadRequest, err
+			}
+			if text != "" && decodeJSON(strings.NewReader(text), into) != nil {
 				return nil, http.StatusBadRequest, fault.New(fault.BadInput, "%s must be a JSON object.", name)
 			}
 		}
@@ -50,9 +56,15 @@ func readJSON(w http.ResponseWriter, r *http.Request, into any) (int, error) {
 	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != plainJSON {
 		return http.StatusUnsupportedMediaType, fault.New(fault.BadInput, "Content-Type must be application/json.")
 	}
-	err := decodeJSON(http.MaxBytesReader(w, r.Body, maxBodyBytes), into)
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodyBytes))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return http.StatusRequestEntityTooLarge, fault.New(fault.BadInput, "The body is larger than the limit of %d bytes.", maxBodyBytes)
+		return http.StatusRequestEntityTooLarge, fault.Because(fault.BadInput, limits.Body, "The body is larger than the limit of %d bytes.", maxBodyBytes)
+	}
+	if err := limits.CheckJSON(body); err != nil {
+		return http.StatusBadRequest, err
+	}
+	if err == nil {
+		err = decodeJSON(bytes.NewReader(body), into)
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 		return http.StatusBadRequest, fault.New(fault.BadInput, "%s cannot be a JSON %s.", wrong.Field, wrong.Value)

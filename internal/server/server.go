@@ -11,7 +11,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/99designs/gqlgen/graphql/executor"
 	"github.com/99designs/gqlgen/graphql/playground"
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/cors"
@@ -19,8 +18,10 @@ import (
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/store"
+	"github.com/lintel-authz/lintel/internal/tracing"
 )
 
 const (
@@ -44,7 +45,12 @@ type Config struct {
 	PlainCookies bool
 	// MaxSockets is 0 for the default.
 	MaxSockets int
-	Log        *slog.Logger
+	// Mutations is off when it is zero.
+	Mutations MutationRate
+	// Metrics and Tracer are nil when off.
+	Metrics *metrics.Metrics
+	Tracer  *tracing.Tracer
+	Log     *slog.Logger
 }
 
 // Server is one replica.
@@ -56,7 +62,8 @@ type Server struct {
 	config      Config
 	log         *slog.Logger
 	store       *store.Store
-	executor    *executor.Executor
+	executor    *graph.Executor
+	mutations   *mutationLimiter
 	crossOrigin *http.CrossOriginProtection
 	sockets     *sockets
 	stopJobs    func()
@@ -66,7 +73,7 @@ type Server struct {
 func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	config.Clerk.Log, config.Store.Log = config.Log, config.Log
 	s := &Server{config: config, log: config.Log, Clerk: clerk.New(config.Clerk), crossOrigin: http.NewCrossOriginProtection(),
-		sockets: newSockets(config.MaxSockets), stopJobs: func() {}}
+		sockets: newSockets(config.MaxSockets), mutations: newMutationLimiter(config.Mutations), stopJobs: func() {}}
 	for _, origin := range config.Clerk.Origins {
 		if err := s.crossOrigin.AddTrustedOrigin(origin); err != nil {
 			return nil, err
@@ -74,6 +81,9 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	}
 	if s.executor, err = graph.NewExecutor(s.log); err != nil {
 		return nil, err
+	}
+	if config.Tracer != nil {
+		config.Store.Tracer = config.Tracer.Statements(config.Store.Tracer)
 	}
 	if s.store, err = store.Open(ctx, config.DatabaseURL, config.Store); err != nil {
 		return nil, err
@@ -98,6 +108,9 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 			return nil, fmt.Errorf("starting background jobs: %w", err)
 		}
 		s.stopJobs = stop
+	}
+	if config.Metrics != nil {
+		config.Metrics.Watch(s.vitals)
 	}
 	s.Handler = s.routes()
 	return s, nil
@@ -153,9 +166,10 @@ func writeText(w http.ResponseWriter, status int, text string) {
 }
 
 // Serve answers on the listener until ctx ends, and then lets the requests in hand finish.
-func Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
+func Serve(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
 	server := &http.Server{
 		Handler:           handler,
+		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelError),
 		ReadHeaderTimeout: 5 * time.Second,
 		ReadTimeout:       requestTimeout,
 		WriteTimeout:      2 * requestTimeout,
