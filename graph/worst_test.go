@@ -3,9 +3,7 @@ package graph_test
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -125,23 +123,5 @@ func TestEachLimitRefusesWhatIsPastItAndNothingWithin(t *testing.T) {
 		} else if s.reason != "" && (answer.Fails("BAD_USER_INPUT").Get("@this").Exists() || len(answer.Body) > 20_000) {
 			t.Errorf("%s: a refusal has data, or echoes the input: %d bytes", s.name, len(answer.Body))
 		}
-	}
-}
-
-// Each request is a whole one, from its bytes to its answer, and is made new so that the cache does not help.
-func BenchmarkLimits(b *testing.B) {
-	w, n := New(b, "default"), 0
-	for _, s := range strains() {
-		rest := strings.TrimPrefix(s.body(), `{"query": "`)
-		b.Run(s.name, func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				n++
-				body := io.MultiReader(strings.NewReader(fmt.Sprintf(`{"query": "#%d\n`, n)), strings.NewReader(rest))
-				request := httptest.NewRequestWithContext(b.Context(), http.MethodPost, "/graphql", body)
-				request.Header.Set("Content-Type", "application/json")
-				w.ServeHTTP(httptest.NewRecorder(), request)
-			}
-		})
 	}
 }
