@@ -14,15 +14,15 @@ const hotPath = `{ viewer { effectiveRole nav { label href } } }`
 func TestTheQueryCacheIsBoundedByBytesAndKeepsOnlyWhatIsValid(t *testing.T) {
 	t.Parallel()
 	cache := newQueryCache()
-	cache.read(`{ nope }`)
-	cache.read(hotPath + strings.Repeat(" ", longestCachedQuery))
+	_, _ = cache.read(`{ nope }`)
+	_, _ = cache.read(hotPath + strings.Repeat(" ", longestCachedQuery))
 	first, _ := cache.read(hotPath)
 	if again, _ := cache.read(hotPath); first == nil || again != first || cache.documents.EstimatedSize() != 1 {
 		t.Errorf("want only the short, valid query kept, and read once; %d are kept", cache.documents.EstimatedSize())
 	}
 
 	for i := range 1500 {
-		cache.read(fmt.Sprintf("%s #%d%30000s", hotPath, i, ""))
+		_, _ = cache.read(fmt.Sprintf("%s #%d%30000s", hotPath, i, ""))
 	}
 	cache.documents.CleanUp()
 	kept := 0
