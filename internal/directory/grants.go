@@ -68,7 +68,7 @@ func (t *tx) change(ctx context.Context, c authz.Change, e event) error {
 	return t.revokeSessions(ctx, c.Target.ID)
 }
 
-// writeGrants is the one function that changes a user's grants: on the platform, in an org or at a resource.
+// writeGrants is the one function that changes a user's grants, at any scope. Only an import does the same in bulk.
 // Its event has all their grants at the scope, before and after, so that the log can be replayed.
 func (t *tx) writeGrants(ctx context.Context, c authz.Change, e event) error {
 	user := c.Target.ID
@@ -91,12 +91,18 @@ func (t *tx) writeGrants(ctx context.Context, c authz.Change, e event) error {
 			return err
 		}
 	}
-	e.target, e.scope = user, c.Scope
+	e.target = user
+	return t.record(ctx, grantsEvent(c, e))
+}
+
+// grantsEvent fills in what an event says of a change.
+func grantsEvent(c authz.Change, e event) event {
+	e.scope = c.Scope
 	e.before, e.after = values{"grants": shownGrants(c.Before)}, values{"grants": shownGrants(c.After)}
 	if e.previousRole == "" && e.role == "" {
 		e.previousRole, e.role = highestKey(c.Before), highestKey(c.After)
 	}
-	return t.record(ctx, e)
+	return e
 }
 
 // holders reads, for each of the users, what Sound needs to know about the other people at the scope.

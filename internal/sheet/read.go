@@ -1,0 +1,148 @@
+package sheet
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+)
+
+// Options settle what a file leaves open. The zero value settles nothing but the time zone.
+type Options struct {
+	// Encoding is for a file with no byte-order mark.
+	Encoding string
+	Dates    Order
+	// Zone is for times that name none. Nil is UTC.
+	Zone *time.Location
+}
+
+// File is what was read. A line is in Rows or in Problems, never in both.
+type File struct {
+	Rows     []Row
+	Problems []Problem
+	// Notes say what was assumed or ignored.
+	Notes []string
+}
+
+func (f *File) note(format string, args ...any) {
+	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+}
+
+func (f *File) problem(line int, format string, args ...any) {
+	f.Problems = append(f.Problems, Problem{line, fmt.Sprintf(format, args...)})
+}
+
+// Read reads Lintel's columns, or Clerk's export. It fails only when no row can be read.
+// The cells of a column that it does not know reach neither the result nor an error.
+func Read(data []byte, o Options) (*File, error) {
+	f := &File{}
+	text, err := f.decode(data, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	h, body, err := findHeader(text)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.checkHeader(h); err != nil {
+		return nil, err
+	}
+	ends, strict := map[int]string{}, h.ofClerk()
+	for r := newReader(body, h.delimiter); ; {
+		cells, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if bad, ok := errors.AsType[*csv.ParseError](err); ok {
+			f.problem(h.line+bad.StartLine, `A quotation mark is out of place or never closed. Put the cell in quotes, and write a " inside it as "".`)
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		line, _ := r.FieldPos(0)
+		line += h.line
+		// A last row that is short and has no line end may have lost its expires_at.
+		cut := int(r.InputOffset()) == len(body) && !bytes.HasSuffix(body, []byte("\n"))
+		switch {
+		case !slices.ContainsFunc(cells, isFilled) || slices.Equal(cells, h.headings):
+		case h.overflows(cells):
+			f.problem(line, "The row has a cell under no heading. Put a cell that contains %q in quotes.", h.delimiter)
+		case len(cells) != len(h.headings) && strict || len(cells) < len(h.headings) && cut:
+			f.problem(line, "The row has %d cells and the header has %d. Is the file cut short?", len(cells), len(h.headings))
+		default:
+			if row, end, cause := h.row(cells); cause != "" {
+				f.problem(line, "%s", cause)
+			} else {
+				if row.Line = line; end != "" {
+					ends[line] = end
+				}
+				f.Rows = append(f.Rows, row)
+			}
+		}
+	}
+	f.readTimes(ends, o)
+	return f, nil
+}
+
+func isFilled(cell string) bool { return strings.TrimFunc(cell, isBlank) != "" }
+
+// overflows allows for a column with no heading on the left, where tools number the rows.
+func (h *header) overflows(cells []string) bool {
+	named := len(h.headings)
+	for !isFilled(h.headings[named-1]) {
+		named--
+	}
+	return len(cells) > named && slices.ContainsFunc(cells[named:], isFilled)
+}
+
+var rounded = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
+
+// row leaves the end as text, since it takes the whole file to tell days from months.
+func (h *header) row(cells []string) (r Row, end, cause string) {
+	cell := func(c column) string {
+		if !h.has(c) || h.at[c] >= len(cells) {
+			return ""
+		}
+		// A copy, because the cells of a row share their memory, secrets included.
+		return strings.Clone(unguard(cells[h.at[c]]))
+	}
+	r = Row{
+		ClerkID: cell(clerkID), Email: cmp.Or(cell(email), cell(primaryEmail)), Role: cell(role), Org: cell(org), Resource: cell(resource),
+		Name:    cmp.Or(cell(name), strings.TrimSpace(cell(firstName)+" "+cell(lastName)), cell(username)),
+		OrgName: cell(orgName), Parent: cell(parent), Status: cell(status), MemberStatus: cell(memberStatus), MemberName: cell(memberName),
+		VerifiedEmails: addresses(cell(verifiedEmails)),
+	}
+	if vouched := cell(email); vouched != "" && !h.has(verifiedEmails) {
+		r.VerifiedEmails = []string{vouched}
+	}
+	switch answer := cell(retired); strings.ToLower(answer) {
+	case "yes", "true", "1":
+		r.Retired = true
+	case "", "no", "false", "0":
+	default:
+		cause = fmt.Sprintf("retired must be yes or no, and %s is neither.", fault.Quote(answer))
+	}
+	if rounded.MatchString(r.ClerkID) {
+		cause = fmt.Sprintf("The id %s is a number that a spreadsheet has rounded. Format the column as text, and fill it again.", fault.Quote(r.ClerkID))
+	}
+	return r, cell(expiresAt), cause
+}
+
+// addresses splits a list. Clerk parts addresses with a bar, which one address may also contain.
+func addresses(list string) (all []string) {
+	for part := range strings.FieldsFuncSeq(list, func(r rune) bool { return isBlank(r) || r == ',' || r == ';' }) {
+		if strings.Count(part, "@") > 1 {
+			all = append(all, strings.Split(part, "|")...)
+		} else {
+			all = append(all, part)
+		}
+	}
+	return all
+}

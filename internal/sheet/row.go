@@ -1,0 +1,113 @@
+// Package sheet reads people and grants from CSV as spreadsheets save it, and writes CSV in which no cell can run
+// as a formula. It knows nothing of policies or of the database.
+package sheet
+
+import (
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// Row is one grant. With no role it only says that a person, an org or a resource exists. Any text may be empty.
+type Row struct {
+	// Line is where the row starts in its file, counted from 1.
+	Line                                      int
+	ClerkID, Email, Name, Role, Org, Resource string
+	ExpiresAt                                 *time.Time
+	OrgName, Parent                           string
+	Status, MemberStatus, MemberName          string
+	VerifiedEmails                            []string
+	// Retired says that the role is known to be retired, and is to be held all the same.
+	Retired bool
+}
+
+// Problem is what is wrong with one line.
+type Problem struct {
+	Line  int
+	Cause string
+}
+
+func (p Problem) Error() string { return fmt.Sprintf("line %d: %s", p.Line, p.Cause) }
+
+type column int
+
+// Lintel's columns, in the order that they are written, and then those that are only read.
+const (
+	clerkID column = iota
+	email
+	name
+	role
+	org
+	resource
+	expiresAt
+	orgName
+	parent
+	status
+	memberStatus
+	memberName
+	verifiedEmails
+	retired
+	firstName
+	lastName
+	username
+	primaryEmail
+	columnCount
+)
+
+// spellings has each column's own name first.
+var spellings = [columnCount][]string{
+	clerkID:        {"clerk_id", "id", "clerk_user_id", "user_id"},
+	email:          {"email", "email_address"},
+	name:           {"name", "full_name"},
+	role:           {"role"},
+	org:            {"org", "organization", "organisation", "org_slug"},
+	resource:       {"resource"},
+	expiresAt:      {"expires_at", "expires", "expiry"},
+	orgName:        {"org_name"},
+	parent:         {"parent"},
+	status:         {"status"},
+	memberStatus:   {"member_status"},
+	memberName:     {"member_name"},
+	verifiedEmails: {"verified_emails", "verified_email_addresses"},
+	retired:        {"retired"},
+	firstName:      {"first_name"},
+	lastName:       {"last_name"},
+	username:       {"username"},
+	primaryEmail:   {"primary_email_address"},
+}
+
+// fold keeps a heading's letters and digits, in lower case.
+func fold(heading string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, heading)
+}
+
+// Headings are the columns that Cells fills.
+func Headings() []string {
+	var headings []string
+	for _, names := range spellings[:retired+1] {
+		headings = append(headings, names[0])
+	}
+	return headings
+}
+
+// Cells is the row as Read takes it back.
+func (r Row) Cells() []string {
+	cells := []string{
+		clerkID: r.ClerkID, email: r.Email, name: r.Name, role: r.Role, org: r.Org, resource: r.Resource, orgName: r.OrgName,
+		parent: r.Parent, status: r.Status, memberStatus: r.MemberStatus, memberName: r.MemberName,
+		verifiedEmails: strings.Join(r.VerifiedEmails, " "), retired: "",
+	}
+	if r.ExpiresAt != nil {
+		cells[expiresAt] = Time(*r.ExpiresAt)
+	}
+	if r.Retired {
+		cells[retired] = "yes"
+	}
+	return cells
+}
