@@ -113,11 +113,12 @@ func TestAnImportGivesTheSameStateInAnyOrderOfRows(t *testing.T) {
 	}
 }
 
-func TestSomeoneImportedHasTheirRoleAtTheirFirstRequest(t *testing.T) {
+func TestAnImportedRoleHoldsFromTheNextRequest(t *testing.T) {
 	t.Parallel()
 	w := New(t, "default")
-	imports(w, "id,role,org\nuser_1,MANAGER,Acme\n")
-	w.Anonymous().With("Authorization", "Bearer "+w.Clerk.Token("user_1", nil)).Do(`{ viewer { role } }`).Is("viewer.role", "MANAGER")
+	ann := w.User("MEMBER")
+	imports(w, "id,role,org\n"+ann.ClerkID+",MANAGER,Acme\n")
+	ann.Do(`{ viewer { role } }`).Is("viewer.role", "MANAGER")
 }
 
 func TestEveryBadRowIsReportedAndNothingIsWritten(t *testing.T) {

@@ -76,6 +76,8 @@ func Read(data []byte, o Options) (*File, error) {
 			f.problem(line, "The row has a cell under no heading. Put a cell that contains %q in quotes.", h.delimiter)
 		case len(cells) != len(h.headings) && strict || len(cells) < len(h.headings) && cut:
 			f.problem(line, "The row has %d cells and the header has %d. Is the file cut short?", len(cells), len(h.headings))
+		case h.isFooter(cells):
+			f.problem(line, "This looks like a note or a total, not a person. Remove the line, or fill in another cell.")
 		default:
 			if row, end, cause := h.row(cells); cause != "" {
 				f.problem(line, "%s", cause)
@@ -102,7 +104,16 @@ func (h *header) overflows(cells []string) bool {
 	return len(cells) > named && slices.ContainsFunc(cells[named:], isFilled)
 }
 
-var rounded = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
+var (
+	rounded = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
+	idLike  = regexp.MustCompile(`^\S*[\pL\pN]\S*$`)
+)
+
+// isFooter finds a line of prose below the table. Any id is taken as given, so it would otherwise become a user.
+func (h *header) isFooter(cells []string) bool {
+	at := slices.IndexFunc(cells, isFilled)
+	return at == h.at[clerkID] && !slices.ContainsFunc(cells[at+1:], isFilled) && !idLike.MatchString(unguard(cells[at]))
+}
 
 // row leaves the end as text, since it takes the whole file to tell days from months.
 func (h *header) row(cells []string) (r Row, end, cause string) {

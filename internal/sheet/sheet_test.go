@@ -83,6 +83,8 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 		"id,name\nu,\"Jo\nv,Al\n":           "2 A quotation mark",
 		"id,role,expires_at\nu,ADMIN":       "cut short",
 		"id,name\n1.23457E+17,Jo\n":         "has rounded",
+		"id,name\nTotal: 3,\n":              "a note or a total",
+		"id,name\n```\n":                    "a note or a total",
 		"id,retired\nu,maybe\n":             "yes or no",
 		"id,expires_at\nu,2090-02-30\n":     "is not a date",
 		"id,expires_at\nu,69763\n":          "is not a date",

@@ -1,0 +1,31 @@
+package store
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+)
+
+// sendUUIDsAsBytes spares each id in an argument a trip through text, which is how pgx sends a type that it does not know.
+func sendUUIDsAsBytes(_ context.Context, conn *pgx.Conn) error {
+	one := &pgtype.Type{Name: "uuid", OID: pgtype.UUIDOID, Codec: uuidCodec{}}
+	conn.TypeMap().RegisterType(one)
+	conn.TypeMap().RegisterType(&pgtype.Type{Name: "_uuid", OID: pgtype.UUIDArrayOID, Codec: &pgtype.ArrayCodec{ElementType: one}})
+	return nil
+}
+
+type uuidCodec struct{ pgtype.UUIDCodec }
+
+func (c uuidCodec) PlanEncode(m *pgtype.Map, oid uint32, format int16, value any) pgtype.EncodePlan {
+	if _, ours := value.(uuid.UUID); ours && format == pgtype.BinaryFormatCode {
+		return c
+	}
+	return c.UUIDCodec.PlanEncode(m, oid, format, value)
+}
+
+func (uuidCodec) Encode(value any, buf []byte) ([]byte, error) {
+	id := value.(uuid.UUID)
+	return append(buf, id[:]...), nil
+}
