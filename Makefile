@@ -8,6 +8,7 @@ TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/lintel/tools
 SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 CONFORMANCE := conformance/node_modules/.package-lock.json
+PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 GENERATED := graph internal/store/db
 
 .PHONY: help dev build test race lint generate check-generated
@@ -18,7 +19,7 @@ help: ## List the tasks
 dev: build ## Run everything locally; pass flags as ARGS='--policy academy'
 	@exec bin/lintel dev $(ARGS)
 
-build: ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs beside it
+build: $(if $(shell command -v npm),$(PAGES)) ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs beside it
 	go build -o bin/lintel ./cmd/lintel
 	go build -o bin/lintel-postgres github.com/fergusstrange/embedded-postgres/v2/cmd/embedded-postgres
 
@@ -44,8 +45,14 @@ check-generated: ## Fail if the generated code or go.mod is not current
 	  { echo 'The generated code was stale. Commit what `make generate` wrote.'; exit 1; }
 	go mod tidy -diff
 
-$(CONFORMANCE): conformance/package.json conformance/package-lock.json
-	npm --prefix conformance ci --no-audit --no-fund
+.PRECIOUS: %/node_modules/.package-lock.json
+%/node_modules/.package-lock.json: %/package.json %/package-lock.json
+	npm --prefix $* ci --no-audit --no-fund
+
+# A page is built again when any of its files, or the schema, is newer.
+.SECONDEXPANSION:
+web/dist/%/index.html: web/%/node_modules/.package-lock.json schema.graphqls $$(shell find web/$$* -name node_modules -prune -o -type f -print)
+	npm --prefix web/$* run --silent build
 
 $(SQLC):
 	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/sqlc@$(SQLC_VERSION)

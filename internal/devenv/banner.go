@@ -24,6 +24,7 @@ func (b banner) write(out io.Writer) error {
 	line := func(format string, args ...any) { _, _ = fmt.Fprintf(table, format+"\n", args...) } // a Builder takes every write
 
 	line("\nLintel is running the policy %s.\n", b.rules.Name)
+	line("  Console\t%s/console", b.base)
 	line("  Playground\t%s/playground", b.base)
 	line("  GraphQL\t%s/graphql", b.base)
 	line("  Data\t%s", b.data)

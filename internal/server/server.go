@@ -5,13 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"net"
 	"net/http"
 	"slices"
 	"time"
 
-	"github.com/99designs/gqlgen/graphql/playground"
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/cors"
 
@@ -22,6 +22,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/tracing"
+	"github.com/lintel-authz/lintel/web"
 )
 
 const (
@@ -41,8 +42,11 @@ type Config struct {
 	// Secret signs the View As cookie.
 	Secret   []byte
 	SameSite http.SameSite
-	// PlainCookies leaves Secure off the cookie, for http://localhost.
-	PlainCookies bool
+	// Dev leaves Secure off the cookie, for http://localhost, and has the pages offer the demo people.
+	// It adds no way to sign in: those routes are devenv's own.
+	Dev bool
+	// Bundles has the built pages. It is nil for those in the binary.
+	Bundles fs.FS
 	// MaxSockets is 0 for the default.
 	MaxSockets int
 	// Mutations is off when it is zero.
@@ -71,6 +75,9 @@ type Server struct {
 
 // Open checks the schema, migrates the database, and puts the policy in force.
 func Open(ctx context.Context, config Config) (_ *Server, err error) {
+	if config.Bundles == nil {
+		config.Bundles = web.Bundles()
+	}
 	config.Clerk.Log, config.Store.Log = config.Log, config.Log
 	s := &Server{config: config, log: config.Log, Clerk: clerk.New(config.Clerk), crossOrigin: http.NewCrossOriginProtection(),
 		sockets: newSockets(config.MaxSockets), mutations: newMutationLimiter(config.Mutations), stopJobs: func() {}}
@@ -128,7 +135,8 @@ func (s *Server) routes() http.Handler {
 	r.Use(s.observe)
 	r.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { writeText(w, http.StatusOK, "ok") })
 	r.Get("/readyz", s.ready)
-	r.Get("/playground", playground.Handler("Lintel", "/graphql"))
+	s.mount(r, s.console())
+	s.mount(r, s.playground())
 	r.Post("/webhooks/clerk", s.webhook)
 	r.With(s.cors()).HandleFunc("/graphql", s.graphQL)
 	return r

@@ -39,7 +39,7 @@ func (s *Server) preview(ctx context.Context, r *http.Request, session *clerk.Se
 
 // previewCookie sets the cookie, or clears it when role is empty.
 func (s *Server) previewCookie(session *clerk.Session, role string) *http.Cookie {
-	cookie := &http.Cookie{Name: viewAsCookie, Path: "/", MaxAge: -1, HttpOnly: true, Secure: !s.config.PlainCookies, SameSite: s.config.SameSite} //nolint:gosec // Secure but under dev
+	cookie := &http.Cookie{Name: viewAsCookie, Path: "/", MaxAge: -1, HttpOnly: true, Secure: !s.config.Dev, SameSite: s.config.SameSite} //nolint:gosec // Secure but under dev
 	if role != "" {
 		cookie.Value = sealPreview(s.config.Secret, session, role, time.Now().Add(viewAsLifetime).Unix())
 		cookie.MaxAge = int(viewAsLifetime.Seconds())
