@@ -25,7 +25,20 @@ CREATE TABLE lintel.roles (
     level     integer NOT NULL,
     cascades  boolean NOT NULL,
     exclusive boolean NOT NULL,
-    keep_one  text[] NOT NULL
+    keep_one  text[] NOT NULL,
+    -- A bit for each permission, at its position: held on every row, and held on one's own rows only.
+    every_row bytea NOT NULL,
+    own_rows  bytea NOT NULL,
+    -- For a role from a token: the JSON objects of which the claims must contain one.
+    claims        jsonb[],
+    second_factor boolean NOT NULL
+);
+CREATE INDEX roles_claimed ON lintel.roles (key) WHERE claims IS NOT NULL;
+
+-- The permissions of the policy in force.
+CREATE TABLE lintel.permissions (
+    name     text PRIMARY KEY,
+    position integer NOT NULL
 );
 
 CREATE TABLE lintel.users (

@@ -3,3 +3,11 @@ SELECT (to_regnamespace('lintel') IS NOT NULL)::boolean;
 
 -- name: SchemaCreate :exec
 CREATE SCHEMA lintel;
+
+-- name: SchemaHasPublicFunctions :one
+SELECT EXISTS (
+    SELECT FROM pg_catalog.pg_proc p
+    WHERE p.pronamespace = to_regnamespace('lintel') AND has_function_privilege('public', p.oid, 'EXECUTE'))::boolean;
+
+-- name: SchemaCloseFunctions :exec
+REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA lintel FROM PUBLIC;

@@ -17,6 +17,7 @@ import (
 type policyCommands struct {
 	Init  policyInitCommand  `cmd:"" help:"Write a commented policy file to edit."`
 	Apply policyApplyCommand `cmd:"" help:"Put a policy in force on every replica."`
+	RLS   policyRLSCommand   `cmd:"" name:"rls" help:"Print a migration that puts row-level security on a table of yours."`
 }
 
 // openPolicy compiles a preset or a file, and checks it against the schema.

@@ -126,14 +126,26 @@ func policyValues(revision int64, source string) values {
 	return values{"revision": revision, "sha256": fmt.Sprintf("%x", sha256.Sum256([]byte(source)))}
 }
 
+// storeRoles writes what SQL needs to know of the policy.
 func (t *tx) storeRoles(ctx context.Context) error {
 	roles, err := json.Marshal(each(t.rules.Roles, func(r *policy.Role) values {
-		return values{"key": r.Key, "level": r.Weight(), "cascades": r.Cascades, "exclusive": r.Exclusive, "keep_one": r.KeepOne}
+		row := values{"key": r.Key, "level": r.Weight(), "cascades": r.Cascades, "exclusive": r.Exclusive, "keep_one": r.KeepOne}
+		row["every_row"], row["own_rows"] = r.Bitmaps()
+		if r.Claim != nil && !r.Retired {
+			row["claims"], row["second_factor"] = r.Claim.Patterns(), r.Claim.SecondFactor
+		}
+		return row
 	}))
 	if err != nil {
 		return err
 	}
-	return t.q.RolesUpsert(ctx, roles)
+	if err := t.q.RolesUpsert(ctx, roles); err != nil {
+		return err
+	}
+	if err := t.q.PermissionsDelete(ctx); err != nil {
+		return err
+	}
+	return t.q.PermissionsInsert(ctx, t.rules.PermissionNames())
 }
 
 // moveHolders runs while the roles table has both the old policy's roles and the new one's.

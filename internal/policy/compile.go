@@ -74,11 +74,14 @@ func (c *compiler) readInvitations(n *yaml.Node) {
 
 var kindName = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,63}$`)
 
+// ValidKind reports whether a kind of resource may have the name.
+func ValidKind(name string) bool { return kindName.MatchString(name) && name != Platform && name != Org }
+
 func (c *compiler) declareKinds(n *yaml.Node) []entry {
 	c.Kinds = map[string]*Kind{}
 	return slices.DeleteFunc(c.entries(n, "resources"), func(e entry) bool {
 		name := e.key.Value
-		if !kindName.MatchString(name) || name == Platform || name == Org {
+		if !ValidKind(name) {
 			c.fail(e.key, "resource kind %q must be lower-case letters, digits, - or _, and not platform or org.", name)
 			return true
 		}

@@ -86,6 +86,11 @@ func (p *Policy) PermissionsOf(roles ...*Role) []string {
 	return names
 }
 
+// ValidPermission reports whether a name is short enough for a permission, and has only characters that one may have.
+func ValidPermission(name string) bool {
+	return len(name) <= 200 && !strings.ContainsFunc(name, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsPrint(r) })
+}
+
 func (c *compiler) declarePermissions(n *yaml.Node) {
 	c.permissionIndex = map[string]int{}
 	declare := func(name string) {
@@ -106,7 +111,7 @@ func (c *compiler) declarePermissions(n *yaml.Node) {
 		case known: // naming a built-in one does no harm
 		case strings.HasSuffix(name, ownSuffix):
 			c.fail(item, "declare %q without %s, which belongs in a role's permissions.", name, ownSuffix)
-		case len(name) > 200 || strings.ContainsFunc(name, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsPrint(r) }):
+		case !ValidPermission(name):
 			c.fail(item, "permission %q must be at most 200 bytes, with no spaces. Is a comma missing?", name)
 		default:
 			declare(name)

@@ -65,5 +65,18 @@ func (s *Store) migrateLocked(ctx context.Context) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return len(results), s.migrateJobs(ctx)
+	if err := s.migrateJobs(ctx); err != nil {
+		return 0, err
+	}
+	return len(results), s.closeFunctions(ctx)
+}
+
+// closeFunctions takes back the EXECUTE that Postgres gives everyone on a new function, River's included.
+// The adopter's role may use the schema, and must be able to call only what it was granted.
+func (s *Store) closeFunctions(ctx context.Context) error {
+	open, err := s.Queries.SchemaHasPublicFunctions(ctx)
+	if err != nil || !open {
+		return err
+	}
+	return s.Queries.SchemaCloseFunctions(ctx)
 }

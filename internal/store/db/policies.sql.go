@@ -9,6 +9,25 @@ import (
 	"github.com/google/uuid"
 )
 
+const permissionsDelete = `-- name: PermissionsDelete :exec
+DELETE FROM lintel.permissions
+`
+
+func (q *Queries) PermissionsDelete(ctx context.Context) error {
+	_, err := q.db.Exec(ctx, permissionsDelete)
+	return err
+}
+
+const permissionsInsert = `-- name: PermissionsInsert :exec
+INSERT INTO lintel.permissions (name, position)
+SELECT unnest($1::text[]), generate_series(0, cardinality($1::text[]) - 1)
+`
+
+func (q *Queries) PermissionsInsert(ctx context.Context, names []string) error {
+	_, err := q.db.Exec(ctx, permissionsInsert, names)
+	return err
+}
+
 const policyGet = `-- name: PolicyGet :one
 SELECT revision, id, name, source, applied_at FROM lintel.policies WHERE id = $1
 `
@@ -82,11 +101,14 @@ func (q *Queries) RolesDeleteOthers(ctx context.Context, keys []string) error {
 }
 
 const rolesUpsert = `-- name: RolesUpsert :exec
-INSERT INTO lintel.roles (key, level, cascades, exclusive, keep_one)
-SELECT r.key, r.level, r.cascades, r.exclusive, coalesce(r.keep_one, '{}')
-FROM jsonb_to_recordset($1::jsonb) AS r(key text, level integer, cascades boolean, exclusive boolean, keep_one text[])
+INSERT INTO lintel.roles (key, level, cascades, exclusive, keep_one, every_row, own_rows, claims, second_factor)
+SELECT r.key, r.level, r.cascades, r.exclusive, coalesce(r.keep_one, '{}'),
+       decode(r.every_row, 'base64'), decode(r.own_rows, 'base64'), r.claims, coalesce(r.second_factor, false)
+FROM jsonb_to_recordset($1::jsonb) AS r(key text, level integer, cascades boolean, exclusive boolean, keep_one text[],
+                                                     every_row text, own_rows text, claims jsonb[], second_factor boolean)
 ON CONFLICT (key) DO UPDATE
-SET level = excluded.level, cascades = excluded.cascades, exclusive = excluded.exclusive, keep_one = excluded.keep_one
+SET level = excluded.level, cascades = excluded.cascades, exclusive = excluded.exclusive, keep_one = excluded.keep_one,
+    every_row = excluded.every_row, own_rows = excluded.own_rows, claims = excluded.claims, second_factor = excluded.second_factor
 `
 
 func (q *Queries) RolesUpsert(ctx context.Context, roles []byte) error {

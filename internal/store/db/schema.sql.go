@@ -7,6 +7,15 @@ import (
 	"context"
 )
 
+const schemaCloseFunctions = `-- name: SchemaCloseFunctions :exec
+REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA lintel FROM PUBLIC
+`
+
+func (q *Queries) SchemaCloseFunctions(ctx context.Context) error {
+	_, err := q.db.Exec(ctx, schemaCloseFunctions)
+	return err
+}
+
 const schemaCreate = `-- name: SchemaCreate :exec
 CREATE SCHEMA lintel
 `
@@ -22,6 +31,19 @@ SELECT (to_regnamespace('lintel') IS NOT NULL)::boolean
 
 func (q *Queries) SchemaExists(ctx context.Context) (bool, error) {
 	row := q.db.QueryRow(ctx, schemaExists)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
+const schemaHasPublicFunctions = `-- name: SchemaHasPublicFunctions :one
+SELECT EXISTS (
+    SELECT FROM pg_catalog.pg_proc p
+    WHERE p.pronamespace = to_regnamespace('lintel') AND has_function_privilege('public', p.oid, 'EXECUTE'))::boolean
+`
+
+func (q *Queries) SchemaHasPublicFunctions(ctx context.Context) (bool, error) {
+	row := q.db.QueryRow(ctx, schemaHasPublicFunctions)
 	var column_1 bool
 	err := row.Scan(&column_1)
 	return column_1, err

@@ -1,0 +1,27 @@
+package main
+
+import (
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/lintel-authz/lintel/internal/testkit"
+)
+
+func TestTheQuotesExampleIsWhatItsCommandPrints(t *testing.T) {
+	doc, err := os.ReadFile("../../examples/quotes/doc.go")
+	testkit.Must(t, err)
+	want, err := os.ReadFile("../../examples/quotes/row_security.sql")
+	testkit.Must(t, err)
+	args := strings.Fields(regexp.MustCompile(`policy rls .*`).FindString(string(doc)))
+	if got := run(t, 0, nil, args...); got != string(want) {
+		t.Errorf("examples/quotes/row_security.sql is stale. The command prints:\n%s", got)
+	}
+}
+
+func TestPolicyRLSCatchesATypoWhenItHasAPolicy(t *testing.T) {
+	args := []string{"policy", "rls", "--table", "quotes", "--read", "quote.read", "--org-column", "org", "--org-type", "text", "--owner-column", "by", "--owner-id", "clerk"}
+	testkit.Contains(t, run(t, 0, nil, args...), `"org"::uuid`, `"by" = (SELECT lintel.clerk_id())`)
+	testkit.Contains(t, run(t, 1, []string{"LINTEL_POLICY=storefront"}, args...), `--read: the policy storefront has no permission "quote.read". Did you mean quotes.read?`)
+}

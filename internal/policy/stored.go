@@ -1,0 +1,31 @@
+package policy
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+)
+
+// PermissionNames lists every permission, built in or declared, in the order of the bits in Bitmaps.
+func (p *Policy) PermissionNames() []string { return slices.Clone(p.permissions) }
+
+// Bitmaps gives the permissions that the role has on every row and on own rows, numbered as Postgres's get_bit
+// numbers bits. Zero bytes at the end are left off, so a role that grants nothing has empty bitmaps.
+func (r *Role) Bitmaps() (everyRow, ownRows []byte) { return r.everyRow.bytes(), r.ownRows.bytes() }
+
+func (b bitset) bytes() []byte {
+	all := make([]byte, 0, 8*len(b))
+	for _, word := range b {
+		all = binary.LittleEndian.AppendUint64(all, word)
+	}
+	return all[:len(bytes.TrimRight(all, "\x00"))]
+}
+
+// Patterns gives two JSON objects. A token's claims bring the role if they contain either, as jsonb's @> means it.
+func (c *Claim) Patterns() []any {
+	var alone, listed any = c.Value, []string{c.Value}
+	for _, name := range slices.Backward(c.Path) {
+		alone, listed = map[string]any{name: alone}, map[string]any{name: listed}
+	}
+	return []any{alone, listed}
+}
