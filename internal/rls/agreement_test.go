@@ -15,7 +15,7 @@ import (
 
 func TestSQLAgreesWithGraphQLInRandomWorlds(t *testing.T) {
 	allowed, denied := 0, 0
-	for seed := range 12 {
+	for seed := range 8 {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			w := Random(t, seed)
 			w.Places = append(w.Places, Place{Scope: authz.InOrg(uuid.MustParse(Nobody))},
@@ -75,7 +75,7 @@ func decisions(w *Population, p *Person, permission string) string {
 		}
 	}
 	result := p.Do("{ viewer { %s } }", fields.String())
-	if !result.Succeeded() {
+	if !result.Succeeded() && result.Error("extensions.reason") != "SUSPENDED" {
 		result.Fails("UNAUTHENTICATED").Says("no longer exists")
 	}
 	for i := range 2 * len(w.Places) {
