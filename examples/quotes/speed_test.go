@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/tidwall/gjson"
 
+	"github.com/lintel-authz/lintel/internal/rls"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -47,6 +48,13 @@ func stock(w *World, quotes int) (Place, []reader) {
 	}
 }
 
+// narrow replaces the example's policies with those that --narrowed prints.
+func narrow(w *World) {
+	sql, err := rls.Table{Name: "quotes", Read: "quotes.read", OrgColumn: "org_id", OwnerColumn: "created_by", Narrowed: true}.Migration(nil)
+	Must(w.T, err)
+	w.Exec(sql)
+}
+
 func page(where string) string {
 	return "SELECT id, org_id, created_by, customer, total_cents FROM quotes WHERE " + where + " ORDER BY id DESC LIMIT $1"
 }
@@ -78,14 +86,17 @@ func BenchmarkPage(b *testing.B) {
 		}))
 		return ids, statement, time.Since(begun)
 	}
-	for _, r := range readers {
-		identity := []any{r.ClerkID, r.TokenClaims()}
-		for _, own := range []reader{{name: "no WHERE", where: "true"}, {name: "WHERE org_id", where: "org_id = $2", args: []any{acme.Org}}} {
-			byHand := r
+	inAcme := reader{name: "WHERE org_id", where: "org_id = $2", args: []any{acme.Org}}
+	for _, own := range []reader{{name: "no WHERE", where: "true"}, inAcme, {name: "narrowed", where: inAcme.where, args: inAcme.args}} {
+		if own.name == "narrowed" {
+			narrow(w)
+		}
+		for _, r := range readers {
+			identity, byHand := []any{r.ClerkID, r.TokenClaims()}, r
 			if r.args == nil {
 				byHand = own
 			}
-			b.Run(r.name+"/"+own.name, func(b *testing.B) {
+			b.Run(own.name+"/"+r.name, func(b *testing.B) {
 				times := map[string][]time.Duration{}
 				for b.Loop() {
 					got, guarded, guardedWhole := read(b, app.Conn, identity, own.where, own.args)
@@ -130,6 +141,15 @@ func TestAPageReadsFewRowsByIndexAndAsksLintelOnce(t *testing.T) {
 				}
 			}
 		}
+	}
+
+	narrow(w)
+	var plan string
+	app.As(readers[0].Person, func(tx pgx.Tx) {
+		plan = Outcome(t.Context(), tx, "EXPLAIN ANALYZE "+page("org_id = $2"), 50, acme.Org)
+	})
+	if Contains(t, plan, "Index Scan Backward using quotes_of_org"); strings.Contains(plan, "Sort") {
+		t.Errorf("with --narrowed an admin's page should stop at its limit:\n%s", plan)
 	}
 }
 

@@ -26,6 +26,8 @@ func (t Table) filter(permission string) string {
 func (t Table) search(permission string) string {
 	var indexed []string
 	switch name := quoteText(permission); {
+	case t.Narrowed:
+		return t.filter(permission)
 	case t.OrgColumn != "":
 		indexed = []string{
 			fmt.Sprintf("%s = ANY ((SELECT lintel.permitted_orgs(%s))::uuid[])", t.scopeKey(), name),
@@ -105,7 +107,7 @@ func (t Table) scopeIsNull() string {
 }
 
 func (t Table) indexKeys() []string {
-	if t.OrgColumn == "" && t.ResourceColumn == "" {
+	if t.Narrowed || t.OrgColumn == "" && t.ResourceColumn == "" {
 		return nil
 	}
 	keys := []string{fmt.Sprintf("(%s), (%s)", t.scopeKey(), t.scopeIsNull())}

@@ -24,6 +24,8 @@ type Table struct {
 	// OwnerColumn holds a Lintel id as a uuid or, with OwnerIsClerkID, a Clerk id. Without it, `:own` grants nothing.
 	OwnerColumn    string
 	OwnerIsClerkID bool
+	// Narrowed says that the application's own WHERE narrows every query, so the policies need only test the rows that it finds.
+	Narrowed bool
 	// Roles are the database roles that get Lintel's public functions.
 	Roles []string
 }
