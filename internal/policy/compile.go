@@ -75,7 +75,9 @@ func (c *compiler) readInvitations(n *yaml.Node) {
 var kindName = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,63}$`)
 
 // ValidKind reports whether a kind of resource may have the name.
-func ValidKind(name string) bool { return kindName.MatchString(name) && name != Platform && name != Org }
+func ValidKind(name string) bool {
+	return kindName.MatchString(name) && name != Platform && name != Org
+}
 
 func (c *compiler) declareKinds(n *yaml.Node) []entry {
 	c.Kinds = map[string]*Kind{}

@@ -28,7 +28,7 @@ func (w *World) App(role string) *App {
 // TokenClaims is the payload of the person's token, as JSON.
 func (p *Person) TokenClaims() json.RawMessage {
 	p.world.T.Helper()
-	token, err := jose.ParseSigned(p.Token, []jose.SignatureAlgorithm{jose.RS256})
+	token, err := jose.ParseSignedCompact(p.Token, []jose.SignatureAlgorithm{jose.RS256})
 	Must(p.world.T, err)
 	return token.UnsafePayloadWithoutVerification()
 }
