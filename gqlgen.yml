@@ -1,5 +1,8 @@
 schema:
   - schema.graphqls
+  # An adopter's own. They must stay outside graph/: gqlgen would embed them from there, and a rule added
+  # without `make generate` would then pass the check at start-up and never run.
+  - schema/*.graphqls
 
 exec:
   package: graph
@@ -28,6 +31,7 @@ directives:
 autobind:
   - github.com/lintel-authz/lintel/graph/model
   - github.com/lintel-authz/lintel/internal/directory
+  - github.com/lintel-authz/lintel/internal/store/db
 
 models:
   ID:

@@ -2,7 +2,7 @@ version: "2"
 sql:
   - engine: postgresql
     # schema.sql makes the schema that the migrations fill.
-    schema: [queries/schema.sql, migrations]
+    schema: [queries/schema.sql, migrations, migrations/app]
     queries: queries
     gen:
       go:

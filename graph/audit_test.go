@@ -50,7 +50,7 @@ func TestEveryWriteIsOneTransactionWithItsEvent(t *testing.T) {
 	})
 }
 
-var storesNothing = map[string]bool{"viewAs": true}
+var storesNothing = map[string]bool{"viewAs": true, "issueRoleToken": true}
 
 func TestTheDatabaseRefusesToAlterTheLog(t *testing.T) {
 	c := newCompany(t)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"reflect"
 	"runtime/debug"
 
 	"github.com/99designs/gqlgen/graphql"
@@ -36,6 +37,9 @@ type Executor struct {
 // NewExecutor refuses a schema whose rules are not sound.
 func NewExecutor(log *slog.Logger) (*Executor, error) {
 	if err := access.CheckShape(Schema()); err != nil {
+		return nil, err
+	}
+	if err := access.CheckRows(Schema(), reflect.TypeFor[ResolverRoot]()); err != nil {
 		return nil, err
 	}
 	exec := executor.New(newSchema())

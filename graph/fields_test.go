@@ -37,6 +37,7 @@ func (c *company) invitation() string {
 func (c *company) folder() Place { return c.Resource("folder", "plans", c.acme) }
 
 // trials has every root field and every guarded field. Each allowed caller has a role to preview.
+// An adopter adds to it from an init function in a file of their own.
 var trials = map[string]func(*company) trial{
 	"Query.viewer": func(c *company) trial {
 		c.admin.SetStatus(c.member, "SUSPENDED", Platform).OK()
@@ -126,6 +127,9 @@ var trials = map[string]func(*company) trial{
 	},
 	"Mutation.viewAs": func(c *company) trial {
 		return try(c.admin, c.orgAdmin, `mutation { viewAs(role: ORG_OWNER) { role availableRoles } }`)
+	},
+	"Mutation.issueRoleToken": func(c *company) trial {
+		return try(c.orgOwner, c.Anonymous(), `mutation { issueRoleToken { expiresAt truncated } }`)
 	},
 
 	"User.clerkId":   reference("clerkId"),

@@ -18,6 +18,7 @@ import (
 	"github.com/lintel-authz/lintel/graph/model"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/roletoken"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -122,6 +123,7 @@ type ComplexityRoot struct {
 		DeleteResource    func(childComplexity int, resource directory.ResourceRef, reason *string) int
 		GrantRole         func(childComplexity int, input directory.GrantRoleInput) int
 		Invite            func(childComplexity int, input directory.InviteInput) int
+		IssueRoleToken    func(childComplexity int) int
 		LeaveOrg          func(childComplexity int, orgID string) int
 		MoveResource      func(childComplexity int, input directory.MoveResourceInput) int
 		RemoveMember      func(childComplexity int, input directory.MemberInput) int
@@ -241,6 +243,12 @@ type ComplexityRoot struct {
 		User         func(childComplexity int) int
 	}
 
+	RoleToken struct {
+		ExpiresAt func(childComplexity int) int
+		Token     func(childComplexity int) int
+		Truncated func(childComplexity int) int
+	}
+
 	RouteDecision struct {
 		Allowed  func(childComplexity int) int
 		Redirect func(childComplexity int) int
@@ -342,6 +350,7 @@ type MutationResolver interface {
 	DeclineInvitation(ctx context.Context, id string) (*directory.Invitation, error)
 	RevokeInvitation(ctx context.Context, id string) (*directory.Invitation, error)
 	ViewAs(ctx context.Context, role *string) (*directory.Viewer, error)
+	IssueRoleToken(ctx context.Context) (*roletoken.Token, error)
 }
 type OrgResolver interface {
 	HasOwner(ctx context.Context, obj *directory.Org) (*bool, error)
@@ -734,6 +743,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.Invite(childComplexity, args["input"].(directory.InviteInput)), true
+	case "Mutation.issueRoleToken":
+		if e.ComplexityRoot.Mutation.IssueRoleToken == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Mutation.IssueRoleToken(childComplexity), true
 	case "Mutation.leaveOrg":
 		if e.ComplexityRoot.Mutation.LeaveOrg == nil {
 			break
@@ -1310,6 +1325,25 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.RoleChange.User(childComplexity), true
 
+	case "RoleToken.expiresAt":
+		if e.ComplexityRoot.RoleToken.ExpiresAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.RoleToken.ExpiresAt(childComplexity), true
+	case "RoleToken.token":
+		if e.ComplexityRoot.RoleToken.Token == nil {
+			break
+		}
+
+		return e.ComplexityRoot.RoleToken.Token(childComplexity), true
+	case "RoleToken.truncated":
+		if e.ComplexityRoot.RoleToken.Truncated == nil {
+			break
+		}
+
+		return e.ComplexityRoot.RoleToken.Truncated(childComplexity), true
+
 	case "RouteDecision.allowed":
 		if e.ComplexityRoot.RouteDecision.Allowed == nil {
 			break
@@ -1880,6 +1914,18 @@ type Mutation {
 
   "Sets the View As cookie, or clears it with null or with the caller's own role."
   viewAs(role: RoleKey): Viewer @signedIn
+  "Signs the caller's roles for other services. It is no sign-in, and a role revoked later stays in it until it expires."
+  issueRoleToken: RoleToken @signedIn
+}
+
+"The caller's roles, signed."
+type RoleToken @open {
+  "A JWT with app_metadata.roles. The keys at /.well-known/jwks.json verify it."
+  token: String!
+  "In 15 minutes, or sooner if a role in it ends sooner."
+  expiresAt: Time!
+  "Whether some roles were left out, to keep it small enough for a header."
+  truncated: Boolean!
 }
 
 "What can be watched, over a WebSocket with the graphql-ws client."
@@ -2788,6 +2834,18 @@ func (ec *executionContext) childFields_RoleChange(ctx context.Context, field gr
 		return ec.fieldContext_RoleChange_role(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RoleChange", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleToken(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "token":
+		return ec.fieldContext_RoleToken_token(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_RoleToken_expiresAt(ctx, field)
+	case "truncated":
+		return ec.fieldContext_RoleToken_truncated(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleToken", field.Name)
 }
 
 func (ec *executionContext) childFields_RouteDecision(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -6301,6 +6359,51 @@ func (ec *executionContext) fieldContext_Mutation_viewAs(ctx context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_issueRoleToken(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_issueRoleToken(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Mutation().IssueRoleToken(ctx)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *roletoken.Token
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *roletoken.Token) graphql.Marshaler {
+			return ec.marshalORoleToken2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋroletokenᚐToken(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_issueRoleToken(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RoleToken(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _NavItem_label(ctx context.Context, field graphql.CollectedField, obj *authz.NavItem) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8467,6 +8570,75 @@ func (ec *executionContext) _RoleChange_role(ctx context.Context, field graphql.
 }
 func (ec *executionContext) fieldContext_RoleChange_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RoleChange", field, false, false, "RoleKey")
+}
+
+func (ec *executionContext) _RoleToken_token(ctx context.Context, field graphql.CollectedField, obj *roletoken.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleToken_token(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Token, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleToken_token(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleToken", field, false, false, "String")
+}
+
+func (ec *executionContext) _RoleToken_expiresAt(ctx context.Context, field graphql.CollectedField, obj *roletoken.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleToken_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleToken_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleToken", field, false, false, "Time")
+}
+
+func (ec *executionContext) _RoleToken_truncated(ctx context.Context, field graphql.CollectedField, obj *roletoken.Token) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleToken_truncated(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Truncated, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleToken_truncated(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleToken", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _RouteDecision_allowed(ctx context.Context, field graphql.CollectedField, obj *directory.RouteDecision) (ret graphql.Marshaler) {
@@ -12475,6 +12647,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "issueRoleToken":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_issueRoleToken(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -13225,6 +13404,49 @@ func (ec *executionContext) _RoleChange(ctx context.Context, sel ast.SelectionSe
 		case "role":
 			out.Values[i] = ec._RoleChange_role(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var roleTokenImplementors = []string{"RoleToken"}
+
+func (ec *executionContext) _RoleToken(ctx context.Context, sel ast.SelectionSet, obj *roletoken.Token) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, roleTokenImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("RoleToken")
+		case "token":
+			out.Values[i] = ec._RoleToken_token(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._RoleToken_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "truncated":
+			out.Values[i] = ec._RoleToken_truncated(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		default:
@@ -15124,6 +15346,13 @@ func (ec *executionContext) marshalORoleMatch2ᚖgithubᚗcomᚋlintelᚑauthz�
 	_ = ctx
 	res := model.MarshalRoleMatch(*v)
 	return res
+}
+
+func (ec *executionContext) marshalORoleToken2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋroletokenᚐToken(ctx context.Context, sel ast.SelectionSet, v *roletoken.Token) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._RoleToken(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalORouteDecision2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRouteDecision(ctx context.Context, sel ast.SelectionSet, v *directory.RouteDecision) graphql.Marshaler {

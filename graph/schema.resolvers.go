@@ -9,6 +9,7 @@ import (
 	"context"
 
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/roletoken"
 )
 
 func (r *mutationResolver) ChangeRole(ctx context.Context, input directory.ChangeRoleInput) (*directory.RoleChange, error) {
@@ -89,6 +90,10 @@ func (r *mutationResolver) RevokeInvitation(ctx context.Context, id string) (*di
 
 func (r *mutationResolver) ViewAs(ctx context.Context, role *string) (*directory.Viewer, error) {
 	return viewer(ctx).ViewAs(role)
+}
+
+func (r *mutationResolver) IssueRoleToken(ctx context.Context) (*roletoken.Token, error) {
+	return viewer(ctx).IssueRoleToken(ctx)
 }
 
 func (r *orgResolver) HasOwner(ctx context.Context, obj *directory.Org) (*bool, error) {

@@ -21,6 +21,10 @@ func placeOf(ctx context.Context, v *directory.Viewer, parent any) (at directory
 	if row, ok := parent.(directory.Placed); ok && !named {
 		return row.PlaceFor(v), true, nil
 	}
+	if t := Schema().Types[graphql.GetFieldContext(ctx).Object]; !named && access.InOrg(t) {
+		org, err := access.OrgOf(t, parent)
+		return v.RowPlace(org), true, err
+	}
 	at, err = v.Place(ctx, where)
 	return at, named, err
 }

@@ -7,3 +7,8 @@ import "embed"
 //
 //go:embed *.sql
 var FS embed.FS
+
+// App holds the folder app, with an adopter's own migrations. They are numbered apart from Lintel's.
+//
+//go:embed app
+var App embed.FS

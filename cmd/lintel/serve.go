@@ -26,6 +26,8 @@ type serveCommand struct {
 	Database         databaseSettings `embed:""`
 	App              appSettings      `embed:""`
 	Secret           string           `env:"LINTEL_SECRET" placeholder:"TEXT" help:"32 bytes or more, the same on every replica."`
+	SpareSecret      string           `env:"LINTEL_SPARE_SECRET" placeholder:"TEXT" help:"The next or the last LINTEL_SECRET, while you rotate it."`
+	PublicURL        string           `name:"public-url" env:"LINTEL_PUBLIC_URL" placeholder:"URL" help:"Where clients reach Lintel. It is the issuer of role tokens."`
 	SameSite         string           `name:"cookie-same-site" env:"LINTEL_COOKIE_SAME_SITE" default:"lax" help:"SameSite of the View As cookie: lax, strict or none."`
 	LogLevel         string           `env:"LINTEL_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 	MaxSockets       int              `env:"LINTEL_MAX_SOCKETS" default:"5000" help:"The most WebSockets that one replica holds."`
@@ -46,6 +48,12 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 		c.add("LINTEL_SECRET is missing. Make one with `openssl rand -hex 32`.")
 	} else if len(s.Secret) < leastSecretBytes {
 		c.add("LINTEL_SECRET has %d bytes, and needs %d or more. Make one with `openssl rand -hex 32`.", len(s.Secret), leastSecretBytes)
+	}
+	if config.SpareSecret = []byte(s.SpareSecret); s.SpareSecret != "" && len(s.SpareSecret) < leastSecretBytes {
+		c.add("LINTEL_SPARE_SECRET has %d bytes, and needs %d or more.", len(s.SpareSecret), leastSecretBytes)
+	}
+	if config.PublicURL = strings.TrimSuffix(s.PublicURL, "/"); s.PublicURL != "" && (!isWebURL(s.PublicURL) || strings.ContainsAny(s.PublicURL, "?#@")) {
+		c.add("LINTEL_PUBLIC_URL must be a URL with no query, such as https://lintel.example.com.")
 	}
 	modes := map[string]http.SameSite{"lax": http.SameSiteLaxMode, "strict": http.SameSiteStrictMode, "none": http.SameSiteNoneMode}
 	if config.SameSite = modes[strings.ToLower(s.SameSite)]; config.SameSite == 0 {

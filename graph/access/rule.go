@@ -60,6 +60,9 @@ func (f Field) has(directive string) bool { return f.Directives.ForName(directiv
 // Guarded reports whether the field can be denied.
 func (f Field) Guarded() bool { return slices.ContainsFunc(checks, f.has) }
 
+// scoped reports whether the field's rule is judged at a scope.
+func (f Field) scoped() bool { return f.has(can) || f.has(orgRole) }
+
 // MinRole is the role in @hasRole, or empty.
 func (f Field) MinRole() string { return strings.Join(f.argument(hasRole, "min"), "") }
 

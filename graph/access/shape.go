@@ -17,7 +17,8 @@ const (
 )
 
 var (
-	// ceilinged are the types whose rows @ceiling can judge, and placed those whose rows have a scope.
+	// ceilinged are the types whose rows @ceiling can judge, and placed those of Lintel's whose rows have a scope.
+	// Any other type has one if it is InOrg.
 	ceilinged = []string{"User", "Org", "Resource"}
 	placed    = []string{"Org", "OrgRole", "Resource", "Invitation"}
 )
@@ -124,7 +125,7 @@ func (s *shape) checkResult(f Field) {
 
 // checkScope makes sure that a rule is judged at the same scope that the resolver will act on.
 func (s *shape) checkScope(f Field) {
-	if !f.has(can) && !f.has(orgRole) {
+	if !f.scoped() {
 		return
 	}
 	type arg struct {
@@ -154,7 +155,21 @@ func (s *shape) checkScope(f Field) {
 		}
 		seen[a.name], required = true, required || a.t.NonNull
 	}
-	if f.has(orgRole) && f.Type != s.Query && !required && !slices.Contains(placed, f.Type.Name) {
-		s.add(f, "has @orgRole but no org to judge it in. Give it the argument orgId: ID!.")
+	switch rowHasScope := slices.Contains(placed, f.Type.Name) || InOrg(f.Type); {
+	case rowHasScope && len(seen) > 0:
+		s.add(f, "is judged at its row's scope, so it cannot take one as an argument: a caller could name their own and read another's row.")
+	case rowHasScope:
+	case !s.isRoot(f.Type) && slices.ContainsFunc(f.Type.Fields, isOwnOrg):
+		s.add(f, "would not be judged at its row's org. Give %s the field orgId: ID!.", f.Type.Name)
+	case required:
+	case f.has(orgRole) && f.Type != s.Query:
+		s.add(f, "has @orgRole but no org to judge it in. Give it the argument orgId: ID!, or its type that field.")
+	case f.has(orgRole) && f.has(can):
+		s.add(f, "would have @orgRole judged in the active org and @can on the platform. Give it the argument orgId: ID!.")
 	}
+}
+
+// isOwnOrg reports whether the field says, by another name than orgId, that its row is in an org.
+func isOwnOrg(f *ast.FieldDefinition) bool {
+	return slices.Contains([]string{"org", "orgid", "organization", "organizationid"}, strings.ToLower(strings.ReplaceAll(f.Name, "_", "")))
 }

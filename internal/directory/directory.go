@@ -16,6 +16,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/roletoken"
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
@@ -27,7 +28,9 @@ type Config struct {
 	Bind func(*policy.Policy) (*authz.Rules, error)
 	// Clerk gives new users their profile. It may be nil.
 	Clerk *clerk.Client
-	Log   *slog.Logger
+	// RoleTokens may be nil where no request is served.
+	RoleTokens *roletoken.Signer
+	Log        *slog.Logger
 }
 
 // Directory is one replica's way to the data. It caches compiled policies, and no rights.

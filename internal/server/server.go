@@ -20,6 +20,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/roletoken"
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/tracing"
 	"github.com/lintel-authz/lintel/web"
@@ -39,9 +40,11 @@ type Config struct {
 	Policy *policy.Policy
 	// Clerk.Origins also says which origins may call from a browser.
 	Clerk clerk.Config
-	// Secret signs the View As cookie.
-	Secret   []byte
-	SameSite http.SameSite
+	// PublicURL is where clients reach Lintel, with no slash at the end. It may be empty.
+	PublicURL string
+	// Secret signs the View As cookie and role tokens. The key of SpareSecret is published too, and signs nothing.
+	Secret, SpareSecret []byte
+	SameSite            http.SameSite
 	// Dev leaves Secure off the cookie, for http://localhost, and has the pages offer the demo people.
 	// It adds no way to sign in: those routes are devenv's own.
 	Dev bool
@@ -92,6 +95,10 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	if config.Tracer != nil {
 		config.Store.Tracer = config.Tracer.Statements(config.Store.Tracer)
 	}
+	roleTokens, err := roletoken.NewSigner(config.PublicURL, config.Secret, config.SpareSecret)
+	if err != nil {
+		return nil, err
+	}
 	if s.store, err = store.Open(ctx, config.DatabaseURL, config.Store); err != nil {
 		return nil, err
 	}
@@ -103,7 +110,7 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	if _, err := s.store.Migrate(ctx); err != nil {
 		return nil, fmt.Errorf("migrating the database: %w", err)
 	}
-	s.Directory = directory.New(directory.Config{Store: s.store, Bind: graph.Bind, Clerk: s.Clerk, Log: s.log})
+	s.Directory = directory.New(directory.Config{Store: s.store, Bind: graph.Bind, Clerk: s.Clerk, RoleTokens: roleTokens, Log: s.log})
 	rules, err := s.Directory.Start(ctx, config.Policy)
 	if err != nil {
 		return nil, err
@@ -138,6 +145,8 @@ func (s *Server) routes() http.Handler {
 	s.mount(r, s.console())
 	s.mount(r, s.playground())
 	r.Post("/webhooks/clerk", s.webhook)
+	r.Get("/.well-known/jwks.json", s.jwks)
+	r.HandleFunc("/forward-auth", s.forwardAuth)
 	r.With(s.cors()).HandleFunc("/graphql", s.graphQL)
 	return r
 }

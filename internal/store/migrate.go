@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -54,21 +55,39 @@ func (s *Store) migrateLocked(ctx context.Context) (int, error) {
 	if err != nil {
 		return 0, err
 	}
+	ours, err := s.up(ctx, migrations.FS, "lintel.migrations")
+	if err == nil {
+		err = s.migrateJobs(ctx)
+	}
+	if err == nil {
+		err = s.closeFunctions(ctx)
+	}
+	if err != nil {
+		return ours, err
+	}
+	app, err := fs.Sub(migrations.App, "app")
+	if err != nil {
+		return ours, err
+	}
+	theirs, err := s.up(ctx, app, "lintel.app_migrations")
+	// goose passes over a file whose name has no number, so "none" is believed only of a folder with no SQL.
+	if files, _ := fs.Glob(app, "*.sql"); err != nil && len(files) > 0 {
+		return ours, fmt.Errorf("migrations/app: %w", err)
+	}
+	return ours + theirs, nil
+}
+
+// up runs the migrations that the version table does not have yet.
+func (s *Store) up(ctx context.Context, files fs.FS, table string) (int, error) {
 	sqlDB := stdlib.OpenDB(*s.config.ConnConfig)
 	defer sqlDB.Close()
-	provider, err := goose.NewProvider(goose.DialectPostgres, sqlDB, migrations.FS,
-		goose.WithTableName("lintel.migrations"), goose.WithDisableGlobalRegistry(true))
+	provider, err := goose.NewProvider(goose.DialectPostgres, sqlDB, files,
+		goose.WithTableName(table), goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return 0, err
 	}
 	results, err := provider.Up(ctx)
-	if err != nil {
-		return 0, err
-	}
-	if err := s.migrateJobs(ctx); err != nil {
-		return 0, err
-	}
-	return len(results), s.closeFunctions(ctx)
+	return len(results), err
 }
 
 // closeFunctions takes back the EXECUTE that Postgres gives everyone on a new function, River's included.

@@ -94,7 +94,9 @@ func TestReplicasThatStartTogetherRunEachMigrationOnce(t *testing.T) {
 		})
 	}
 	done.Wait()
-	if files, _ := fs.Glob(migrations.FS, "*.sql"); int(ran.Load()) != len(files) {
+	ours, _ := fs.Glob(migrations.FS, "*.sql")
+	theirs, _ := fs.Glob(migrations.App, "app/*.sql")
+	if files := append(ours, theirs...); int(ran.Load()) != len(files) {
 		t.Errorf("%d migrations ran, of %d", ran.Load(), len(files))
 	}
 	if got := NewOn(t, url, "default").Value(`SELECT count(*) FROM pg_class WHERE relnamespace = 'public'::regnamespace`); got != "0" {

@@ -49,11 +49,11 @@ func (w *World) Value(sql string, args ...any) string {
 	return fmt.Sprint(value)
 }
 
-// Dump is every row of every table of Lintel's, to show that nothing changed or that some text is gone.
+// Dump is every row of every table, an adopter's too, to show that nothing changed or that some text is gone.
 func (w *World) Dump() string {
 	w.T.Helper()
-	return w.Value(`SELECT string_agg(query_to_xml(format('SELECT t::text FROM lintel.%I t ORDER BY 1', tablename), false, false, '')::text, '' ORDER BY tablename)
-		FROM pg_tables WHERE schemaname = 'lintel' AND tablename NOT LIKE 'river%'`)
+	return w.Value(`SELECT string_agg(query_to_xml(format('SELECT t::text FROM %I.%I t ORDER BY 1', schemaname, tablename), false, false, '')::text, '' ORDER BY schemaname, tablename)
+		FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') AND tablename NOT LIKE 'river%'`)
 }
 
 // Unchanged fails the test if the database is different after do.

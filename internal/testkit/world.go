@@ -63,6 +63,11 @@ func NewOn(t testing.TB, databaseURL, presetOrText string, options ...Option) *W
 // Policy compiles a preset, or the text of a policy file.
 func Policy(t testing.TB, presetOrText string) *policy.Policy {
 	t.Helper()
+	return declaringAll(t, asWritten(t, presetOrText))
+}
+
+func asWritten(t testing.TB, presetOrText string) *policy.Policy {
+	t.Helper()
 	p, err := policy.Open(presetOrText)
 	if strings.Contains(presetOrText, "\n") {
 		p, err = policy.Parse("test.yaml", []byte(presetOrText))
@@ -74,7 +79,7 @@ func Policy(t testing.TB, presetOrText string) *policy.Policy {
 // Edited is a preset's text with each old string replaced by the new one after it.
 func Edited(t testing.TB, preset string, oldNew ...string) string {
 	t.Helper()
-	text := Policy(t, preset).Source
+	text := asWritten(t, preset).Source
 	for i := 0; i < len(oldNew); i += 2 {
 		if !strings.Contains(text, oldNew[i]) {
 			t.Fatalf("the preset %s has no %q", preset, oldNew[i])
