@@ -11,7 +11,7 @@ CONFORMANCE := conformance/node_modules/.package-lock.json
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 GENERATED := graph internal/store/db
 
-.PHONY: help dev build test race lint generate check-generated
+.PHONY: help dev build test race lint generate check-generated check-example
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -53,6 +53,9 @@ check-generated: ## Fail if the generated code or go.mod is not current
 .SECONDEXPANSION:
 web/dist/%/index.html: web/%/node_modules/.package-lock.json schema.graphqls $$(shell find web/$$* -name node_modules -prune -o -type f -print)
 	npm --prefix web/$* run --silent build
+
+check-example: $(SQLC) ## Add examples/tickets to a scratch copy, as docs/own-fields.md says, and test it
+	examples/tickets/check
 
 $(SQLC):
 	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/sqlc@$(SQLC_VERSION)

@@ -65,6 +65,8 @@ func TestServeNamesEachSettingThatIsMissingOrWrong(t *testing.T) {
 		"DATABASE_URL=" + strings.Replace(url, "/test_", "/absent_", 1): "Check DATABASE_URL",
 		"LINTEL_SECRET=hunter2":                                         "LINTEL_SECRET has 7 bytes, and needs 32",
 		"LINTEL_ORIGINS=https://a.example.com/home":                     "LINTEL_ORIGINS has",
+		"LINTEL_SPARE_SECRET=hunter2":                                   "LINTEL_SPARE_SECRET has 7 bytes",
+		"LINTEL_PUBLIC_URL=lintel.example.com":                          "LINTEL_PUBLIC_URL must be",
 		"LINTEL_ORIGINS=*":                                              "no path or wildcard",
 		"LINTEL_ADDR=8080":                                              "LINTEL_ADDR must be",
 		"LINTEL_POLICY=acadmy":                                          "Did you mean academy?",

@@ -49,6 +49,11 @@ func TestStartUpRefusesAndNamesTheField(t *testing.T) {
 		`extend type Mutation { a(orgId: ID, input: InviteInput): Int @can(permission: "org.manage") }`:                  "Mutation.a takes its scope from orgId",
 		`extend type Mutation { a(data: InviteInput): Int @can(permission: "org.manage") }`:                              "Mutation.a has orgId inside the argument data",
 		`extend type Mutation { a(input: [InviteInput!]): Int @can(permission: "org.manage") }`:                          "Mutation.a has orgId inside the argument input",
+		`type Quote { orgId: ID! @open cost(orgId: ID): Int @can(permission: "reports.read") }`:                          "Quote.cost is judged at its row's scope",
+		`extend type Org { cost(orgId: ID!): Int @orgRole(any: [MANAGER]) }`:                                             "Org.cost is judged at its row's scope",
+		`type Quote { org: Org @open cost: Int @can(permission: "reports.read") }`:                                       "Quote.cost would not be judged at its row's org",
+		`type Quote { cost: Int @orgRole(any: [MANAGER]) }`:                                                              "Quote.cost has @orgRole but no org",
+		`extend type Query { a: Int @orgRole(any: [MANAGER]) @can(permission: "reports.read") }`:                         "Query.a would have @orgRole judged in the active org",
 		`extend type Query { a: Int @hasRole(min: ADMNI) }`:                                                              "Query.a asks for the platform role ADMNI, which the policy default lacks",
 		`extend type Query { a: Int @hasRole(min: MANAGER) }`:                                                            "Query.a asks for the platform role MANAGER",
 		`extend type Query { a: Int @can(permission: "report.read") }`:                                                   "Query.a asks for the permission report.read, which the policy default lacks. Did you mean reports.read?",
@@ -68,6 +73,7 @@ func TestSoundAdditionsPass(t *testing.T) {
 	_, err := bind(t, "default", `
 		union Label = Role | NavItem
 		extend type Query { labels: [Label!] @public  a: Int @hasRole(min: "admin")  b: Int @orgRole(any: [NOT_IN_THIS_POLICY]) }
+		type Quote { orgId: ID! @open  cost: Int @orgRole(any: [MANAGER]) }
 		extend type Org { invoices: Int @can(permission: "billing.manage") }`)
 	Must(t, err)
 }

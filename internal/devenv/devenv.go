@@ -83,7 +83,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	base := "http://" + listener.Addr().String()
 	origins := slices.Concat(c.Origins, []string{base, "http://localhost:" + port})
 	lintel, err := server.Open(ctx, server.Config{
-		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, Dev: true, Log: c.Log,
+		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, Dev: true, PublicURL: base, Log: c.Log,
 		Store: store.Options{Breaker: store.BreakerOptions{Threshold: 1, CoolDown: time.Second}},
 		Clerk: clerk.Config{Issuer: IssuerName, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
 	})

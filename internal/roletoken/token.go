@@ -9,7 +9,7 @@ import (
 
 const (
 	lifetime = 15 * time.Minute
-	// roomForRoles keeps a token under 8,000 bytes, so that it fits the 8 KB that proxies allow a header.
+	// roomForRoles keeps a token within the 8 KB that proxies allow a header.
 	roomForRoles = 5000
 	// MostRoles is more roles than that room can hold.
 	MostRoles = roomForRoles / len(`{"role":"","scope_type":"","scope_id":""}`)

@@ -12,6 +12,9 @@ import (
 	"github.com/tidwall/gjson"
 )
 
+// client shows a redirect to the test, and does not follow it.
+var client = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+
 // Result is an answer from the server. Its checks mark the test as failed and return the result, so they chain.
 type Result struct {
 	Status int
@@ -50,7 +53,7 @@ func (p *Person) Send(method, path, body string) *Result {
 	if p.Token != "" {
 		request.Header.Set("Authorization", "Bearer "+p.Token)
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := client.Do(request)
 	if err != nil {
 		result.fail("%v", err) // not Fatal, since this may be another goroutine
 		return result
