@@ -27,7 +27,7 @@ func verify(t *testing.T, at *Person, token string) (gjson.Result, error) {
 			t.Fatal("a private key is published")
 		}
 	}
-	signed, err := jose.ParseSigned(token, []jose.SignatureAlgorithm{jose.ES256})
+	signed, err := jose.ParseSignedCompact(token, []jose.SignatureAlgorithm{jose.ES256})
 	Must(t, err)
 	payload, err := signed.Verify(keys)
 	return gjson.ParseBytes(payload), err

@@ -71,12 +71,15 @@ func (p proxy) start(t *testing.T, w *World) *Replica {
 	config := filepath.Join(dir, "config")
 	Must(t, os.WriteFile(config, fmt.Appendf(nil, p.frame, shown), 0o600))
 
-	args, output, ended := p.command(dir, config), &Buffer{}, make(chan error, 1)
+	args, output, ended := p.command(dir, config), &Buffer{}, make(chan struct{}, 1)
 	cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
 	cmd.Env = append(os.Environ(), "XDG_CONFIG_HOME="+dir, "XDG_DATA_HOME="+dir)
 	cmd.Stderr, cmd.Cancel = output, func() error { return cmd.Process.Signal(syscall.SIGTERM) }
 	Must(t, cmd.Start())
-	go func() { ended <- cmd.Wait() }()
+	go func() {
+		_ = cmd.Wait() // it is ended by a signal
+		ended <- struct{}{}
+	}()
 	t.Cleanup(func() { <-ended })
 	Eventually(t, "the proxy listens", func() bool {
 		if len(ended) > 0 {

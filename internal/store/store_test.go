@@ -96,8 +96,8 @@ func TestReplicasThatStartTogetherRunEachMigrationOnce(t *testing.T) {
 	done.Wait()
 	ours, _ := fs.Glob(migrations.FS, "*.sql")
 	theirs, _ := fs.Glob(migrations.App, "app/*.sql")
-	if files := append(ours, theirs...); int(ran.Load()) != len(files) {
-		t.Errorf("%d migrations ran, of %d", ran.Load(), len(files))
+	if files := len(ours) + len(theirs); int(ran.Load()) != files {
+		t.Errorf("%d migrations ran, of %d", ran.Load(), files)
 	}
 	if got := NewOn(t, url, "default").Value(`SELECT count(*) FROM pg_class WHERE relnamespace = 'public'::regnamespace`); got != "0" {
 		t.Errorf("%s relations are outside the schema lintel", got)
