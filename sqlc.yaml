@@ -18,6 +18,7 @@ sql:
           clerk_ids: ClerkIDs
           only_ids: OnlyIDs
           org_ids: OrgIDs
+          resource_ids: ResourceIDs
           lintel_audit_event: AuditEvent
           lintel_invitation: Invitation
           lintel_live_grant: Grant

@@ -20,7 +20,7 @@ type devCommand struct {
 
 func (d *devCommand) Run(ctx context.Context, t terminal) error {
 	var c complaints
-	origins := d.App.origins(&c)
+	origins, keys := d.App.origins(&c), d.App.apiKeys(&c)
 	if c != nil {
 		return c.err()
 	}
@@ -30,7 +30,7 @@ func (d *devCommand) Run(ctx context.Context, t terminal) error {
 	}
 	name := filepath.Base(cmp.Or(d.App.Policy, policy.DefaultPreset))
 	return devenv.Run(ctx, devenv.Config{
-		Addr: d.Addr, Policy: named, Origins: origins, Out: t.out,
+		Addr: d.Addr, Policy: named, Origins: origins, APIKeys: keys, Out: t.out,
 		Data: cmp.Or(d.Data, filepath.Join(".lintel", strings.TrimSuffix(name, filepath.Ext(name)))),
 		Log:  logs.New(slog.NewTextHandler(t.err, &slog.HandlerOptions{Level: slog.LevelWarn})),
 	})

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -27,7 +28,7 @@ type serveCommand struct {
 	App              appSettings      `embed:""`
 	Secret           string           `env:"LINTEL_SECRET" placeholder:"TEXT" help:"32 bytes or more, the same on every replica."`
 	SpareSecret      string           `env:"LINTEL_SPARE_SECRET" placeholder:"TEXT" help:"The next or the last LINTEL_SECRET, while you rotate it."`
-	PublicURL        string           `name:"public-url" env:"LINTEL_PUBLIC_URL" placeholder:"URL" help:"Where clients reach Lintel. It is the issuer of role tokens."`
+	PublicURL        string           `name:"public-url" env:"LINTEL_PUBLIC_URL" placeholder:"URL" help:"Where clients reach Lintel. It is the issuer of role tokens, and the base of AuthZEN metadata."`
 	SameSite         string           `name:"cookie-same-site" env:"LINTEL_COOKIE_SAME_SITE" default:"lax" help:"SameSite of the View As cookie: lax, strict or none."`
 	LogLevel         string           `env:"LINTEL_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 	MaxSockets       int              `env:"LINTEL_MAX_SOCKETS" default:"5000" help:"The most WebSockets that one replica holds."`
@@ -43,7 +44,7 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 	var c complaints
 	s.Database.check(&c)
 	config := server.Config{DatabaseURL: s.Database.DatabaseURL, Secret: []byte(s.Secret), Clerk: s.Clerk.config(&c)}
-	config.Clerk.Origins = s.App.origins(&c)
+	config.Clerk.Origins, config.APIKeys = s.App.origins(&c), s.App.apiKeys(&c)
 	if s.Secret == "" {
 		c.add("LINTEL_SECRET is missing. Make one with `openssl rand -hex 32`.")
 	} else if len(s.Secret) < leastSecretBytes {
@@ -117,6 +118,11 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 	}
 	if config.Clerk.WebhookSecret == "" {
 		config.Log.WarnContext(ctx, "CLERK_WEBHOOK_SIGNING_SECRET is not set, so webhooks are off")
+	}
+	if len(config.APIKeys) == 0 {
+		config.Log.InfoContext(ctx, "LINTEL_API_KEYS is not set, so AuthZEN is off")
+	} else if slices.ContainsFunc(config.APIKeys, func(key string) bool { return len(key) < leastSecretBytes }) {
+		config.Log.WarnContext(ctx, "LINTEL_API_KEYS has a key short enough to guess; make one with `openssl rand -hex 32`")
 	}
 	if len(config.Clerk.Origins) == 0 {
 		config.Log.WarnContext(ctx, "LINTEL_ORIGINS is not set, so web apps cannot sign in; native apps can")

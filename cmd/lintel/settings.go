@@ -78,6 +78,7 @@ func (s databaseSettings) withDirectory(ctx context.Context, t terminal, work fu
 type appSettings struct {
 	Policy  string   `env:"LINTEL_POLICY" placeholder:"PRESET|FILE" help:"The policy to apply. With none the stored one runs, or default the first time."`
 	Origins []string `env:"LINTEL_ORIGINS" placeholder:"ORIGIN" help:"The web apps that may call, comma-separated."`
+	APIKeys []string `name:"api-keys" env:"LINTEL_API_KEYS" placeholder:"KEY" help:"The keys with which back ends call AuthZEN, comma-separated."`
 }
 
 // policy is nil when none is named. It is checked here, before anything is started for it.
@@ -108,6 +109,19 @@ func (s appSettings) origins(c *complaints) []string {
 		origins = append(origins, strings.TrimSuffix(origin, map[string]string{"https": ":443", "http": ":80"}[u.Scheme]))
 	}
 	return origins
+}
+
+// apiKeys never quotes a key in a complaint.
+func (s appSettings) apiKeys(c *complaints) []string {
+	var keys []string
+	for i, key := range s.APIKeys {
+		if key = strings.TrimSpace(key); strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r > '~' }) {
+			c.add("Key %d of LINTEL_API_KEYS has a space, or a character that is not printable ASCII. Put commas between keys.", i+1)
+		} else if key != "" {
+			keys = append(keys, key)
+		}
+	}
+	return keys
 }
 
 // clerkAPISettings are what the Backend API needs.

@@ -9,12 +9,13 @@ import (
 	"text/tabwriter"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/authzen"
 )
 
 // banner is what `lintel dev` prints once it is ready.
 type banner struct {
-	rules                        *authz.Rules
-	base, data, cluster, urlFile string
+	rules                                *authz.Rules
+	base, data, cluster, urlFile, apiKey string
 }
 
 func (b banner) write(out io.Writer) error {
@@ -27,6 +28,7 @@ func (b banner) write(out io.Writer) error {
 	line("  Console\t%s/console", b.base)
 	line("  Playground\t%s/playground", b.base)
 	line("  GraphQL\t%s/graphql", b.base)
+	line("  AuthZEN\t%s%s, with the key %s", b.base, authzen.Prefix, b.apiKey)
 	line("  Data\t%s", b.data)
 	if filepath.Dir(b.cluster) != b.data {
 		line("  \t(the cluster is in %s, where Postgres's account can reach it)", b.cluster)

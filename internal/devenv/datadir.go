@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 )
 
@@ -48,6 +49,16 @@ func (d *dataDir) keep(name string, create func() ([]byte, error)) ([]byte, erro
 		return nil, err
 	}
 	return content, os.WriteFile(path, content, 0o600)
+}
+
+// apiKeys returns the keys that were given, which the banner does not show, or else the folder's own, which it does.
+func (d *dataDir) apiKeys(given []string) (keys []string, shown string, err error) {
+	if len(given) > 0 {
+		return given, "from LINTEL_API_KEYS", nil
+	}
+	key, err := d.keep("api-key", randomText)
+	shown = strings.TrimSpace(string(key))
+	return []string{shown}, shown, err
 }
 
 func randomText() ([]byte, error) { return []byte(rand.Text() + rand.Text()), nil }

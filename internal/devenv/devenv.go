@@ -31,6 +31,8 @@ type Config struct {
 	Policy *policy.Policy
 	// Origins are the apps that may call, beside the server's own pages.
 	Origins []string
+	// APIKeys are for AuthZEN. With none, one is made, kept in the data folder, and printed.
+	APIKeys []string
 	Out     io.Writer
 	Log     *slog.Logger
 }
@@ -51,8 +53,9 @@ func Run(ctx context.Context, c Config) (err error) {
 	password, passwordErr := data.keep("password", randomText)
 	secret, secretErr := data.keep("secret", randomText)
 	der, keyErr := data.keep("issuer.key", NewKey)
+	apiKeys, shownKey, apiKeyErr := data.apiKeys(c.APIKeys)
 	cluster, clusterErr := data.cluster()
-	if err := errors.Join(passwordErr, secretErr, keyErr, clusterErr); err != nil {
+	if err := errors.Join(passwordErr, secretErr, keyErr, apiKeyErr, clusterErr); err != nil {
 		return fmt.Errorf("preparing the data folder: %w", err)
 	}
 	key, err := x509.ParsePKCS1PrivateKey(der)
@@ -83,7 +86,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	base := "http://" + listener.Addr().String()
 	origins := slices.Concat(c.Origins, []string{base, "http://localhost:" + port})
 	lintel, err := server.Open(ctx, server.Config{
-		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, Dev: true, PublicURL: base, Log: c.Log,
+		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, Dev: true, PublicURL: base, APIKeys: apiKeys, Log: c.Log,
 		Store: store.Options{Breaker: store.BreakerOptions{Threshold: 1, CoolDown: time.Second}},
 		Clerk: clerk.Config{Issuer: IssuerName, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
 	})
@@ -104,7 +107,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	group.Go(func() error {
 		return server.Serve(ctx, listener, routes{issuer, lintel.Directory, origins}.wrap(lintel), c.Log)
 	})
-	group.Go(func() error { return banner{rules, base, data.path, cluster, urlFile}.write(c.Out) })
+	group.Go(func() error { return banner{rules, base, data.path, cluster, urlFile, shownKey}.write(c.Out) })
 	return group.Wait()
 }
 

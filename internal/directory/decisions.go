@@ -53,15 +53,23 @@ func (v *Viewer) Can(ctx context.Context, permission string, orgID *string, reso
 	}
 	p, known := v.rules.Permission(permission)
 	if !known {
-		return Decision{Reason: fmt.Sprintf("There is no permission %s.%s", fault.Quote(permission), v.rules.SuggestPermission(permission))}, nil
+		return v.noSuchPermission(permission), nil
 	}
 	if ownerID != nil {
 		p.Own = v.self.isNamed(*ownerID)
 	}
-	if err := v.rules.Require(at.subject, p, at.scope); err != nil {
-		return Decision{Reason: fault.From(err).Message}, nil
+	return v.decision(p, at), nil
+}
+
+func (r reader) decision(p policy.Permission, at Place) Decision {
+	if err := r.rules.Require(at.subject, p, at.scope); err != nil {
+		return Decision{Reason: fault.From(err).Message}
 	}
-	return Decision{Allowed: true, Reason: fmt.Sprintf("You have the permission %s.", p.Name)}, nil
+	return Decision{Allowed: true, Reason: fmt.Sprintf("You have the permission %s.", p.Name)}
+}
+
+func (r reader) noSuchPermission(name string) Decision {
+	return Decision{Reason: fmt.Sprintf("There is no permission %s.%s", fault.Quote(name), r.rules.SuggestPermission(name))}
 }
 
 // isNamed reports whether id is the person's Lintel id or Clerk id.

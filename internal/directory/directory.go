@@ -37,6 +37,7 @@ type Config struct {
 type Directory struct {
 	Config
 	callers *store.Gather[caller, standing]
+	lookups *store.Gather[lookup, facts]
 	signUps signUps
 	watches watches
 
@@ -55,6 +56,9 @@ func New(config Config) *Directory {
 	d := &Directory{Config: config}
 	d.callers = store.NewGather(func(ctx context.Context, callers []caller) (map[caller]standing, error) {
 		return readCallers(ctx, d.Store.Queries, callers)
+	})
+	d.lookups = store.NewGather(func(ctx context.Context, lookups []lookup) (map[lookup]facts, error) {
+		return readFacts(ctx, d.Store.Queries, lookups)
 	})
 	return d
 }

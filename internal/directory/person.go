@@ -59,7 +59,7 @@ func personID(p *Person) uuid.UUID { return p.ID }
 // personOf builds a person from their rows, as a cohort of one.
 func (r reader) personOf(rows []db.Person) (*Person, error) {
 	account := &rows[0]
-	s := &authz.Subject{ID: account.ID, Suspended: account.Suspended || account.Banned || account.DeletedAt != nil, Grants: make([]authz.Grant, 0, len(rows))}
+	grants := make([]authz.Grant, 0, len(rows))
 	for i := range rows {
 		row := &rows[i]
 		if row.Role == nil {
@@ -69,11 +69,9 @@ func (r reader) personOf(rows []db.Person) (*Person, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.Grants = append(s.Grants, authz.Grant{Role: role, Org: valueOf(row.OrgID), ExpiresAt: row.ExpiresAt, Suspended: valueOf(row.MemberSuspended)})
+		grants = append(grants, authz.Grant{Role: role, Org: valueOf(row.OrgID), ExpiresAt: row.ExpiresAt, Suspended: valueOf(row.MemberSuspended)})
 	}
-	if s.Exclusive() {
-		s.Grants = s.HeldAt(authz.Platform)
-	}
+	s := subjectOf(account.ID, account.Suspended || account.Banned || account.DeletedAt != nil, grants)
 	p := &Person{
 		ID: account.ID, ClerkID: account.ClerkID, Name: account.Name, ImageURL: account.ImageURL, Email: account.Email,
 		Status: statusOf(s.Suspended), CreatedAt: account.CreatedAt, DeletedAt: account.DeletedAt, subject: s, rows: rows,
@@ -83,6 +81,15 @@ func (r reader) personOf(rows []db.Person) (*Person, error) {
 	}
 	p.cohort = &cohort[*Person]{rows: []*Person{p}}
 	return p, nil
+}
+
+// subjectOf takes a user's stored platform and org grants. Platform staff belong to no org, whatever is stored.
+func subjectOf(id uuid.UUID, suspended bool, grants []authz.Grant) *authz.Subject {
+	s := &authz.Subject{ID: id, Suspended: suspended, Grants: grants}
+	if s.Exclusive() {
+		s.Grants = s.HeldAt(authz.Platform)
+	}
+	return s
 }
 
 // storedRole fails only when a new policy brought the role while this request was running.

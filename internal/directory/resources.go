@@ -110,15 +110,20 @@ func (v *Viewer) Resources(ctx context.Context, kind string, orgID, permission *
 		return nil, in.err
 	}
 	extent := v.rules.ExtentOf(v.subject, func(role *policy.Role) bool { return !known || role.Grants(needed) }, valueOf(direct))
-	rows, err := v.q.ResourceList(ctx, db.ResourceListParams{
-		Kind: kind, OrgID: nullable(org), After: w.after, Most: w.most(), Viewer: v.ID(), ActiveOrgs: v.subject.ActiveOrgs(),
-		Everywhere: extent.Everywhere, WholeOrgs: extent.Orgs, Roles: policy.Keys(extent.Roles), CascadingRoles: policy.Keys(extent.Cascading),
-	})
+	rows, err := v.resourcesIn(ctx, v.subject, extent, kind, org, w)
 	if err != nil {
 		return nil, err
 	}
 	resources, err := v.resourcesOf(ctx, rows)
 	return pageOf(w, resources, resourceKey), err
+}
+
+// resourcesIn reads a page of the resources of a kind in the subject's extent. org may be nil.
+func (r reader) resourcesIn(ctx context.Context, s *authz.Subject, extent authz.Extent, kind string, org uuid.UUID, w window) ([]db.Resource, error) {
+	return r.q.ResourceList(ctx, db.ResourceListParams{
+		Kind: kind, OrgID: nullable(org), After: w.after, Most: w.most(), Viewer: s.ID, ActiveOrgs: s.ActiveOrgs(),
+		Everywhere: extent.Everywhere, WholeOrgs: extent.Orgs, Roles: policy.Keys(extent.Roles), CascadingRoles: policy.Keys(extent.Cascading),
+	})
 }
 
 // Share is what one person holds at a resource itself.

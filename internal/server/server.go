@@ -38,6 +38,8 @@ type Config struct {
 	Store       store.Options
 	// Policy is applied at start-up. With nil, the stored one runs.
 	Policy *policy.Policy
+	// APIKeys let back ends call AuthZEN, which is off with none.
+	APIKeys []string
 	// Clerk.Origins also says which origins may call from a browser.
 	Clerk clerk.Config
 	// PublicURL is where clients reach Lintel, with no slash at the end. It may be empty.
@@ -144,6 +146,7 @@ func (s *Server) routes() http.Handler {
 	r.Get("/readyz", s.ready)
 	s.mount(r, s.console())
 	s.mount(r, s.playground())
+	r.Group(s.authZENRoutes)
 	r.Post("/webhooks/clerk", s.webhook)
 	r.Get("/.well-known/jwks.json", s.jwks)
 	r.HandleFunc("/forward-auth", s.forwardAuth)
