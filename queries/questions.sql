@@ -2,7 +2,7 @@
 -- For each question: the policy in force, the user, the org and the resource that it names, and a row for each of the
 -- user's grants on the way from the platform down to there. What is not asked for, or not found, is the nil UUID or empty.
 -- Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of questions.
--- LIMIT and OFFSET keep each look-up on its index, however few rows the tables had when that plan was made.
+-- LIMIT and OFFSET keep each look-up a probe of an index, and out of a join over a whole table.
 SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
        coalesce(u.id, '00000000-0000-0000-0000-000000000000')::uuid AS user_id, coalesce(u.clerk_id, '')::text AS clerk_id,
        u.verified_emails::text[] AS verified_emails, coalesce(u.suspended OR u.banned, false)::boolean AS suspended,
@@ -13,7 +13,7 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        (g.resource_key IS NULL AND g.org_id IS NOT NULL AND
         (SELECT m.suspended FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = u.id))::boolean AS member_suspended
 FROM (
-    SELECT generate_subscripts((SELECT sqlc.arg(user_ids)::uuid[]), 1) AS n,
+    SELECT unnest((SELECT sqlc.arg(numbers)::integer[])) AS n,
            unnest((SELECT sqlc.arg(user_ids)::uuid[])) AS user_id, unnest((SELECT sqlc.arg(clerk_ids)::text[])) AS clerk_id,
            unnest((SELECT sqlc.arg(org_ids)::uuid[])) AS org_id, unnest((SELECT sqlc.arg(slugs)::text[])) AS slug,
            unnest((SELECT sqlc.arg(kinds)::text[])) AS kind, unnest((SELECT sqlc.arg(resource_ids)::text[])) AS resource_id

@@ -91,13 +91,14 @@ type facts []db.QuestionFactsRow
 
 func readFacts(ctx context.Context, q *db.Queries, lookups []lookup) (map[lookup]facts, error) {
 	found := make(map[lookup]facts, len(lookups))
-	distinct := make([]lookup, 0, len(lookups))
+	distinct, numbers := make([]lookup, 0, len(lookups)), make([]int, 0, len(lookups))
 	for _, l := range lookups {
 		if _, seen := found[l]; !seen {
-			found[l], distinct = nil, append(distinct, l)
+			found[l], numbers, distinct = nil, append(numbers, len(distinct)), append(distinct, l)
 		}
 	}
 	rows, err := q.QuestionFacts(ctx, db.QuestionFactsParams{
+		Numbers:     numbers,
 		UserIds:     each(distinct, func(l lookup) uuid.UUID { return l.user }),
 		ClerkIDs:    each(distinct, func(l lookup) string { return l.clerkID }),
 		OrgIDs:      each(distinct, func(l lookup) uuid.UUID { return l.org }),
@@ -106,7 +107,7 @@ func readFacts(ctx context.Context, q *db.Queries, lookups []lookup) (map[lookup
 		ResourceIDs: each(distinct, func(l lookup) string { return l.resource.ID }),
 	})
 	for _, row := range rows {
-		l := distinct[row.N-1]
+		l := distinct[row.N]
 		found[l] = append(found[l], row)
 	}
 	return found, err

@@ -104,10 +104,10 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        (g.resource_key IS NULL AND g.org_id IS NOT NULL AND
         (SELECT m.suspended FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = u.id))::boolean AS member_suspended
 FROM (
-    SELECT generate_subscripts((SELECT $1::uuid[]), 1) AS n,
-           unnest((SELECT $1::uuid[])) AS user_id, unnest((SELECT $2::text[])) AS clerk_id,
-           unnest((SELECT $3::uuid[])) AS org_id, unnest((SELECT $4::text[])) AS slug,
-           unnest((SELECT $5::text[])) AS kind, unnest((SELECT $6::text[])) AS resource_id
+    SELECT unnest((SELECT $1::integer[])) AS n,
+           unnest((SELECT $2::uuid[])) AS user_id, unnest((SELECT $3::text[])) AS clerk_id,
+           unnest((SELECT $4::uuid[])) AS org_id, unnest((SELECT $5::text[])) AS slug,
+           unnest((SELECT $6::text[])) AS kind, unnest((SELECT $7::text[])) AS resource_id
 ) q
 LEFT JOIN LATERAL (
     SELECT id, clerk_id, email, verified_emails, name, clerk_name, image_url, suspended, banned, active_org_id, clerk_updated_at, created_at, deleted_at FROM lintel.users WHERE q.clerk_id = '' AND id = q.user_id AND deleted_at IS NULL
@@ -130,6 +130,7 @@ LEFT JOIN LATERAL (
 `
 
 type QuestionFactsParams struct {
+	Numbers     []int
 	UserIds     []uuid.UUID
 	ClerkIDs    []string
 	OrgIDs      []uuid.UUID
@@ -157,9 +158,10 @@ type QuestionFactsRow struct {
 // For each question: the policy in force, the user, the org and the resource that it names, and a row for each of the
 // user's grants on the way from the platform down to there. What is not asked for, or not found, is the nil UUID or empty.
 // Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of questions.
-// LIMIT and OFFSET keep each look-up on its index, however few rows the tables had when that plan was made.
+// LIMIT and OFFSET keep each look-up a probe of an index, and out of a join over a whole table.
 func (q *Queries) QuestionFacts(ctx context.Context, arg QuestionFactsParams) ([]QuestionFactsRow, error) {
 	rows, err := q.db.Query(ctx, questionFacts,
+		arg.Numbers,
 		arg.UserIds,
 		arg.ClerkIDs,
 		arg.OrgIDs,
