@@ -95,9 +95,9 @@ func (a answer) has(path, want string) answer {
 }
 
 // decides checks for a decision with nothing beside it.
-func (a answer) decides(want bool) answer {
+func (a answer) decides(want bool) {
 	a.t.Helper()
-	return a.has("@this", fmt.Sprintf(`{"decision":%t}`, want))
+	a.has("@this", fmt.Sprintf(`{"decision":%t}`, want))
 }
 
 func (a answer) refused(parts ...string) {
