@@ -177,7 +177,7 @@ func TestAnEvaluationOrABatchIsOneStatement(t *testing.T) {
 	b.Resource("folder", "1", b.Resource("folder", "0", acme))
 	items := make([]object, authzen.MaxEvaluations+1)
 	for i := range items {
-		items[i] = question(ann.ClerkID, "files.read", thing("folder", i))
+		items[i] = question(ann.ClerkID, "files.read", thing("folder", i, "orgId", "acme", "ownerId", ann.Email))
 	}
 	replica := b.NewReplica(func(c *server.Config) { c.Clerk.SecretKey = "" }) // which runs no jobs, so every statement is ours
 	b.caller = b.caller.Via(replica)

@@ -66,6 +66,7 @@ func (s *Server) authZEN(endpoint authzen.Endpoint) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 		defer cancel()
+		// Only the size is limited: a full batch has more JSON values than GraphQL allows, and the caller has a key.
 		var body authzen.Object
 		if status, err := readJSON(w, r, &body); err != nil {
 			if status == http.StatusUnsupportedMediaType {

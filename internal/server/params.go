@@ -27,7 +27,7 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int
 	}
 	switch r.Method {
 	case http.MethodPost:
-		if status, err := readJSON(w, r, &sent); err != nil {
+		if status, err := readJSON(w, r, &sent, limits.CheckJSON); err != nil {
 			return nil, status, err
 		}
 	case http.MethodGet:
@@ -51,8 +51,8 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int
 	return &graphql.RawParams{Query: sent.Query, OperationName: sent.OperationName, Variables: sent.Variables}, 0, nil
 }
 
-// readJSON reads a request's body. With an error it returns the HTTP status for it.
-func readJSON(w http.ResponseWriter, r *http.Request, into any) (int, error) {
+// readJSON reads a request's body, if it passes the checks. With an error it returns the HTTP status for it.
+func readJSON(w http.ResponseWriter, r *http.Request, into any, checks ...func([]byte) error) (int, error) {
 	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != plainJSON {
 		return http.StatusUnsupportedMediaType, fault.New(fault.BadInput, "Content-Type must be application/json.")
 	}
@@ -60,8 +60,10 @@ func readJSON(w http.ResponseWriter, r *http.Request, into any) (int, error) {
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return http.StatusRequestEntityTooLarge, fault.Because(fault.BadInput, limits.Body, "The body is larger than the limit of %d bytes.", maxBodyBytes)
 	}
-	if err := limits.CheckJSON(body); err != nil {
-		return http.StatusBadRequest, err
+	for _, check := range checks {
+		if err := check(body); err != nil {
+			return http.StatusBadRequest, err
+		}
 	}
 	if err == nil {
 		err = decodeJSON(bytes.NewReader(body), into)
