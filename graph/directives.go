@@ -79,7 +79,7 @@ func can(ctx context.Context, parent any, next graphql.Resolver, permission stri
 		if err != nil {
 			return nil, err
 		}
-		return new(at.Scope()), v.RequirePermission(permission, at)
+		return new(at.Scope()), v.RequirePermission(ctx, permission, at)
 	})
 }
 
@@ -93,7 +93,7 @@ func orgRole(ctx context.Context, parent any, next graphql.Resolver, anyOf []str
 		if err != nil {
 			return nil, err
 		}
-		return new(at.Scope()), v.RequireOrgRole(anyOf, at)
+		return new(at.Scope()), v.RequireOrgRole(ctx, anyOf, at)
 	})
 }
 

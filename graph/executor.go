@@ -103,6 +103,9 @@ func countAnswers(ctx context.Context, next graphql.Resolver) (any, error) {
 	return result, nil
 }
 
-// gqlgen offers @defer to every schema. A deferred field would run after its request's rights were read and
-// beside later writes, so it is taken out, and a query that uses it fails validation.
-func init() { delete(parsedSchema.Directives, "defer") }
+func init() {
+	// gqlgen offers @defer to every schema. A deferred field would run after its request's rights were read and
+	// beside later writes, so it is taken out, and a query that uses it fails validation.
+	delete(parsedSchema.Directives, "defer")
+	access.Describe(parsedSchema)
+}

@@ -64,6 +64,15 @@ var trials = map[string]func(*company) trial{
 		c.invitation()
 		return try(c.orgAdmin, c.member, `{ invitations(orgId: %q) { nodes { email } } }`, c.acme)
 	},
+	"Query.explain": func(c *company) trial {
+		return try(c.orgAdmin, c.member, `{ explain(userId: %q, permission: "reports.read", orgId: %q) { allowed reason } }`, c.member, c.acme)
+	},
+	"Query.whoCan": func(c *company) trial {
+		return try(c.orgAdmin, c.member, `{ whoCan(permission: "reports.read", orgId: %q) { nodes { email } } }`, c.acme)
+	},
+	"Query.access": func(c *company) trial {
+		return try(c.orgAdmin, c.member, `{ access(userId: %q) { nodes { scope permissions } } }`, c.manager)
+	},
 	"Query.auditLog": func(c *company) trial {
 		return try(c.orgAdmin, c.manager, `{ auditLog(orgId: %q) { nodes { action } } }`, c.acme)
 	},
@@ -266,7 +275,7 @@ func TestAFieldThatCanBeDeniedIsNullableAndEverythingIsDescribed(t *testing.T) {
 			t.Errorf("%s has no description", name)
 		}
 		for _, field := range definition.Fields {
-			if field.Description == "" && !strings.HasPrefix(field.Name, "__") {
+			if own, _, _ := strings.Cut(field.Description, access.RulePrefix); own == "" && !strings.HasPrefix(field.Name, "__") {
 				t.Errorf("%s.%s has no description", name, field.Name)
 			}
 		}

@@ -153,6 +153,18 @@ func (r *queryResolver) AuditLog(ctx context.Context, orgID *string, userID *str
 	return viewer(ctx).AuditLog(ctx, directory.Paging{First: first, After: after}, filter)
 }
 
+func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *directory.ResourceRef, ownerID *string) (*directory.Explanation, error) {
+	return viewer(ctx).Explain(ctx, userID, permission, directory.Where{OrgID: orgID, Resource: resource}, ownerID)
+}
+
+func (r *queryResolver) WhoCan(ctx context.Context, permission string, orgID *string, resource *directory.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error) {
+	return viewer(ctx).WhoCan(ctx, permission, directory.Where{OrgID: orgID, Resource: resource}, directory.Paging{First: first, After: after})
+}
+
+func (r *queryResolver) Access(ctx context.Context, userID string, first *int, after *string) (*directory.Page[*directory.Access], error) {
+	return viewer(ctx).AccessOf(ctx, userID, directory.Paging{First: first, After: after})
+}
+
 func (r *resourceResolver) Parent(ctx context.Context, obj *directory.Resource) (*directory.Resource, error) {
 	return viewer(ctx).ParentOf(ctx, obj)
 }

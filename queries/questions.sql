@@ -56,8 +56,11 @@ WITH source AS (
         SELECT g.user_id FROM lintel.held_grants g
         WHERE g.scope_key = span.scope_key AND g.role = span.role
           AND g.user_id > sqlc.arg(after)::uuid AND g.user_id BETWEEN span.low AND span.high
-          AND (SELECT NOT u.suspended AND NOT u.banned AND u.deleted_at IS NULL
-               FROM lintel.visible_users(sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer) u WHERE u.id = g.user_id)
+          AND (SELECT NOT u.suspended AND NOT u.banned AND u.deleted_at IS NULL FROM lintel.users u WHERE u.id = g.user_id)
+          AND ((SELECT true FROM lintel.visible_users(sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer) u WHERE u.id = g.user_id)
+               OR (SELECT true FROM lintel.visible_members(sqlc.arg(org)::uuid, sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer,
+                                                           sqlc.arg(rank_platform)::integer, sqlc.arg(rank_org)::integer) m
+                   WHERE m.user_id = g.user_id))
           AND (g.org_id IS NULL OR (
                SELECT NOT m.suspended AND NOT EXISTS (
                    SELECT FROM lintel.live_grants staff JOIN lintel.roles r ON r.key = staff.role AND r.exclusive

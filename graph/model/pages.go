@@ -18,6 +18,9 @@ type (
 	ShareEdge            = directory.Edge[*directory.Share]
 	InvitationConnection = directory.Page[*directory.Invitation]
 	InvitationEdge       = directory.Edge[*directory.Invitation]
+	HolderConnection     = directory.Page[*directory.Person]
+	AccessConnection     = directory.Page[*directory.Access]
+	AccessEdge           = directory.Edge[*directory.Access]
 	AuditConnection      = directory.Page[*directory.AuditEvent]
 	AuditEdge            = directory.Edge[*directory.AuditEvent]
 )

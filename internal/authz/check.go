@@ -1,8 +1,8 @@
 package authz
 
 import (
+	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -70,12 +70,6 @@ func (r *Rules) Require(s *Subject, p policy.Permission, at Scope) error {
 	return r.Lacks(s, p, at)
 }
 
-// Lacks is the refusal for a permission that the subject does not have at the scope.
-// It is built from the policy alone, so it is the same for a scope that does not exist.
-func (r *Rules) Lacks(s *Subject, p policy.Permission, at Scope) error {
-	return s.refuse(at, "You need the permission %s %s.", p.Name, at.where())
-}
-
 // RequireRole refuses a subject with no platform role of least's level or higher.
 func (s *Subject) RequireRole(least *policy.Role) error {
 	if s.HasRole(least, Platform, AtLeast) {
@@ -85,14 +79,15 @@ func (s *Subject) RequireRole(least *policy.Role) error {
 }
 
 // RequireOrgRole is HasOrgRole with a refusal that says what is missing.
-func (r *Rules) RequireOrgRole(s *Subject, org uuid.UUID, roles []*policy.Role) error {
-	if r.HasOrgRole(s, org, roles) {
+func (r *Rules) RequireOrgRole(s *Subject, at Scope, roles []*policy.Role) error {
+	if r.HasOrgRole(s, at.Org, roles) {
 		return nil
 	}
 	if len(roles) == 0 {
 		return s.RequireRole(r.admin)
 	}
-	return s.refuse(InOrg(org), "You need to be %s in this org.", eitherOf(roles))
+	org := Scope{Org: uuid.Max, Name: at.Name}
+	return s.refuse(at, "You need %s %s.", cmp.Or(r.oneOf(roles, org), eitherOf(roles)), org.where())
 }
 
 // RequireActive refuses a suspended account, and a suspended membership of the scope's org.
@@ -116,18 +111,4 @@ func (s *Subject) refuse(at Scope, format string, args ...any) error {
 		return err
 	}
 	return fault.New(fault.Forbidden, format, args...)
-}
-
-// eitherOf writes "A, B or C" with the roles' labels.
-func eitherOf(roles []*policy.Role) string {
-	var labels []string
-	for _, role := range roles {
-		if label := role.Label.String(); !slices.Contains(labels, label) {
-			labels = append(labels, label)
-		}
-	}
-	if last := len(labels) - 1; last > 0 {
-		return strings.Join(labels[:last], ", ") + " or " + labels[last]
-	}
-	return strings.Join(labels, "")
 }

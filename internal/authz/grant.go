@@ -34,6 +34,9 @@ func (g *Grant) tier() tier {
 	return platformTier
 }
 
+// IsAtKind reports whether the grant is at a scope of the kind, taking all kinds of resource as one.
+func (g Grant) IsAtKind(kind string) bool { return g.tier() == tierOf(kind) }
+
 func (g *Grant) heldAt(at Scope) bool {
 	if at.Resource != nil {
 		return g.Resource == at.Resource.Key

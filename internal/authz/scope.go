@@ -1,6 +1,7 @@
 package authz
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/google/uuid"
@@ -16,6 +17,8 @@ type Scope struct {
 	// Org is the org itself, or the org that the resource is in.
 	Org      uuid.UUID
 	Resource *Resource
+	// Name is what messages call an org. It is empty unless the reader may know it.
+	Name string
 }
 
 // Resource is one of the adopter's things.
@@ -66,7 +69,7 @@ func (s Scope) where() string {
 	if s == Platform {
 		return "on the platform"
 	}
-	return "in this " + s.Kind()
+	return "in " + cmp.Or(s.Name, "this "+s.Kind())
 }
 
 // A tier is a slot of a Rank.

@@ -115,8 +115,8 @@ func TestReasonsComeOnlyWhenAskedFor(t *testing.T) {
 	manager.SetStatus(away, "SUSPENDED", acme).OK()
 	org := thing("org", "acme")
 	for want, body := range map[string]object{
-		`You have the permission reports.read.`:                            question(manager, "reports.read", org),
-		`You need the permission org.delete in this org.`:                  question(manager, "org.delete", org),
+		`Your role Manager allows this.`:                                   question(manager, "reports.read", org),
+		`You need Org owner in this org.`:                                  question(manager, "org.delete", org),
 		`Your membership of this org is suspended.`:                        question(away, "resources.create", org),
 		`There is no such user.`:                                           question(Nobody, "reports.read", org),
 		`There is no permission "report.read". Did you mean reports.read?`: question(manager, "report.read", org),

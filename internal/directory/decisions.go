@@ -58,14 +58,21 @@ func (v *Viewer) Can(ctx context.Context, permission string, orgID *string, reso
 	if ownerID != nil {
 		p.Own = v.self.isNamed(*ownerID)
 	}
-	return v.decision(p, at), nil
+	if at.missing || at.subject.Can(p, at.scope) {
+		return v.decision(p, at), nil
+	}
+	refusal := v.require(ctx, p, at)
+	if !fault.Is(refusal, fault.Forbidden) {
+		return Decision{}, refusal
+	}
+	return Decision{Reason: fault.From(refusal).Message}, nil
 }
 
 func (r reader) decision(p policy.Permission, at Place) Decision {
 	if err := r.rules.Require(at.subject, p, at.scope); err != nil {
 		return Decision{Reason: fault.From(err).Message}
 	}
-	return Decision{Allowed: true, Reason: fmt.Sprintf("You have the permission %s.", p.Name)}
+	return Decision{Allowed: true, Reason: at.subject.Allows(p, at.scope)}
 }
 
 func (r reader) noSuchPermission(name string) Decision {

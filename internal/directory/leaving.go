@@ -117,7 +117,7 @@ func (t *tx) outgoingOwner(ctx context.Context, at Place) (*authz.Subject, error
 	if top == nil || t.rules.Owns(at.subject, at.scope.Org) {
 		return at.subject, nil
 	}
-	if err := t.actor.require(policy.RolesManage, at); err != nil {
+	if err := t.actor.require(ctx, policy.RolesManage, at); err != nil {
 		return nil, err
 	}
 	if err := t.rules.MayGive(at.subject, top, at.scope, nil); err != nil {

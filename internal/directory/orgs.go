@@ -25,7 +25,7 @@ type Org struct {
 }
 
 // PlaceFor is the org itself.
-func (o *Org) PlaceFor(v *Viewer) Place { return v.placeAt(authz.InOrg(o.ID)) }
+func (o *Org) PlaceFor(v *Viewer) Place { return v.placeAt(authz.Scope{Org: o.ID, Name: o.Name}) }
 
 // ShowTo refuses anyone but platform admins and the org's active members.
 func (o *Org) ShowTo(v *Viewer) error { return v.rules.RequireOrgInSight(v.subject, o.ID) }

@@ -29,6 +29,8 @@ const (
 	resourceList
 	shareList
 	invitationList
+	holderList
+	accessList
 )
 
 // window is checked Paging. A cursor holds only the id of a row that was shown.

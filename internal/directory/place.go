@@ -126,17 +126,31 @@ func (v *Viewer) notFound(at Place) error {
 	return nil
 }
 
-func (v *Viewer) require(p policy.Permission, at Place) error {
+// judge runs a check at a place. A refusal calls the org by its name if the viewer may know that, which is read only then.
+func (v *Viewer) judge(ctx context.Context, at Place, check func(authz.Scope) error) error {
 	if err := v.notFound(at); err != nil {
 		return err
 	}
-	return v.rules.Require(at.subject, p, at.scope)
+	refusal := check(at.scope)
+	if refusal == nil || at.scope.Kind() != policy.Org || at.scope.Name != "" || v.rules.RequireOrgInSight(v.subject, at.scope.Org) != nil {
+		return refusal
+	}
+	org, err := v.org(ctx, at.scope.Org)
+	if err != nil {
+		return err
+	}
+	at.scope.Name = valueOf(org).Name
+	return check(at.scope)
+}
+
+func (v *Viewer) require(ctx context.Context, p policy.Permission, at Place) error {
+	return v.judge(ctx, at, func(scope authz.Scope) error { return v.rules.Require(at.subject, p, scope) })
 }
 
 // RequirePermission is the rule @can.
-func (v *Viewer) RequirePermission(name string, at Place) error {
+func (v *Viewer) RequirePermission(ctx context.Context, name string, at Place) error {
 	p, _ := v.rules.Permission(name) // Bind has checked the name, and the zero Permission allows nothing
-	return v.require(p, at)
+	return v.require(ctx, p, at)
 }
 
 // RequireRole is the rule @hasRole.
@@ -149,9 +163,7 @@ func (v *Viewer) RequireRole(least string) error {
 }
 
 // RequireOrgRole is the rule @orgRole.
-func (v *Viewer) RequireOrgRole(anyOf []string, at Place) error {
-	if err := v.notFound(at); err != nil {
-		return err
-	}
-	return v.rules.RequireOrgRole(at.subject, at.scope.Org, authz.Known(v.rules.Policy, anyOf))
+func (v *Viewer) RequireOrgRole(ctx context.Context, anyOf []string, at Place) error {
+	roles := authz.Known(v.rules.Policy, anyOf)
+	return v.judge(ctx, at, func(scope authz.Scope) error { return v.rules.RequireOrgRole(at.subject, scope, roles) })
 }

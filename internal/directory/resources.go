@@ -8,7 +8,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
@@ -102,14 +101,14 @@ func (v *Viewer) Resources(ctx context.Context, kind string, orgID, permission *
 	w, org := in.window(resourceList, Paging{first, after}), in.optionalID("orgId", orgID)
 	_, err := v.rules.NamedKind(kind)
 	in.check(err)
-	needed, known := v.rules.Permission(valueOf(permission))
-	if permission != nil && !known {
-		in.fail("There is no permission %s.%s", fault.Quote(*permission), v.rules.SuggestPermission(*permission))
+	var needed policy.Permission
+	if permission != nil {
+		needed = v.permission(&in, *permission)
 	}
 	if in.err != nil {
 		return nil, in.err
 	}
-	extent := v.rules.ExtentOf(v.subject, func(role *policy.Role) bool { return !known || role.Grants(needed) }, valueOf(direct))
+	extent := v.rules.ExtentOf(v.subject, func(role *policy.Role) bool { return permission == nil || role.Grants(needed) }, valueOf(direct))
 	rows, err := v.resourcesIn(ctx, v.subject, extent, kind, org, w)
 	if err != nil {
 		return nil, err

@@ -60,10 +60,11 @@ func (d *Directory) SearchUsers(ctx context.Context, q Question, stretch Stretch
 	return stretch.of(each(rows, func(row db.HolderListRow) Match { return Match{row.ID.String(), row.ClerkID} })), err
 }
 
-// usersWith lists the users under the platform ceiling who have the permission at the scope.
+// usersWith lists the users under the ceiling who have the permission at the scope.
 // For the owner, if there is one, a grant on their own rows is enough.
 func (r reader) usersWith(ctx context.Context, p policy.Permission, at authz.Scope, owner *string, ceiling authz.Ceiling, w window) ([]db.HolderListRow, error) {
-	params := db.HolderListParams{Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform, After: w.after, Most: w.most()}
+	params := db.HolderListParams{Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform,
+		Org: ceiling.Org, RankPlatform: ceiling.Members[0], RankOrg: ceiling.Members[1], After: w.after, Most: w.most()}
 	params.OwnerID, params.OwnerClerkID = idOrName(valueOf(owner))
 	params.OwnerEmail = foldEmail(params.OwnerClerkID)
 	widest := p

@@ -103,7 +103,7 @@ func (v *Viewer) MoveResource(ctx context.Context, args MoveResourceInput) (*Res
 		if err != nil {
 			return nil, err
 		}
-		if err := t.actor.require(policy.ResourcesCreate, under); err != nil {
+		if err := t.actor.require(ctx, policy.ResourcesCreate, under); err != nil {
 			return nil, err
 		}
 		if err := t.rules.MayMove(at.subject, at.scope, subtree.HighestLevel, under.subject.InForce(under.scope)); err != nil {

@@ -127,7 +127,7 @@ func writeAt[T any](ctx context.Context, v *Viewer, a address, p policy.Permissi
 		if !at.missing && at.scope.Org != org {
 			at = t.actor.nowhere(at.scope)
 		}
-		if err := t.actor.require(p, at); err != nil {
+		if err := t.actor.require(ctx, p, at); err != nil {
 			return none, err
 		}
 		return work(t, at)

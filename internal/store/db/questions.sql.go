@@ -25,18 +25,21 @@ WITH source AS (
         SELECT g.user_id FROM lintel.held_grants g
         WHERE g.scope_key = span.scope_key AND g.role = span.role
           AND g.user_id > $4::uuid AND g.user_id BETWEEN span.low AND span.high
-          AND (SELECT NOT u.suspended AND NOT u.banned AND u.deleted_at IS NULL
-               FROM lintel.visible_users($8::uuid, $9::integer) u WHERE u.id = g.user_id)
+          AND (SELECT NOT u.suspended AND NOT u.banned AND u.deleted_at IS NULL FROM lintel.users u WHERE u.id = g.user_id)
+          AND ((SELECT true FROM lintel.visible_users($8::uuid, $9::integer) u WHERE u.id = g.user_id)
+               OR (SELECT true FROM lintel.visible_members($10::uuid, $8::uuid, $9::integer,
+                                                           $11::integer, $12::integer) m
+                   WHERE m.user_id = g.user_id))
           AND (g.org_id IS NULL OR (
                SELECT NOT m.suspended AND NOT EXISTS (
                    SELECT FROM lintel.live_grants staff JOIN lintel.roles r ON r.key = staff.role AND r.exclusive
                    WHERE staff.user_id = m.user_id OFFSET 0)
                FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id))
         ORDER BY g.user_id
-        LIMIT $10::integer
+        LIMIT $13::integer
     ) holder
     ORDER BY holder.user_id
-    LIMIT $10::integer
+    LIMIT $13::integer
 )
 SELECT u.id, u.clerk_id FROM lintel.users u WHERE u.id = ANY (ARRAY(SELECT page.user_id FROM page)) ORDER BY u.id
 `
@@ -51,6 +54,9 @@ type HolderListParams struct {
 	OwnerEmail    string
 	Viewer        uuid.UUID
 	PlatformLevel int
+	Org           uuid.UUID
+	RankPlatform  int
+	RankOrg       int
 	Most          int
 }
 
@@ -73,6 +79,9 @@ func (q *Queries) HolderList(ctx context.Context, arg HolderListParams) ([]Holde
 		arg.OwnerEmail,
 		arg.Viewer,
 		arg.PlatformLevel,
+		arg.Org,
+		arg.RankPlatform,
+		arg.RankOrg,
 		arg.Most,
 	)
 	if err != nil {
