@@ -11,6 +11,11 @@ CONFORMANCE := conformance/node_modules/.package-lock.json
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 GENERATED := graph internal/store/db
 
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+
+.PHONY: install dist check-archive
 .PHONY: help dev build test race lint generate check-generated check-example
 
 help: ## List the tasks
@@ -20,7 +25,7 @@ dev: build ## Run everything locally; pass flags as ARGS='--policy academy'
 	@exec bin/lintel dev $(ARGS)
 
 build: $(if $(shell command -v npm),$(PAGES)) ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs beside it
-	go build -o bin/lintel ./cmd/lintel
+	go build -ldflags '-X main.version=$(VERSION)' -o bin/lintel ./cmd/lintel
 	go build -o bin/lintel-postgres github.com/fergusstrange/embedded-postgres/v2/cmd/embedded-postgres
 
 test: $(CONFORMANCE) ## Run every test, on a Postgres of its own
@@ -56,6 +61,17 @@ web/dist/%/index.html: web/%/node_modules/.package-lock.json schema.graphqls $$(
 
 check-example: $(SQLC) ## Add examples/tickets to a scratch copy, as docs/own-fields.md says, and test it
 	examples/tickets/check
+
+install: build ## Install into PREFIX/bin: ~/.local, or /usr/local for root
+	install -d '$(DESTDIR)$(PREFIX)/bin'
+	install bin/lintel bin/lintel-postgres '$(DESTDIR)$(PREFIX)/bin'
+
+dist: $(PAGES) ## Write archives for Linux and macOS, and their checksums, to dist/
+	scripts/dist '$(or $(VERSION),dev)' $(TARGETS)
+
+check-archive: ## Build this machine's archive, and run it in an empty folder with no network
+	$(MAKE) dist TARGETS=$$(go env GOOS)/$$(go env GOARCH)
+	scripts/check-archive
 
 $(SQLC):
 	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/sqlc@$(SQLC_VERSION)

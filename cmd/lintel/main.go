@@ -17,6 +17,8 @@ import (
 )
 
 type commands struct {
+	Version kong.VersionFlag `help:"Print the version."`
+
 	Dev       devCommand       `cmd:"" help:"Run everything in one process, with demo people. Needs no account and no database."`
 	Serve     serveCommand     `cmd:"" help:"Run in production. Migrates the database, then serves."`
 	Migrate   migrateCommand   `cmd:"" help:"Bring the database's schema up to date."`
@@ -44,8 +46,8 @@ func main() {
 		args = []string{"--help"}
 	}
 	parser := kong.Must(&commands{}, kong.Name("lintel"),
-		kong.Description("Users, organizations and roles for products that sign people in with Clerk."),
-		kong.Vars{"presets": strings.Join(policy.Presets(), ", ")},
+		kong.Description(description),
+		kong.Vars{"version": versionText(), "presets": strings.Join(policy.Presets(), ", ")},
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(terminal{os.Stdout, os.Stderr}), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 	command, err := parser.Parse(args)
 	parser.FatalIfErrorf(err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/metrics"
 )
 
 type decision struct {
@@ -44,7 +45,11 @@ func evaluate(ctx context.Context, d *directory.Directory, body Object) (any, er
 		return nil, r.err
 	}
 	answer, err := d.Decide(ctx, q)
-	return decisionOf(answer), err
+	if err != nil {
+		return nil, err
+	}
+	metrics.Decided(ctx, "authzen", answer.Allowed)
+	return decisionOf(answer), nil
 }
 
 // semantics says for each value of options.evaluations_semantic whether a decision is the last to be returned.
@@ -88,6 +93,9 @@ func evaluateAll(ctx context.Context, d *directory.Directory, body Object) (any,
 	}
 	if last := slices.IndexFunc(decisions, isLast); last >= 0 {
 		decisions = decisions[:last+1]
+	}
+	for _, made := range decisions {
+		metrics.Decided(ctx, "authzen", made.Decision)
 	}
 	return Object{"evaluations": decisions}, nil
 }
