@@ -9,7 +9,8 @@ SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 CONFORMANCE := conformance/node_modules/.package-lock.json
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
-GENERATED := graph internal/store/db
+GENERATED := graph internal/store/db docs/presets
+PRESETS := $(basename $(notdir $(wildcard internal/policy/presets/*.yaml)))
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
@@ -40,9 +41,11 @@ lint: $(LINT) $(CONFORMANCE) ## Run the linters
 	$(LINT) run
 	npm --prefix conformance run --silent lint
 
-generate: $(SQLC) ## Regenerate the code from queries/ and the schema
+generate: $(SQLC) ## Regenerate the code from queries/ and the schema, and the presets' tables
 	$(SQLC) generate
 	go tool gqlgen generate
+	rm -rf docs/presets && mkdir docs/presets
+	for preset in $(PRESETS); do go run ./cmd/lintel policy matrix $$preset > docs/presets/$$preset.md || exit; done
 
 check-generated: ## Fail if the generated code or go.mod is not current
 	@before=$$(find $(GENERATED) -type f | sort | xargs cksum) && $(MAKE) generate && \

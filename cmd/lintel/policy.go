@@ -1,23 +1,25 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"strings"
 
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
 type policyCommands struct {
-	Init  policyInitCommand  `cmd:"" help:"Write a commented policy file to edit."`
-	Apply policyApplyCommand `cmd:"" help:"Put a policy in force on every replica."`
-	RLS   policyRLSCommand   `cmd:"" name:"rls" help:"Print a migration that puts row-level security on a table of yours."`
+	Init   policyInitCommand   `cmd:"" help:"Write a commented policy file to edit."`
+	Check  policyCheckCommand  `cmd:"" help:"Find errors, ways up, unused permissions, dead nav and previews, and redirect loops."`
+	Test   policyTestCommand   `cmd:"" help:"Run your own cases against a policy."`
+	Diff   policyDiffCommand   `cmd:"" help:"Say who gains and loses what between two policies."`
+	Matrix policyMatrixCommand `cmd:"" help:"Print roles against permissions, routes and fields, and who appoints whom."`
+	Types  policyTypesCommand  `cmd:"" help:"Print TypeScript unions of a policy's roles and permissions."`
+	Apply  policyApplyCommand  `cmd:"" help:"Put a policy in force on every replica."`
+	RLS    policyRLSCommand    `cmd:"" name:"rls" help:"Print a migration that puts row-level security on a table of yours."`
 }
 
 // openPolicy compiles a preset or a file, and checks it against the schema.
@@ -54,41 +56,4 @@ func (p *policyInitCommand) Run(t terminal) error {
 		t.say("Wrote %s. Edit it, and try it with: lintel dev --policy %[1]s", p.File)
 	}
 	return err
-}
-
-type policyApplyCommand struct {
-	Policy   string           `arg:"" help:"A file, or a preset's name."`
-	Move     []string         `placeholder:"OLD=NEW" help:"Move the holders of a role to another. May be repeated."`
-	Reason   string           `placeholder:"TEXT" help:"Why, for the audit log."`
-	Database databaseSettings `embed:""`
-}
-
-func (p *policyApplyCommand) Run(ctx context.Context, t terminal) error {
-	rules, err := openPolicy(p.Policy)
-	if err != nil {
-		return err
-	}
-	application := directory.Application{Policy: rules.Policy, Reason: p.Reason}
-	for _, move := range p.Move {
-		from, to, _ := strings.Cut(move, "=")
-		if from == "" || to == "" {
-			return fmt.Errorf("--move takes OLD=NEW, not %q", move)
-		}
-		application.Moves = append(application.Moves, directory.Move{From: from, To: to})
-	}
-	return p.Database.withDirectory(ctx, t, func(dir *directory.Directory) error {
-		applied, err := dir.ApplyPolicy(ctx, application)
-		if err != nil {
-			return err
-		}
-		for _, m := range applied.Moves {
-			t.say("Moved from %s to %s: %d.", m.From, m.To, m.Grants)
-		}
-		if applied.Changed {
-			t.say("%s is in force, as revision %d.", p.Policy, applied.Revision)
-		} else {
-			t.say("%s was already in force, as revision %d.", p.Policy, applied.Revision)
-		}
-		return nil
-	})
 }

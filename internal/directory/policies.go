@@ -29,6 +29,8 @@ type Application struct {
 	Reason string
 	// OnlyIfNone leaves a stored policy alone.
 	OnlyIfNone bool
+	// DryRun goes as far as knowing that the data fits, and then undoes it all.
+	DryRun bool
 }
 
 // Applied is the outcome of ApplyPolicy.
@@ -77,8 +79,14 @@ func (d *Directory) ApplyPolicy(ctx context.Context, a Application) (applied App
 		applied, err = t.applyPolicy(ctx, a)
 		return err
 	})
+	if errors.Is(err, errRehearsed) {
+		err = nil
+	}
 	return applied, err
 }
+
+// errRehearsed rolls a dry run back.
+var errRehearsed = errors.New("the policy was only tried")
 
 func (t *tx) applyPolicy(ctx context.Context, a Application) (Applied, error) {
 	var old db.Policy
@@ -111,6 +119,9 @@ func (t *tx) applyPolicy(ctx context.Context, a Application) (Applied, error) {
 	}
 	if err := t.q.RolesDeleteOthers(ctx, policy.Keys(t.rules.Roles)); err != nil {
 		return applied, err
+	}
+	if a.DryRun {
+		return applied, errRehearsed
 	}
 	if applied.Revision, err = t.q.PolicyInsert(ctx, a.Policy.Name, a.Policy.Source); err != nil {
 		return applied, err

@@ -20,7 +20,7 @@ type compiler struct {
 func compile(name, source string, root *yaml.Node) (*Policy, error) {
 	c := &compiler{reader: reader{file: name}, Policy: &Policy{Name: name, Source: source}}
 	f := c.fields(root, "the policy", "version", "default_role", "multiple_roles", "max_orgs_per_user",
-		"permissions", "resources", "roles", "invitations", "sessions", "home", "sign_in", "routes", "nav")
+		"permissions", "resources", "roles", "invitations", "sessions", "home", "sign_in", "routes", "nav", "accept")
 	c.require(root, "the policy", f, "version", "default_role", "roles")
 	if v := f["version"]; v != nil && v.Value != "1" {
 		c.fail(v, "this Lintel reads policy version 1, not %q.", v.Value)
@@ -46,6 +46,7 @@ func compile(name, source string, root *yaml.Node) (*Policy, error) {
 	c.SignIn = c.link(f["sign_in"], "sign_in")
 	c.readRoutes(f["routes"])
 	c.Nav = c.readNav(f["nav"], 1)
+	c.readAccepted(f["accept"])
 
 	if len(c.problems) > 0 {
 		slices.SortStableFunc(c.problems, func(a, b Problem) int { return cmp.Compare(a.Line, b.Line) })

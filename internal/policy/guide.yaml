@@ -1,6 +1,7 @@
 # A Lintel policy: who may do what. docs/policy.md is the full reference.
 #
 #   Try it:    lintel dev --policy THIS_FILE
+#   Check it:  lintel policy check THIS_FILE
 #   Apply it:  lintel policy apply THIS_FILE
 #
 # default_role       What everyone gets when they first sign in.
@@ -28,4 +29,5 @@
 # routes             The most specific path wins, /x/* covers /x, and a path with no rule is refused.
 #                    A rule is `public`, or any of `signed_in`, `min`, `any` and `permission`.
 # nav                An item follows the rule of its href, and may narrow it with min, any or permission.
+# accept             Findings of `lintel policy check` that you mean to have, each with its `reason`.
 

@@ -70,16 +70,27 @@ func Open(name string) (*Policy, error) {
 
 // Parse compiles a policy written in YAML or JSON, in UTF-8 or UTF-16. Its error is Problems.
 func Parse(name string, source []byte) (*Policy, error) {
+	text, root, err := parseFile(name, source, genre{"a policy", " `lintel policy init` writes one to start from.", ", or share permissions with inherits"})
+	if err != nil {
+		return nil, err
+	}
+	return compile(name, text, root)
+}
+
+// genre is what a file is called in a message, with the advice that fits it.
+type genre struct{ noun, ifEmpty, ifMerged string }
+
+func parseFile(name string, source []byte, g genre) (string, *yaml.Node, error) {
 	text, problem := decodeText(source)
 	var root *yaml.Node
 	if problem == nil {
-		root, problem = parseDocument(text)
+		root, problem = parseDocument(text, g)
 	}
 	if problem != nil {
 		problem.File = name
-		return nil, Problems{*problem}
+		return "", nil, Problems{*problem}
 	}
-	return compile(name, text, root)
+	return text, root, nil
 }
 
 // decodeText returns the file as UTF-8 with Unix line ends.
@@ -112,7 +123,7 @@ var (
 	jsonEscapes = regexp.MustCompile(`\\u[dD][89abAB]..\\u[dD][c-fC-F]..|\\.`)
 )
 
-func parseDocument(text string) (*yaml.Node, *Problem) {
+func parseDocument(text string, g genre) (*yaml.Node, *Problem) {
 	source := []byte(text)
 	if json.Valid(source) {
 		// In JSON a tab can only be white space, and YAML refuses one at the start of a line.
@@ -123,14 +134,14 @@ func parseDocument(text string) (*yaml.Node, *Problem) {
 		var document yaml.Node
 		switch err := decoder.Decode(&document); {
 		case errors.Is(err, io.EOF) && root == nil:
-			return nil, &Problem{Cause: "the file is empty. `lintel policy init` writes one to start from."}
+			return nil, &Problem{Cause: "the file is empty." + g.ifEmpty}
 		case errors.Is(err, io.EOF):
-			return root, unreadSyntax(root)
+			return root, unreadSyntax(root, g)
 		case err != nil:
 			return nil, syntaxProblem(text, err)
 		case isNull(document.Content[0]):
 		case root != nil:
-			return nil, &Problem{Line: document.Line, Cause: "a second YAML document starts here; a policy is one document."}
+			return nil, &Problem{Line: document.Line, Cause: "a second YAML document starts here; " + g.noun + " is one document."}
 		default:
 			root = document.Content[0]
 		}
@@ -170,15 +181,15 @@ var slips = []struct {
 }
 
 // unreadSyntax finds YAML that the compiler gives no meaning to. Left alone, `min: !not ADMIN` would read as `min: ADMIN`.
-func unreadSyntax(n *yaml.Node) *Problem {
+func unreadSyntax(n *yaml.Node, g genre) *Problem {
 	switch {
 	case n.Style&yaml.TaggedStyle != 0:
-		return &Problem{Line: n.Line, Cause: fmt.Sprintf("a policy has no YAML tags, such as %s. Put text that starts with ! in quotes.", n.Tag)}
+		return &Problem{Line: n.Line, Cause: fmt.Sprintf("%s has no YAML tags, such as %s. Put text that starts with ! in quotes.", g.noun, n.Tag)}
 	case n.Tag == "!!merge":
-		return &Problem{Line: n.Line, Cause: "a policy has no merge keys (<<). Write the keys out, or share permissions with inherits."}
+		return &Problem{Line: n.Line, Cause: g.noun + " has no merge keys (<<). Write the keys out" + g.ifMerged + "."}
 	}
 	for _, child := range n.Content {
-		if problem := unreadSyntax(child); problem != nil {
+		if problem := unreadSyntax(child, g); problem != nil {
 			return problem
 		}
 	}

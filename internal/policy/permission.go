@@ -92,7 +92,7 @@ func ValidPermission(name string) bool {
 }
 
 func (c *compiler) declarePermissions(n *yaml.Node) {
-	c.permissionIndex = map[string]int{}
+	c.permissionIndex, c.permissionLines = map[string]int{}, map[string]int{}
 	declare := func(name string) {
 		c.permissionIndex[name] = len(c.permissions)
 		c.permissions = append(c.permissions, name)
@@ -115,6 +115,7 @@ func (c *compiler) declarePermissions(n *yaml.Node) {
 			c.fail(item, "permission %q must be at most 200 bytes, with no spaces. Is a comma missing?", name)
 		default:
 			declare(name)
+			c.permissionLines[name] = item.Line
 		}
 	}
 }

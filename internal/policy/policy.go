@@ -49,11 +49,16 @@ type Policy struct {
 	// SignIn is where a guarded route sends someone signed out. It may be empty.
 	SignIn string
 	Nav    []*NavItem
+	// Routes is in the file's order. RoutesFor finds those that decide a path.
+	Routes []*Route
+	// Accepted lists the findings of `lintel policy check` that the policy means to have.
+	Accepted []Acceptance
 
 	routes, foldedRoutes routeTable
 	roleByName           map[string]*Role
 	permissions          []string
 	permissionIndex      map[string]int
+	permissionLines      map[string]int
 }
 
 // Role is a named set of permissions with a level.
@@ -71,6 +76,8 @@ type Role struct {
 	Claim    *Claim
 	// KeepOne lists the scope kinds that never lose their last holder.
 	KeepOne []string
+	// Line is where the file declares the role.
+	Line int
 
 	Cascades, Exclusive, OnlyOne, AppointsPeers, Superrole, Retired bool
 

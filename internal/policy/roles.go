@@ -23,7 +23,7 @@ func (c *compiler) readRoles(n *yaml.Node) {
 	}
 	nodes := map[*Role]roleNodes{}
 	for _, e := range entries {
-		role := &Role{Key: e.key.Value}
+		role := &Role{Key: e.key.Value, Line: e.key.Line}
 		if c.nameRole(e.key, role) {
 			nodes[role] = c.readRole(e, role)
 			c.Roles = append(c.Roles, role)

@@ -25,6 +25,7 @@ type Route struct {
 	Redirect string
 	// Verify is where someone is sent who lacks only a second factor. It may be empty.
 	Verify string
+	Line   int
 }
 
 // NavItem is an entry of the navigation. A group has children and no Href.
@@ -36,6 +37,7 @@ type NavItem struct {
 	// Routes are the rules that decide Href.
 	Routes   []*Route
 	Children []*NavItem
+	Line     int
 }
 
 // RoutesFor returns the rules that a path must pass, or nil when none matches. There is one, the most
@@ -79,6 +81,7 @@ func (c *compiler) readRoutes(n *yaml.Node) {
 			Public: c.flag(f["public"], "public", false),
 			Guard:  c.guard(f),
 			Verify: c.link(f["verify"], "verify"),
+			Line:   item.Line,
 		}
 		if route.Redirect = RedirectHome; f["redirect"] == nil || f["redirect"].Value != RedirectHome {
 			route.Redirect = c.link(f["redirect"], "redirect")
@@ -106,6 +109,7 @@ func (c *compiler) addRoute(n *yaml.Node, route *Route) {
 		return
 	}
 	c.routes[path], c.foldedRoutes[folded] = route, route
+	c.Routes = append(c.Routes, route)
 }
 
 func (c *compiler) guard(f map[string]*yaml.Node) Guard {
@@ -138,6 +142,7 @@ func (c *compiler) readNav(n *yaml.Node, depth int) []*NavItem {
 			Icon:     c.text(f["icon"], "icon"),
 			Guard:    c.guard(f),
 			Children: c.readNav(f["children"], depth+1),
+			Line:     node.Line,
 		}
 		if f["href"] == nil && len(c.list(f["children"])) == 0 {
 			c.fail(node, "a nav item needs an href, or children.")

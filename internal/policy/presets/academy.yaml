@@ -92,3 +92,13 @@ nav:
   - {label: Reviewer, href: /reviewer, icon: clipboard-check, any: [REVIEWER]}
   - {label: Learner, href: /learner, icon: graduation-cap, any: [LEARNER]}
   - {label: Agency, href: /agency, icon: building, any: [AGENCY_OWNER, AGENCY_CREATOR, AGENCY_REVIEWER]}
+
+accept:
+  - finding: way-up:ADMIN
+    permissions: [billing.manage, files.read, files.write]
+    reason: An admin replaces lost owners of agencies and folders, and has no need of their bills or files.
+  - finding: way-up:AGENCY_OWNER
+    permissions: [files.read, files.write]
+    reason: An owner decides who in the team works on each folder, and opens only those that are shared with them.
+  - finding: dead-preview:AGENCY
+    reason: The role is retired and opens nothing. The preview shows an admin what its last holders see.

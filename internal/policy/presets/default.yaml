@@ -86,3 +86,8 @@ nav:
   - {label: Team, href: /team}
   - {label: Reports, href: /reports}
   - {label: Admin, href: /admin}
+
+accept:
+  - finding: way-up:ADMIN
+    permissions: [org.manage, org.delete, billing.manage, files.write]
+    reason: Staff appoint an org's owners, so that an org that lost its owner can get another. Each appointment is audited.

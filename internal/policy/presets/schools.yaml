@@ -65,3 +65,8 @@ nav:
   - {label: {en: Home, es: Inicio}, href: /inicio, icon: house}
   - {label: {en: Library, es: Librería}, href: /libreria, icon: library}
   - {label: {en: Messages, es: Mensajes}, href: /mensajes, icon: mail}
+
+accept:
+  - finding: way-up:PLATFORM_ADMIN
+    permissions: [org.manage]
+    reason: A platform admin leaves a school's settings alone, but must be able to appoint whoever looks after them.

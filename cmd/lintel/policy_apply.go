@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/analysis"
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+type policyApplyCommand struct {
+	Policy   string           `arg:"" help:"A file, or a preset's name."`
+	Reason   string           `placeholder:"TEXT" help:"Why, for the audit log."`
+	DryRun   bool             `help:"Show what would change and whether the data fits, and change nothing."`
+	Diff     diffSettings     `embed:""`
+	Database databaseSettings `embed:""`
+}
+
+func (p *policyApplyCommand) Run(ctx context.Context, t terminal) error {
+	rules, err := openPolicy(p.Policy)
+	if err != nil {
+		return err
+	}
+	moves, err := p.Diff.moves()
+	if err != nil {
+		return err
+	}
+	application := directory.Application{Policy: rules.Policy, Reason: p.Reason, DryRun: p.DryRun}
+	for _, m := range moves {
+		application.Moves = append(application.Moves, directory.Move{From: m.From, To: m.To})
+	}
+	with, moved := p.Database.withDirectory, "Moved"
+	if p.DryRun {
+		with, moved = p.Database.withDirectoryAsItIs, "Would move"
+	}
+	return with(ctx, t, func(dir *directory.Directory) error {
+		if err := p.showDiff(ctx, t, dir, rules, moves); err != nil {
+			return err
+		}
+		applied, err := dir.ApplyPolicy(ctx, application)
+		if err != nil {
+			return err
+		}
+		for _, m := range applied.Moves {
+			t.say("%s from %s to %s: %d.", moved, m.From, m.To, m.Grants)
+		}
+		switch {
+		case !applied.Changed:
+			t.say("%s was already in force, as revision %d.", p.Policy, applied.Revision)
+		case p.DryRun:
+			t.say("%s fits the data. This was a dry run, so nothing was changed.", p.Policy)
+		default:
+			t.say("%s is in force, as revision %d.", p.Policy, applied.Revision)
+		}
+		return nil
+	})
+}
+
+// showDiff compares with the stored policy. One that this build cannot run must not stand in the way of its own repair.
+func (p *policyApplyCommand) showDiff(ctx context.Context, t terminal, dir *directory.Directory, rules *authz.Rules, moves []analysis.Move) error {
+	stored, err := dir.StoredPolicy(ctx)
+	if errors.Is(err, directory.ErrNoPolicy) {
+		t.say("The database has no policy yet, so there is nothing to compare with.")
+		return nil
+	} else if err != nil {
+		return err
+	}
+	var was *authz.Rules
+	compiled, err := policy.Parse(fmt.Sprintf("revision %d", stored.Revision), []byte(stored.Source))
+	if err == nil {
+		was, err = graph.Bind(compiled)
+	}
+	if err != nil {
+		t.say("This build cannot run the stored policy, so there is nothing to compare with:\n%v\n", err)
+		if p.Diff.FailOnWidening {
+			return errors.New("access may widen, and --fail-on-widening is set")
+		}
+		return nil
+	}
+	diff, err := analysis.Compare(analysis.New(graph.Schema(), was), analysis.New(graph.Schema(), rules), moves)
+	if err != nil {
+		return err
+	}
+	if err := addPeople(ctx, dir, diff, p.Diff.All); err != nil {
+		return err
+	}
+	if err := diff.WriteText(t.out, p.Diff.All); err != nil {
+		return err
+	}
+	t.say("")
+	if diff.Widens && p.Diff.FailOnWidening {
+		return errWidens
+	}
+	return nil
+}

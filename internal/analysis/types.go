@@ -1,0 +1,47 @@
+package analysis
+
+import (
+	"encoding/json"
+	"io"
+	"slices"
+
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// WriteTypeScript prints a module with unions of the policy's roles, kinds of resource and permissions.
+func WriteTypeScript(w io.Writer, p *policy.Policy) error {
+	out := newPrinter(w)
+	out.line("// Written by `lintel policy types`. Do not edit.")
+	declare := func(name, comment string, members []string) {
+		out.line("\n/** %s */", comment)
+		if len(members) == 0 {
+			out.line("export type %s = never;", name)
+			return
+		}
+		out.line("export type %s =", name)
+		for i, member := range members {
+			// A JSON string is a TypeScript string, and this encoder escapes < and the line separators too.
+			quoted, _ := json.Marshal(member) // a string always encodes
+			out.line("  | %s%s", quoted, map[bool]string{true: ";"}[i == len(members)-1])
+		}
+	}
+	heldAt := func(kinds ...string) []string {
+		return policy.Keys(slices.DeleteFunc(slices.Clone(p.Roles), func(r *policy.Role) bool { return !slices.ContainsFunc(kinds, r.HeldAt) }))
+	}
+	var names, own []string
+	for _, permission := range p.Permissions() {
+		names = append(names, permission.Name)
+		if slices.ContainsFunc(p.Roles, func(r *policy.Role) bool { return !r.Grants(permission) && r.Grants(permission.OnOwnRows()) }) {
+			own = append(own, permission.OnOwnRows().String())
+		}
+	}
+	kinds := p.ScopeKinds()[2:]
+	declare("Role", "Every role's key, highest level first.", policy.Keys(p.Roles))
+	declare("PlatformRole", "The roles held on the platform.", heldAt(policy.Platform))
+	declare("OrgRole", "The roles held in an org.", heldAt(policy.Org))
+	declare("ResourceRole", "The roles held at a resource.", heldAt(kinds...))
+	declare("ResourceKind", "The kinds of resource.", kinds)
+	declare("Permission", "What `viewer.can` takes.", names)
+	declare("OwnPermission", "What `viewer.permissions` lists, beside Permission, for a right to the user's own rows only.", own)
+	return out.Flush()
+}
