@@ -1,8 +1,10 @@
 package main
 
 import (
+	"encoding/csv"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -62,4 +64,29 @@ func TestApplyShowsWhomItTouchesAndADryRunChangesNothing(t *testing.T) {
 	Contains(t, run(t, 0, env, "policy", "apply", "default"), "cannot run the stored policy", "is in force")
 
 	Contains(t, run(t, 1, []string{"DATABASE_URL=" + EmptyDatabase(t)}, "policy", "apply", "default", "--dry-run"), "Run `lintel migrate` first")
+}
+
+func TestTheMatrixSaysOfAFieldWhatTheServerDoes(t *testing.T) {
+	rows, err := csv.NewReader(strings.NewReader(run(t, 0, nil, "policy", "matrix", "default", "--format", "csv", "--table", "fields"))).ReadAll()
+	Must(t, err)
+	w := New(t, "default")
+	acme := w.Org("Acme")
+	inAcme := `(orgId: "` + acme.String() + `")`
+	people := map[string]*Person{"OWNER": w.User("OWNER"), "ADMIN": w.User("ADMIN"), "MEMBER": w.User("MEMBER"), "signed out": w.Anonymous()}
+	for _, role := range []string{"ORG_OWNER", "ORG_ADMIN", "MANAGER", "ORG_MEMBER"} {
+		people[role] = w.Member(acme, role)
+	}
+	for field, args := range map[string]string{"roles": "", "users": "", "orgs": "", "orgRoles": inAcme, "invitations": inAcme, "auditLog": inAcme} {
+		row := rows[slices.IndexFunc(rows, func(row []string) bool { return row[1] == "Query."+field })]
+		for column, person := range people {
+			switch result := person.Do(`{ %s%s { __typename } }`, field, args); {
+			case row[slices.Index(rows[0], column)] == "yes":
+				result.OK()
+			case column == "signed out":
+				result.Fails("UNAUTHENTICATED")
+			default:
+				result.Fails("FORBIDDEN")
+			}
+		}
+	}
 }

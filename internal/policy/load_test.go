@@ -14,10 +14,12 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// same checks that two policies differ in nothing but their name and text.
+// same checks that two policies differ in nothing but their name, text and line numbers.
 func same(t *testing.T, form string, got, want *policy.Policy) {
 	t.Helper()
 	got.Name, got.Source = want.Name, want.Source
+	got.ForgetLines()
+	want.ForgetLines()
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("%s reads differently", form)
 	}
