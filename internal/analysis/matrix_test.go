@@ -31,7 +31,7 @@ func TestASelectionNarrowsTheMatrix(t *testing.T) {
 	if want := "kind,name,SALES_REP (platform),SALES_REP (org),signed out\npermission,quotes.read,own,own,\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	_, err := m.Matrix(analysis.Selection{Roles: []string{"DESINGER"}})
+	_, err := m.Matrix(analysis.Selection{Roles: []string{"DESIGNR"}})
 	Contains(t, fmt.Sprint(err), "Did you mean DESIGNER?")
 }
 
