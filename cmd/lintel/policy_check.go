@@ -32,3 +32,7 @@ func (p *policyCheckCommand) Run(t terminal) error {
 	}
 	return errors.New("mend each finding, or say why it is meant: `accept: [{finding: NAME, reason: TEXT}]`")
 }
+
+func (policyCheckCommand) Help() string {
+	return examples("lintel policy check policy.yaml", "lintel policy check schools --all")
+}
