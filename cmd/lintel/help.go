@@ -61,3 +61,7 @@ func (policyInitCommand) Help() string {
 func (policyApplyCommand) Help() string {
 	return examples("lintel policy apply policy.yaml --dry-run", "lintel policy apply policy.yaml --move AGENCY_ADMIN=AGENCY_CREATOR")
 }
+
+func (policyRLSCommand) Help() string {
+	return examples("lintel policy rls --table quotes --read quotes.read --update quotes.update --org-column org_id --owner-column created_by")
+}

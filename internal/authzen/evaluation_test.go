@@ -124,7 +124,7 @@ func TestReasonsComeOnlyWhenAskedFor(t *testing.T) {
 		`There is no folder "x".`:                                          question(manager, "reports.read", thing("folder", "x")),
 		`There is no folder "x" in that org.`:                              question(manager, "reports.read", thing("folder", "x", "orgId", "acme")),
 	} {
-		allowed := strings.HasPrefix(want, "You have")
+		allowed := strings.HasPrefix(want, "Your role")
 		explained := fmt.Sprintf(`{"decision":%t,"context":{"reason":%q}}`, allowed, want)
 		b.post("evaluation", body).decides(allowed)
 		body = changed(body, "context", object{"reasons": true})

@@ -99,8 +99,10 @@ func TestTheHTTPServersOwnComplaintsAreJSON(t *testing.T) {
 func TestMetricsCountWhatHappensUnderLabelsThatNoCallerChooses(t *testing.T) {
 	t.Parallel()
 	m := metrics.New()
-	w := New(t, "default", func(c *server.Config) { c.Metrics = m })
+	w := New(t, "default", func(c *server.Config) { c.Metrics, c.APIKeys = m, []string{"key"} })
 	ann := w.Named("Ann")
+	w.Anonymous().With("Authorization", "Bearer key").Send("POST", "/access/v1/evaluation",
+		`{"subject": {"type": "user", "id": "x"}, "action": {"name": "x"}, "resource": {"type": "platform", "id": "x"}}`).HTTP(200)
 	ann.Do(`query Mine { viewer { can(permission: "mine") { allowed } hasRole(role: MEMBER) isViewingAs } roles { key } }`).OK()
 	ann.Do(`{ route(path: "/mine") { allowed } users { totalCount } }`).Fails("FORBIDDEN")
 	ann.WithClaims(Claims{"iss": "mine"}).Do(`{ viewer { id } }`).HTTP(401)
@@ -132,6 +134,7 @@ func TestMetricsCountWhatHappensUnderLabelsThatNoCallerChooses(t *testing.T) {
 		`lintel_decisions_total{result="allowed",via="rule"} 1`,
 		`lintel_decisions_total{result="denied",via="rule"} 1`,
 		`via="route"} 1`,
+		`lintel_decisions_total{result="denied",via="authzen"} 1`,
 		`lintel_denials_total{code="FORBIDDEN",reason="none"} 1`,
 		`lintel_denials_total{code="UNAUTHENTICATED",reason="none"} 1`,
 		`lintel_errors_total{code="BAD_USER_INPUT",reason="LIMIT_REPEATS"} 1`,
