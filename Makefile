@@ -17,7 +17,7 @@ PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 .PHONY: install dist check-archive
-.PHONY: help dev build test race lint generate check-generated check-example
+.PHONY: help dev build test race soak lint generate check-generated check-example
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -35,6 +35,15 @@ test: $(CONFORMANCE) ## Run every test, on a Postgres of its own
 
 race: ## Run every Go test under the race detector
 	go test -race ./...
+
+SEED ?= $(shell date +%j%H%M | sed 's/^0*//')
+ROUNDS ?= 40
+FUZZTIME ?= 1m
+soak: ## Run the property tests on new seeds, then fuzz each parser; SEED, ROUNDS and FUZZTIME change how
+	go test ./internal/promises -timeout 0 -seed $(SEED) -rounds $(ROUNDS)
+	@git grep -o '^func Fuzz[A-Za-z0-9]*' -- '*_test.go' | while IFS=': ' read -r file _ target; do \
+	  echo "$$target"; go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; \
+	done
 
 lint: $(LINT) $(CONFORMANCE) ## Run the linters
 	go vet -tags tools,conformance ./...

@@ -19,7 +19,7 @@ var notes = rls.Table{Name: "notes", Read: "quotes.read", Update: "quotes.update
 func TestTheAppGetsThePublicFunctionsAndNothingElse(t *testing.T) {
 	t.Parallel()
 	w := New(t, "storefront")
-	app := guard(t, w, createNotes, notes)
+	app := w.Guard(createNotes, notes)
 	const functions = `SELECT proname FROM pg_proc WHERE pronamespace = 'lintel'::regnamespace AND %s ORDER BY 1`
 	const public = "can clerk_id identify permitted_everywhere permitted_orgs permitted_resources plan_for_all user_id"
 	for condition, want := range map[string]string{
@@ -36,7 +36,7 @@ func TestTheAppGetsThePublicFunctionsAndNothingElse(t *testing.T) {
 func TestIdentifySetsNobodyUnlessItCanSetTheUser(t *testing.T) {
 	t.Parallel()
 	w := New(t, "storefront")
-	app := guard(t, w, createNotes, notes)
+	app := w.Guard(createNotes, notes)
 	root := w.Named("Root").WithClaims(Claims{"app_metadata": Claims{"role": "super-admin"}, "fva": []int{1, 1}})
 	ann, gone := w.Named("Ann"), w.Named("Gone")
 	w.Exec(`UPDATE lintel.users SET suspended = true WHERE id = $1`, gone.ID)
@@ -68,7 +68,7 @@ func TestIdentifySetsNobodyUnlessItCanSetTheUser(t *testing.T) {
 func TestCanDeniesWhatItCannotPlace(t *testing.T) {
 	t.Parallel()
 	w := New(t, "default")
-	app := guard(t, w, createNotes, notes)
+	app := w.Guard(createNotes, notes)
 	acme, owner := w.Org("Acme"), w.User("OWNER")
 	w.Resource("folder", "plans", acme)
 	for args, want := range map[string]string{
@@ -84,7 +84,7 @@ func TestCanDeniesWhatItCannotPlace(t *testing.T) {
 func TestAnOrgColumnThatNamesNoOrgIsNotThePlatform(t *testing.T) {
 	t.Parallel()
 	w := New(t, "storefront")
-	app := guard(t, w, fmt.Sprintf(`CREATE TABLE a (org uuid); INSERT INTO a VALUES (NULL), ('%s');
+	app := w.Guard(fmt.Sprintf(`CREATE TABLE a (org uuid); INSERT INTO a VALUES (NULL), ('%s');
 		CREATE TABLE b (org varchar(40)); INSERT INTO b VALUES (NULL), ('%[1]s'), (''), ('org_2abc')`, uuid.Nil),
 		rls.Table{Name: "a", Read: "quotes.read", OrgColumn: "org"}, rls.Table{Name: "b", Read: "quotes.read", OrgColumn: "org", OrgIsText: true})
 	equal(t, "orgs", app.Answer(w.User("ADMIN"), "SELECT org::text FROM a UNION ALL SELECT org FROM b"), "<nil> <nil>")
@@ -97,7 +97,7 @@ func TestEachCommandHasItsOwnPermissionAndChangesNeedReadToo(t *testing.T) {
 	rep, admin := w.Member(acme, "SALES_REP"), w.Member(acme, "ADMIN")
 	table := notes
 	table.Insert, table.Update, table.Delete = "billing.manage", "quotes.manage", "quotes.manage"
-	app := guard(t, w, createNotes+fmt.Sprintf(`INSERT INTO notes VALUES ('a', '%s', '%s'), ('b', '%[1]s', NULL)`, acme, rep), table)
+	app := w.Guard(createNotes+fmt.Sprintf(`INSERT INTO notes VALUES ('a', '%s', '%s'), ('b', '%[1]s', NULL)`, acme, rep), table)
 	equal(t, "a bare delete", app.Answer(rep, "DELETE FROM notes"), "DELETE 1")
 	equal(t, "a bare update", app.Answer(rep, "UPDATE notes SET body = ''"), "UPDATE 1")
 	Contains(t, app.Answer(rep, "UPDATE notes SET owner = NULL"), "row-level security")
@@ -123,7 +123,7 @@ func TestOddNamesStayNames(t *testing.T) {
 		create += fmt.Sprintf(`CREATE TABLE "My.App"."%s" AS SELECT generate_series(1, 3)::bigint AS %s;`, name, pgx.Identifier{column}.Sanitize())
 		tables = append(tables, rls.Table{Name: `"My.App".` + name, Read: permission, ResourceColumn: column, ResourceKind: "folder"})
 	}
-	app := guard(t, w, create, tables...)
+	app := w.Guard(create, tables...)
 	viewer := w.Member(w.Resource("folder", "2", Platform), "FOLDER_VIEW")
 	equal(t, "rows", app.Answer(viewer, fmt.Sprintf(`TABLE "My.App"."%sb" UNION ALL TABLE "My.App"."select"`, long)), "2 2")
 	equal(t, "indexes", w.Value(`SELECT count(*) FROM pg_indexes WHERE schemaname = 'My.App'`), "3")

@@ -2,12 +2,15 @@ package testkit
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"strings"
 
 	"github.com/go-jose/go-jose/v4"
 	"github.com/jackc/pgx/v5"
+
+	"github.com/lintel-authz/lintel/internal/rls"
 )
 
 // App is the adopter's application: a connection to the world's database as a role that is no superuser.
@@ -23,6 +26,24 @@ func (w *World) App(role string) *App {
 	_, err := conn.Exec(w.T.Context(), "SET SESSION AUTHORIZATION "+pgx.Identifier{role}.Sanitize())
 	Must(w.T, err)
 	return &App{conn, w}
+}
+
+// Guard makes tables, runs each migration twice, and connects as a new role that may read and write them.
+func (w *World) Guard(createTables string, tables ...rls.Table) *App {
+	w.T.Helper()
+	role := `The "app", ` + rand.Text()
+	w.Exec(createTables)
+	w.Exec(w.Value(`SELECT format('CREATE ROLE %I;', $1::text) || string_agg(format(
+			'GRANT USAGE ON SCHEMA %I TO %I; GRANT SELECT, INSERT, UPDATE, DELETE ON %1$I.%3$I TO %2$I;', schemaname, $1, tablename), '')
+		FROM pg_tables WHERE schemaname NOT IN ('lintel', 'pg_catalog', 'information_schema')`, role))
+	for _, table := range tables {
+		table.Roles = []string{role}
+		sql, err := table.Migration(nil)
+		Must(w.T, err)
+		w.Exec(sql)
+		w.Exec(sql)
+	}
+	return w.App(role)
 }
 
 // TokenClaims is the payload of the person's token, as JSON.

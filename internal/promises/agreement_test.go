@@ -1,4 +1,4 @@
-package rls_test
+package promises_test
 
 import (
 	"fmt"
@@ -8,36 +8,42 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
-	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/rls"
+	"github.com/lintel-authz/lintel/internal/server"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
-func TestSQLAgreesWithGraphQLInRandomWorlds(t *testing.T) {
-	allowed, denied := 0, 0
-	for seed := range 8 {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			w := Random(t, seed)
-			w.Places = append(w.Places, Place{Scope: authz.InOrg(uuid.MustParse(Nobody))},
-				Place{Scope: authz.Scope{Resource: &authz.Resource{Kind: "folder", ID: "missing"}}})
-			app, guarded := guardEveryPlace(t, w)
-			for _, p := range w.People {
-				for _, permission := range append(w.Permissions, "no.such") {
-					can := decisions(w, p, permission)
-					app.As(p, func(tx pgx.Tx) { agree(t, tx, p, permission, can, guarded[permission]) })
-					allowed, denied = allowed+strings.Count(can, "t"), denied+strings.Count(can, "f")
+func TestEveryDoorGivesTheSameAnswer(t *testing.T) {
+	var seen tally
+	t.Run("seed", func(t *testing.T) {
+		for seed := *firstSeed * 5; seed < (*firstSeed+*rounds)*5; seed++ {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				t.Parallel()
+				w := Random(t, seed, func(c *server.Config) { c.APIKeys = []string{apiKey} })
+				d := newDoors(w)
+				app, guarded := guardEveryPlace(w)
+				for _, p := range w.People {
+					for _, permission := range append(w.Permissions, "no.such") {
+						can := decisions(w, p, permission)
+						app.As(p, func(tx pgx.Tx) { agree(t, tx, p, permission, can, guarded[permission]) })
+						for _, answer := range can {
+							seen.add(string(answer))
+						}
+					}
 				}
-			}
-		})
-	}
-	if allowed < denied/20 || denied < allowed/20 {
+				d.agree()
+			})
+		}
+	})
+	seen.require(t, "t", "f")
+	if allowed, denied := seen.counts["t"], seen.counts["f"]; allowed < denied/20 || denied < allowed/20 {
 		t.Errorf("%d allowed and %d denied say too little", allowed, denied)
 	}
 }
 
 // guardEveryPlace makes the table cases, with a row for each place and owner, and guarded copies of it for each permission.
 // It returns, by permission, the copies' names with the condition for the cases that each holds.
-func guardEveryPlace(t *testing.T, w *Population) (*App, map[string]map[string]string) {
+func guardEveryPlace(w *Population) (*App, map[string]map[string]string) {
 	w.Exec(`CREATE TABLE cases (place integer, org uuid, org_text text, kind text, resource text, owner uuid, clerk text)`)
 	for i, at := range w.Places {
 		var org, kind, id any
@@ -63,7 +69,7 @@ func guardEveryPlace(t *testing.T, w *Population) (*App, map[string]map[string]s
 			tables, guarded[permission][table.Name] = append(tables, table), holds
 		}
 	}
-	return guard(t, w.World, create, tables...), guarded
+	return w.Guard(create, tables...), guarded
 }
 
 // decisions asks GraphQL about someone else's row and the person's own, at each place, and writes each answer as t or f.
@@ -89,9 +95,12 @@ func agree(t *testing.T, tx pgx.Tx, p *Person, permission, can string, guarded m
 	// wrong lists the cases, among those that the condition holds, where the answer is not GraphQL's.
 	wrong := func(answer, holds string) {
 		t.Helper()
-		equal(t, fmt.Sprintf("%s, %s: where %s differs", p.Name, permission, answer), Outcome(t.Context(), tx, `
+		cases := Outcome(t.Context(), tx, `
 			SELECT format('%s/%s', place, mine) FROM (SELECT *, owner = $1 AS mine, $3::text AS permission FROM cases) c
-			WHERE `+holds+` AND (`+answer+`) IS DISTINCT FROM (substr($2, 2 * place + mine::integer + 1, 1) = 't')`, p.ID, can, permission), "")
+			WHERE `+holds+` AND (`+answer+`) IS DISTINCT FROM (substr($2, 2 * place + mine::integer + 1, 1) = 't')`, p.ID, can, permission)
+		if cases != "" {
+			t.Errorf("%s, %s: %s differs at %s", p.Name, permission, answer, cases)
+		}
 	}
 	const asked = "(SELECT permission || CASE WHEN mine THEN ':own' ELSE '' END)"
 	const twoOwners = "(mine OR clerk = (SELECT min(clerk) FROM cases WHERE owner <> $1))"

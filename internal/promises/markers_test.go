@@ -1,0 +1,156 @@
+package promises_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/tidwall/gjson"
+
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/policy"
+	. "github.com/lintel-authz/lintel/internal/testkit"
+)
+
+func TestNoPathLeadsToAMarker(t *testing.T) {
+	var seen tally
+	eachWorld(t, policy.Presets(), 2, func(t *testing.T, source string, seed int) {
+		w := newWorld(t, source, seed, &seen)
+		w.play(50)
+		w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
+		for _, viewer := range w.viewers() {
+			s := w.secretsOf(viewer)
+			for _, root := range graph.Schema().Query.Fields {
+				if !strings.HasPrefix(root.Name, "__") {
+					s.sweep(root)
+				}
+			}
+		}
+	})
+	happenings := []string{"a reference", "a search for a marker", "a hidden id"}
+	for _, root := range graph.Schema().Query.Fields {
+		if root.Position != nil && strings.HasSuffix(root.Position.Src.Name, "schema.graphqls") {
+			happenings = append(happenings, root.Name+" answered")
+		}
+	}
+	seen.require(t, happenings...)
+}
+
+// viewers picks those who see some people and not others: the lowest platform admin, the lowest overseer of an org, and anyone.
+func (w *world) viewers() []string {
+	lowest := func(at scope, passes func(string) bool) []string {
+		users := where(w.users, passes)
+		slices.SortStableFunc(users, func(a, b string) int { return slices.Compare(new(w.reach(a, at))[:], new(w.reach(b, at))[:]) })
+		return users[:min(len(users), 1)]
+	}
+	org := pick(w.dice, w.ofTier(1))
+	return slices.Concat(lowest(platform, w.admin), lowest(org, func(user string) bool { return org != platform && !w.admin(user) && w.oversees(user, org) }),
+		[]string{pick(w.dice, w.users)})
+}
+
+func memberMarker(user string, org scope) string { return "marker member " + user + string(org) }
+
+// secrets is what one viewer must not learn. Every user and org has markers of its own, and the model says whose are hidden.
+type secrets struct {
+	*world
+	viewer string
+	// markers may show nowhere, and names only as the name of a reference.
+	markers, names []string
+}
+
+func (w *world) secretsOf(viewer string) secrets {
+	s := secrets{world: w, viewer: viewer}
+	for _, user := range w.users {
+		if p := w.people[user]; !w.sees(viewer, user) {
+			s.markers, s.names = append(s.markers, p.Email, p.ClerkID, "marker reason "+user), append(s.names, "marker name "+user)
+		}
+		for _, org := range w.ofTier(1) {
+			if w.member(user, org) && !w.seesMember(viewer, user, org) {
+				s.markers = append(s.markers, memberMarker(user, org))
+			}
+		}
+	}
+	rows, _ := w.conn.Query(w.T.Context(), `SELECT id::text, name, slug FROM lintel.orgs ORDER BY id`)
+	var org scope
+	var name, slug string
+	_, err := pgx.ForEachRow(rows, []any{&org, &name, &slug}, func() error {
+		invited := slices.ContainsFunc(w.invitations, func(i invitation) bool { return i.invitee == viewer && i.org == org })
+		if !w.seesScope(viewer, org) && !w.member(viewer, org) && !invited {
+			s.markers = append(s.markers, name, slug)
+		}
+		return nil
+	})
+	Must(w.T, err)
+	return s
+}
+
+func (s secrets) areNotIn(text, place string, markers []string) {
+	for _, marker := range markers {
+		if strings.Contains(text, marker) {
+			s.T.Fatalf("%s learns %q from %.600s", s.viewer, marker, place)
+		}
+	}
+}
+
+func (s secrets) areNotInErrors(r *Result, operation string) {
+	s.areNotIn(gjson.Get(r.Body, "errors").Raw, "an error of "+operation, slices.Concat(s.markers, s.names))
+}
+
+// inspect looks at every value of an answer. Beside markers it finds what cannot hold one: a role, a status, a date, a row or a count.
+func (s secrets) inspect(value gjson.Result, path string) {
+	if value.IsArray() {
+		for _, item := range value.Array() {
+			s.inspect(item, path)
+		}
+		return
+	}
+	fields := value.Map()
+	kind := fields["__typename"].Str
+	for name, field := range fields {
+		switch at := kind + "." + name; {
+		case at == "Invitation.email": // the sender typed it, and it says nothing of an account
+		case field.Type == gjson.Null:
+		case field.IsObject() || field.IsArray() && field.Get("0").IsObject():
+			if kind != "AuditEvent" || name != "before" && name != "after" {
+				s.inspect(field, path+"."+name)
+				break
+			}
+			fallthrough
+		case at != "User.name":
+			s.areNotIn(field.Raw, path+"."+name, s.names)
+			fallthrough
+		default:
+			s.areNotIn(field.Raw, path+"."+name, s.markers)
+		}
+	}
+	if leak := s.leak(kind, value); leak != "" {
+		s.T.Fatalf("%s learns %s from %s: %.600s", s.viewer, leak, path, value.Raw)
+	}
+}
+
+// ofAReference is all that a hidden user may have. The last two tell of the viewer's own powers.
+var ofAReference = []string{"__typename", "id", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
+
+func (s secrets) leak(kind string, value gjson.Result) string {
+	hidden := func(path string) bool { return value.Get(path).Exists() && !s.sees(s.viewer, value.Get(path).Str) }
+	switch {
+	case kind == "User" && hidden("id"):
+		s.seen.add("a reference")
+		for name, field := range value.Map() {
+			if field.Type != gjson.Null && !slices.Contains(ofAReference, name) {
+				return "the " + name + " of a reference"
+			}
+		}
+	case kind == "OrgRole" && !s.seesMember(s.viewer, value.Get("whose.id").Str, scope(value.Get("where.id").Str)):
+		return "of a hidden membership"
+	case kind == "AuditEvent" && hidden("whose.id") && !slices.Contains([]string{"member.removed", "member.left"}, value.Get("action").Str):
+		return "of an event with a hidden target"
+	case (kind == "UserConnection" || kind == "HolderConnection") && slices.ContainsFunc(texts[string](value.Get("rows.#.id")), func(user string) bool { return !s.sees(s.viewer, user) }):
+		return "of a hidden user"
+	case value.Get("totalCount").Exists() && !value.Get("more.hasNextPage").Bool() && value.Get("totalCount").Int() != value.Get("rows.#").Int():
+		return fmt.Sprint("of hidden rows by the count ", value.Get("totalCount"))
+	}
+	return ""
+}
