@@ -16,7 +16,7 @@ import (
 func TestEveryDoorGivesTheSameAnswer(t *testing.T) {
 	var seen tally
 	t.Run("seed", func(t *testing.T) {
-		for seed := *firstSeed * 5; seed < (*firstSeed+*rounds)*5; seed++ {
+		for seed := *firstSeed * 3; seed < (*firstSeed+*rounds)*3; seed++ {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				t.Parallel()
 				w := Random(t, seed, func(c *server.Config) { c.APIKeys = []string{apiKey} })

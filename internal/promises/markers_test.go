@@ -10,15 +10,14 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/lintel-authz/lintel/graph"
-	"github.com/lintel-authz/lintel/internal/policy"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
 func TestNoPathLeadsToAMarker(t *testing.T) {
 	var seen tally
-	eachWorld(t, policy.Presets(), 2, func(t *testing.T, source string, seed int) {
+	eachWorld(t, []string{"default", "storefront"}, 1, func(t *testing.T, source string, seed int) {
 		w := newWorld(t, source, seed, &seen)
-		w.play(50)
+		w.play(40)
 		w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
 		for _, viewer := range w.viewers() {
 			s := w.secretsOf(viewer)

@@ -50,6 +50,11 @@ func (w *world) appointment(c *call, timed bool, more string) {
 	c.input("{ role }", `userId: %q, role: %q, reason: "marker reason %[1]s", %[3]s %[4]s`, c.target, c.role, c.at.arg(), more)
 }
 
+func (w *world) changeRole(c *call) {
+	w.appointment(c, false, "")
+	c.effect = func(s *state, _ string) { s.replace(c.grant(false)) }
+}
+
 func (w *world) givable(c *call) bool {
 	return slices.Contains(w.policy.Givable(c.at.kind()), w.policy.Role(c.role))
 }
@@ -88,12 +93,8 @@ var mutations = map[string]func(w *world, c *call){
 		// Often it is the sender of an open invitation, who may then no longer stand behind it.
 		if i := pick(w.dice, w.invitations); i.id != "" && c.at.tier() == 1 && !w.oneIn(3) {
 			c.target, c.at = i.sender, i.org
-			if w.oneIn(2) {
-				c.role = i.role
-			}
 		}
-		w.appointment(c, false, "")
-		c.effect = func(s *state, _ string) { s.replace(c.grant(false)) }
+		w.changeRole(c)
 	},
 	"grantRole": func(w *world, c *call) {
 		if timed := !w.oneIn(3); w.aim(c, 0, 1, 2) {
@@ -288,15 +289,20 @@ func (w *world) preview(user string) string {
 func (w *world) choose(name string) *call {
 	allowed, nearMiss := func(c *call) bool { return c.may }, func(c *call) bool { return c.entitled && !c.may }
 	wanted := pick(w.dice, []func(*call) bool{allowed, allowed, allowed, allowed, allowed, nearMiss, nearMiss, nearMiss, func(*call) bool { return true }})
-	var fallback *call
+	if c := w.find(name, wanted); c != nil {
+		return c
+	}
+	return w.find(name, allowed)
+}
+
+// find draws calls until one is wanted. It returns nil if none is.
+func (w *world) find(name string, wanted func(*call) bool) *call {
 	for range 150 {
 		c := &call{actor: pick(w.dice, w.users), target: pick(w.dice, w.users)}
 		mutations[name](w, c)
 		if c.may = c.may && w.active(c.actor, platform); c.text != "" && wanted(c) {
 			return c
-		} else if c.text != "" && c.may {
-			fallback = c
 		}
 	}
-	return fallback
+	return nil
 }

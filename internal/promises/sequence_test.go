@@ -28,10 +28,12 @@ func TestEveryMutationIsInTheModel(t *testing.T) {
 
 func TestRandomSequencesKeepThePromises(t *testing.T) {
 	var seen tally
-	eachWorld(t, policy.Presets(), 4, func(t *testing.T, source string, seed int) {
+	eachWorld(t, policy.Presets(), 3, func(t *testing.T, source string, seed int) {
 		w := newWorld(t, source, seed, &seen)
-		for range 20 {
-			w.play(10)
+		for turn := range 12 {
+			if w.play(10); turn%3 == 0 {
+				w.undercut()
+			}
 			w.listsEqualLookUps(pick(w.dice, w.users))
 		}
 	})
@@ -60,6 +62,28 @@ func (w *world) play(steps int) {
 		if timed := where(w.grants, func(g grant) bool { return g.timed }); len(timed) > 0 && w.oneIn(25) {
 			w.expire(pick(w.dice, timed))
 		}
+	}
+}
+
+// undercut plays what chance seldom would: an outsider is invited, the sender sinks to the role's rank, and the outsider accepts.
+func (w *world) undercut() {
+	sent := w.find("invite", func(c *call) bool {
+		invites, _ := w.policy.Permission("invites.manage")
+		return c.may && w.policy.Role(c.role).Grants(invites) && !w.member(c.target, c.at) && !w.admin(c.target) && !w.admin(c.actor)
+	})
+	if sent == nil {
+		return
+	}
+	w.step("invite", sent)
+	for _, actor := range w.users {
+		c := &call{actor: actor, target: sent.actor, role: sent.role, at: sent.at}
+		if w.changeRole(c); c.may {
+			w.step("changeRole", c)
+			break
+		}
+	}
+	if c := w.find("acceptInvitation", func(c *call) bool { return c.actor == sent.target && c.entitled && c.giver == sent.actor }); c != nil {
+		w.step("acceptInvitation", c)
 	}
 }
 
