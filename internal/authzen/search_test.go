@@ -8,7 +8,6 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/lintel-authz/lintel/internal/store/db"
-	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
 func TestAPageTokenBelongsToOneSearch(t *testing.T) {
