@@ -32,6 +32,7 @@ type Executor struct {
 	inner   *executor.Executor
 	queries *queryCache
 	tariff  *limits.Tariff
+	hidden  bool
 }
 
 // NewExecutor refuses a schema whose rules are not sound.
@@ -56,7 +57,7 @@ func (e *Executor) CreateOperationContext(ctx context.Context, params *graphql.R
 	if err := limits.CheckVariables(params.Variables); err != nil {
 		return nil, gqlerror.List{gqlerror.Wrap(err)}
 	}
-	doc, invalid := e.queries.read(params.Query)
+	doc, invalid := e.read(params.Query)
 	if invalid != nil {
 		return nil, invalid
 	}

@@ -30,6 +30,7 @@ type serveCommand struct {
 	SpareSecret      string           `env:"LINTEL_SPARE_SECRET" placeholder:"TEXT" help:"The next or the last LINTEL_SECRET, while you rotate it."`
 	PublicURL        string           `name:"public-url" env:"LINTEL_PUBLIC_URL" placeholder:"URL" help:"Where clients reach Lintel. It is the issuer of role tokens, and the base of AuthZEN metadata."`
 	SameSite         string           `name:"cookie-same-site" env:"LINTEL_COOKIE_SAME_SITE" default:"lax" help:"SameSite of the View As cookie: lax, strict or none."`
+	Playground       bool             `env:"LINTEL_PLAYGROUND" default:"true" negatable:"" help:"Serve /playground and answer introspection."`
 	LogLevel         string           `env:"LINTEL_LOG_LEVEL" default:"info" help:"debug, info, warn or error."`
 	MaxSockets       int              `env:"LINTEL_MAX_SOCKETS" default:"5000" help:"The most WebSockets that one replica holds."`
 	BreakerThreshold uint32           `env:"LINTEL_BREAKER_THRESHOLD" default:"1" help:"How many probes of Postgres in a row must fail to open the circuit breaker."`
@@ -45,6 +46,7 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 	s.Database.check(&c)
 	config := server.Config{DatabaseURL: s.Database.DatabaseURL, Secret: []byte(s.Secret), Clerk: s.Clerk.config(&c)}
 	config.Clerk.Origins, config.APIKeys = s.App.origins(&c), s.App.apiKeys(&c)
+	config.NoPlayground = !s.Playground
 	if s.Secret == "" {
 		c.add("LINTEL_SECRET is missing. Make one with `openssl rand -hex 32`.")
 	} else if len(s.Secret) < leastSecretBytes {

@@ -52,6 +52,8 @@ type Config struct {
 	Dev bool
 	// Bundles has the built pages. It is nil for those in the binary.
 	Bundles fs.FS
+	// NoPlayground turns off the playground, introspection and the hints that name parts of the schema.
+	NoPlayground bool
 	// MaxSockets is 0 for the default.
 	MaxSockets int
 	// Mutations is off when it is zero.
@@ -93,6 +95,9 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	}
 	if s.executor, err = graph.NewExecutor(s.log); err != nil {
 		return nil, err
+	}
+	if config.NoPlayground {
+		s.executor.HideSchema()
 	}
 	if config.Tracer != nil {
 		config.Store.Tracer = config.Tracer.Statements(config.Store.Tracer)
@@ -145,7 +150,9 @@ func (s *Server) routes() http.Handler {
 	r.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { writeText(w, http.StatusOK, "ok") })
 	r.Get("/readyz", s.ready)
 	s.mount(r, s.console())
-	s.mount(r, s.playground())
+	if !s.config.NoPlayground {
+		s.mount(r, s.playground())
+	}
 	r.Group(s.authZENRoutes)
 	r.Post("/webhooks/clerk", s.webhook)
 	r.Get("/.well-known/jwks.json", s.jwks)
