@@ -1,0 +1,125 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { expect, type Page, test } from "@playwright/test";
+import { once } from "node:events";
+import { createServer as createHttpServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { fileURLToPath } from "node:url";
+import { createServer, type ViteDevServer } from "vite";
+import { type Lintel, startLintel } from "../../../web/e2e/harness";
+import { change } from "./people";
+
+// The app runs as the guide has it: on Vite's dev server, at another origin than Lintel's.
+const http = createHttpServer();
+let app: string;
+let lintel: Lintel;
+let vite: ViteDevServer;
+let trouble: string[];
+
+test.beforeAll(async () => {
+  await once(http.listen(0, "127.0.0.1"), "listening");
+  app = `http://127.0.0.1:${String((http.address() as AddressInfo).port)}`;
+  lintel = await startLintel("default", "--origins", app);
+  Object.assign(process.env, { VITE_LINTEL_URL: lintel.url, VITE_CLERK_PUBLISHABLE_KEY: "" });
+  vite = await createServer({ root: fileURLToPath(new URL("../react", import.meta.url)), server: { middlewareMode: true, ws: { server: http } } });
+  http.on("request", vite.middlewares);
+});
+
+test.afterAll(async () => {
+  await Promise.all([vite.close(), lintel.stop()]);
+  http.close();
+});
+
+test.beforeEach(({ page }) => {
+  trouble = [];
+  page.on("pageerror", (error) => trouble.push(error.message));
+  page.on("request", (request) => {
+    if (![app, lintel.url].includes(new URL(request.url()).origin)) trouble.push(request.url());
+  });
+});
+
+test.afterEach(() => {
+  expect(trouble).toEqual([]);
+});
+
+const links = (page: Page) => page.getByRole("navigation").getByRole("link");
+const heading = (page: Page) => page.getByRole("heading", { level: 1 });
+
+async function signIn(page: Page, email: string) {
+  await page.goto(app);
+  await expect(heading(page)).toHaveText("Home");
+  await page.getByLabel("Signed in as").selectOption(email);
+}
+
+test("each person gets their own nav and permissions", async ({ page }) => {
+  await signIn(page, "manager@acme.example.com");
+  await expect(links(page)).toHaveText(["Home", "Team", "Reports"]);
+  await expect(page.getByText("You can invite people.")).toBeVisible();
+  await page.getByLabel("Signed in as").selectOption("org-member@acme.example.com");
+  await expect(links(page)).toHaveText(["Home"]);
+  await expect(page.getByText("You cannot invite people.")).toBeVisible();
+  await page.getByLabel("Signed in as").selectOption("");
+  await expect(heading(page)).toHaveText(/Sign in to begin|You cannot open this page/);
+  await expect(links(page)).toHaveCount(0);
+});
+
+test("the guard opens, redirects or refuses as the policy says", async ({ page }) => {
+  await signIn(page, "manager@acme.example.com");
+  await page.goto(`${app}/reports`);
+  await expect(heading(page)).toHaveText("Reports");
+  await page.goto(`${app}/admin/users`);
+  await expect(page).toHaveURL(`${app}/home`);
+  await page.goto(`${app}/unlisted`);
+  await expect(heading(page)).toHaveText("You cannot open this page");
+});
+
+test("the guard shows nothing while it waits, and an outage is not a refusal", async ({ page }) => {
+  await signIn(page, "admin@example.com");
+  await expect(page.getByText("You can invite people.")).toBeVisible();
+  let release = () => {};
+  const held = new Promise<void>((resolve) => (release = resolve));
+  await page.route(`${lintel.url}/graphql`, (route) => held.then(() => route.abort()));
+  await links(page).getByText("Admin").click();
+  await expect(page.getByRole("main")).toHaveText("Loading…");
+  release();
+  await expect(page.getByRole("alert")).toHaveText("Failed to fetch");
+  await expect(page).toHaveURL(`${app}/admin`);
+});
+
+test("View As changes the nav but not what is allowed, by a cookie that scripts cannot read", async ({ page, context }) => {
+  await signIn(page, "admin@example.com");
+  await page.getByLabel("View as").selectOption({ label: "Org member" });
+  await expect(links(page)).toHaveText(["Home"]);
+  await page.goto(`${app}/admin`);
+  await expect(page.getByText("Viewing as Org member.")).toBeVisible();
+  await expect(page.getByText("You can invite people.")).toBeVisible();
+  await expect(page).toHaveURL(`${app}/admin`);
+  expect(await context.cookies()).toMatchObject([{ name: "lintel_view_as" }]);
+  expect(await page.evaluate(() => document.cookie)).toBe("");
+  for (const colorScheme of ["light", "dark"] as const) {
+    await page.emulateMedia({ colorScheme });
+    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+  }
+  await page.getByRole("button", { name: "Stop viewing" }).click();
+  await expect(links(page)).toHaveText(["Home", "Team", "Reports", "Admin"]);
+});
+
+test("a demoted manager loses the nav and the open page, with no reload", async ({ page }) => {
+  await signIn(page, "manager@globex.example.com");
+  await links(page).getByText("Reports").click();
+  await expect(heading(page)).toHaveText("Reports");
+  page.on("load", () => trouble.push("the page was loaded again"));
+  await change(lintel, "manager@globex.example.com", "changeRole", "role: ORG_MEMBER");
+  await expect(links(page)).toHaveText(["Home"]);
+  await expect(page).toHaveURL(`${app}/home`);
+  await expect(page.getByText("You cannot invite people.")).toBeVisible();
+});
+
+test("markup in a name stays text, and a suspension takes all away", async ({ page }) => {
+  const name = "<img src=x onerror=alert(1)>";
+  await change(lintel, "manager@initech.example.com", "updateUser", `name: "${name}"`);
+  await signIn(page, "manager@initech.example.com");
+  await expect(page.getByText(`Hello, ${name} of Initech.`)).toBeVisible();
+  await change(lintel, "manager@initech.example.com", "setUserStatus", "status: SUSPENDED");
+  await expect(page.getByRole("alert")).toContainText("suspended");
+  await expect(links(page)).toHaveCount(0);
+});

@@ -1,0 +1,4 @@
+import { registerRootComponent } from "expo";
+import { WithClerk } from "./WithClerk";
+
+registerRootComponent(WithClerk);
