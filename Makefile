@@ -9,7 +9,7 @@ SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 CONFORMANCE := conformance/node_modules/.package-lock.json
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
-GENERATED := graph internal/store/db docs/presets
+GENERATED := graph internal/store/db docs/presets examples/apps/hooks/src/policy.ts
 PRESETS := $(basename $(notdir $(wildcard internal/policy/presets/*.yaml)))
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
@@ -22,12 +22,21 @@ TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
-dev: build ## Run everything locally; pass flags as ARGS='--policy academy'
+dev: ## Run everything locally; pass flags as ARGS='--policy academy'
+	@$(MAKE) --no-print-directory --keep-going pages || echo 'A page could not be built (see above). The API runs without it.'
+	@$(MAKE) --no-print-directory build PAGES=
 	@exec bin/lintel dev $(ARGS)
 
-build: $(if $(shell command -v npm),$(PAGES)) ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs beside it
+build: pages ## Build bin/lintel, and the Postgres supervisor that `lintel dev` needs beside it
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/lintel ./cmd/lintel
 	go build -o bin/lintel-postgres github.com/fergusstrange/embedded-postgres/v2/cmd/embedded-postgres
+
+# This is empty unless Node.js is one that Vite runs on.
+NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | awk -F '[v.]' '$$2 > 22 || $$2 == 22 && $$3 >= 12 || $$2 == 20 && $$3 >= 19')
+
+.PHONY: pages
+pages: $(if $(NODE_FITS),$(PAGES))
+	@$(if $(NODE_FITS),:,$(if $(PAGES),echo 'The console and the playground are not built: they need npm and Node.js 20.19+ or 22.12+. The API runs without them.',:))
 
 test: $(CONFORMANCE) ## Run every test, on a Postgres of its own
 	npm --prefix conformance run --silent build
@@ -53,6 +62,7 @@ lint: $(LINT) $(CONFORMANCE) ## Run the linters
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema, and the presets' tables
 	$(SQLC) generate
 	go tool gqlgen generate
+	go run ./cmd/lintel policy types default > examples/apps/hooks/src/policy.ts
 	rm -rf docs/presets && mkdir docs/presets
 	for preset in $(PRESETS); do go run ./cmd/lintel policy matrix $$preset > docs/presets/$$preset.md || exit; done
 
@@ -64,7 +74,7 @@ check-generated: ## Fail if the generated code or go.mod is not current
 
 .PRECIOUS: %/node_modules/.package-lock.json
 %/node_modules/.package-lock.json: %/package.json %/package-lock.json
-	npm --prefix $* ci --no-audit --no-fund
+	npm --prefix $* ci --include=dev --no-audit --no-fund
 
 # A page is built again when any of its files, or the schema, is newer.
 .SECONDEXPANSION:
@@ -84,6 +94,23 @@ dist: $(PAGES) ## Write archives for Linux and macOS, and their checksums, to di
 check-archive: ## Build this machine's archive, and run it in an empty folder with no network
 	$(MAKE) dist TARGETS=$$(go env GOOS)/$$(go env GOARCH)
 	scripts/check-archive
+
+FRONT_ENDS := web/playground examples/apps
+FRONT_END_TOOLS := web/playground/node_modules/.package-lock.json examples/apps/node_modules/.whole
+.PHONY: test-browser test-front-ends lint-front-ends
+test-browser: test-front-ends
+lint: lint-front-ends
+
+test-front-ends: build $(FRONT_END_TOOLS) ## Test the playground and the example apps in Chromium
+	for package in $(FRONT_ENDS); do npm --prefix $$package run --silent test || exit; done
+
+lint-front-ends: $(FRONT_END_TOOLS)
+	for package in $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
+
+# npm's own mark would not tell a whole install from one of a single app.
+examples/apps/node_modules/.whole: examples/apps/package-lock.json
+	npm --prefix examples/apps ci --include=dev --no-audit --no-fund
+	touch $@
 
 $(SQLC):
 	GOBIN=$(@D) go install github.com/sqlc-dev/sqlc/cmd/sqlc@$(SQLC_VERSION)
