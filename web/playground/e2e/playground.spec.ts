@@ -146,7 +146,9 @@ test.describe("under the default preset", () => {
   test("GraphiQL's dialog keeps to the policy, and an inline script is stopped", async ({ page, trouble }) => {
     await page.getByRole("button", { name: "Open settings dialog" }).click();
     await expect(page.getByRole("dialog")).toBeVisible();
-    await page.evaluate(() => document.head.append(Object.assign(document.createElement("script"), { text: "document.title = 'ran'" })));
+    await page.evaluate(() => {
+      document.head.append(Object.assign(document.createElement("script"), { text: "document.title = 'ran'" }));
+    });
     await expect.poll(() => trouble).toEqual(["script-src-elem inline"]);
     await expect(page).toHaveTitle("Lintel playground");
     trouble.length = 0;

@@ -1,6 +1,6 @@
 import { useExecutionContext } from "@graphiql/react";
 import { GraphiQL } from "graphiql";
-import { useEffect, useEffectEvent, useMemo, useState } from "react";
+import { useEffect, useMemo, useRef, useState } from "react";
 import type { Cast } from "./cast";
 import type { Person } from "./dev";
 import { exampleTabs } from "./examples";
@@ -54,12 +54,11 @@ export function Playground({ people, cast }: { people: Person[]; cast: Cast | nu
 /** Ends a running subscription when another person is picked, since it would go on as the last one. */
 function StopOnChange({ email }: { email: string }) {
   const execution = useExecutionContext({ nonNull: true });
-  const stop = useEffectEvent(() => {
-    execution.stop();
-  });
+  const last = useRef(email);
   useEffect(() => {
-    stop();
-  }, [email]);
+    if (last.current !== email) execution.stop();
+    last.current = email;
+  }, [email, execution]);
   return null;
 }
 
