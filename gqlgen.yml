@@ -44,6 +44,7 @@ models:
   RoleMatch: {model: github.com/lintel-authz/lintel/graph/model.RoleMatch}
   Status: {model: github.com/lintel-authz/lintel/graph/model.Status}
   NavItem: {model: github.com/lintel-authz/lintel/internal/authz.NavItem}
+  ResourceKind: {model: github.com/lintel-authz/lintel/internal/policy.Kind}
   User: {model: github.com/lintel-authz/lintel/internal/directory.Person}
   RevokeRoleInput: {model: github.com/lintel-authz/lintel/internal/directory.RoleInput}
   RemoveMemberInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}

@@ -48,6 +48,9 @@ var trials = map[string]func(*company) trial{
 	"Query.route": func(c *company) trial { return try(c.admin, nil, `{ route(path: "/admin") { allowed redirect } }`) },
 	"Query.roles": func(c *company) trial { return try(c.admin, c.Anonymous(), `{ roles { key label } }`) },
 	"Query.user":  func(c *company) trial { return try(c.orgOwner, c.manager, `{ user(id: %q) { name } }`, c.orgAdmin) },
+	"Query.policy": func(c *company) trial {
+		return try(c.admin, c.Anonymous(), `{ policy { multipleRoles resourceKinds { name under } } }`)
+	},
 	"Query.users": func(c *company) trial {
 		return try(c.admin, c.orgOwner, `{ users { totalCount nodes { email viewerCanManage assignableRoles } } }`)
 	},

@@ -18,6 +18,7 @@ import (
 	"github.com/lintel-authz/lintel/graph/model"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/roletoken"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -39,6 +40,7 @@ type ResolverRoot interface {
 	Resource() ResourceResolver
 	Subscription() SubscriptionResolver
 	User() UserResolver
+	Viewer() ViewerResolver
 }
 
 type DirectiveRoot struct {
@@ -235,6 +237,11 @@ type ComplexityRoot struct {
 		HasNextPage func(childComplexity int) int
 	}
 
+	PolicyOutline struct {
+		MultipleRoles func(childComplexity int) int
+		ResourceKinds func(childComplexity int) int
+	}
+
 	Query struct {
 		Access      func(childComplexity int, userID string, first *int, after *string) int
 		AuditLog    func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
@@ -243,6 +250,7 @@ type ComplexityRoot struct {
 		Org         func(childComplexity int, id string) int
 		OrgRoles    func(childComplexity int, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) int
 		Orgs        func(childComplexity int, first *int, after *string, search *string, ownerless *bool) int
+		Policy      func(childComplexity int) int
 		Resource    func(childComplexity int, kind string, id string) int
 		Roles       func(childComplexity int) int
 		Route       func(childComplexity int, path string) int
@@ -278,8 +286,14 @@ type ComplexityRoot struct {
 		Node   func(childComplexity int) int
 	}
 
+	ResourceKind struct {
+		Name  func(childComplexity int) int
+		Under func(childComplexity int) int
+	}
+
 	Role struct {
 		Cascades    func(childComplexity int) int
+		Inherits    func(childComplexity int) int
 		Key         func(childComplexity int) int
 		Label       func(childComplexity int) int
 		Level       func(childComplexity int) int
@@ -361,12 +375,14 @@ type ComplexityRoot struct {
 		AvailableRoles  func(childComplexity int) int
 		Can             func(childComplexity int, permission string, orgID *string, resource *directory.ResourceRef, ownerID *string) int
 		EffectiveRole   func(childComplexity int) int
+		GivableRoles    func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
 		HasRole         func(childComplexity int, role string, orgID *string, resource *directory.ResourceRef, match *authz.Match) int
 		Home            func(childComplexity int) int
 		ID              func(childComplexity int) int
 		Invitations     func(childComplexity int, first *int, after *string) int
 		IsViewingAs     func(childComplexity int) int
 		Nav             func(childComplexity int) int
+		Operations      func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
 		OrgRoles        func(childComplexity int) int
 		Permissions     func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
 		PlatformRole    func(childComplexity int) int
@@ -411,6 +427,7 @@ type QueryResolver interface {
 	Viewer(ctx context.Context) (*directory.Viewer, error)
 	Route(ctx context.Context, path string) (*directory.RouteDecision, error)
 	Roles(ctx context.Context) ([]*directory.Role, error)
+	Policy(ctx context.Context) (*directory.PolicyOutline, error)
 	User(ctx context.Context, id string) (*directory.Person, error)
 	Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.Person], error)
 	Org(ctx context.Context, id string) (*directory.Org, error)
@@ -436,6 +453,9 @@ type UserResolver interface {
 	OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error)
 	ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *directory.ResourceRef) (bool, error)
 	AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *directory.ResourceRef) ([]string, error)
+}
+type ViewerResolver interface {
+	Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *directory.ResourceRef) ([]string, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -1280,6 +1300,19 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.PageInfo.HasNextPage(childComplexity), true
 
+	case "PolicyOutline.multipleRoles":
+		if e.ComplexityRoot.PolicyOutline.MultipleRoles == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PolicyOutline.MultipleRoles(childComplexity), true
+	case "PolicyOutline.resourceKinds":
+		if e.ComplexityRoot.PolicyOutline.ResourceKinds == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PolicyOutline.ResourceKinds(childComplexity), true
+
 	case "Query.access":
 		if e.ComplexityRoot.Query.Access == nil {
 			break
@@ -1358,6 +1391,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Query.Orgs(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string), args["ownerless"].(*bool)), true
+	case "Query.policy":
+		if e.ComplexityRoot.Query.Policy == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Query.Policy(childComplexity), true
 	case "Query.resource":
 		if e.ComplexityRoot.Query.Resource == nil {
 			break
@@ -1519,12 +1558,31 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.ResourceEdge.Node(childComplexity), true
 
+	case "ResourceKind.name":
+		if e.ComplexityRoot.ResourceKind.Name == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ResourceKind.Name(childComplexity), true
+	case "ResourceKind.under":
+		if e.ComplexityRoot.ResourceKind.Under == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ResourceKind.Under(childComplexity), true
+
 	case "Role.cascades":
 		if e.ComplexityRoot.Role.Cascades == nil {
 			break
 		}
 
 		return e.ComplexityRoot.Role.Cascades(childComplexity), true
+	case "Role.inherits":
+		if e.ComplexityRoot.Role.Inherits == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Role.Inherits(childComplexity), true
 	case "Role.key":
 		if e.ComplexityRoot.Role.Key == nil {
 			break
@@ -1844,6 +1902,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Viewer.EffectiveRole(childComplexity), true
+	case "Viewer.givableRoles":
+		if e.ComplexityRoot.Viewer.GivableRoles == nil {
+			break
+		}
+
+		args, err := ec.field_Viewer_givableRoles_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Viewer.GivableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
 	case "Viewer.hasRole":
 		if e.ComplexityRoot.Viewer.HasRole == nil {
 			break
@@ -1890,6 +1959,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Viewer.Nav(childComplexity), true
+	case "Viewer.operations":
+		if e.ComplexityRoot.Viewer.Operations == nil {
+			break
+		}
+
+		args, err := ec.field_Viewer_operations_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Viewer.Operations(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
 	case "Viewer.orgRoles":
 		if e.ComplexityRoot.Viewer.OrgRoles == nil {
 			break
@@ -2099,6 +2179,8 @@ type Query {
   route(path: String!): RouteDecision @public
   "The policy's roles, highest first."
   roles: [Role!] @signedIn
+  "What the policy says beside its roles."
+  policy: PolicyOutline @signedIn
   "One user."
   user(id: ID!): User @ceiling
   "The users of no higher platform rank than the caller, oldest first. ` + "`" + `search` + "`" + ` looks in name and email."
@@ -2223,6 +2305,13 @@ type Viewer {
   accessibleRoles(orgId: ID, resource: ResourceRef): [RoleKey!]! @open
   "At the platform, unless orgId or resource is given. One that ends in ` + "`" + `:own` + "`" + ` holds on the caller's own rows only."
   permissions(orgId: ID, resource: ResourceRef): [String!]! @open
+  """
+  The names of the queries and mutations whose rule the caller passes, for showing only what can be used.
+  At the platform, unless orgId or resource is given. The ceiling still applies to each row.
+  """
+  operations(orgId: ID, resource: ResourceRef): [String!]! @open
+  "The roles that the caller ranks high enough to give or to offer, highest first. At the platform, unless orgId or resource is given."
+  givableRoles(orgId: ID, resource: ResourceRef): [RoleKey!]! @open
   "Decides one permission. ownerId is the owner of the row in question, by Lintel id or Clerk id, for ` + "`" + `:own` + "`" + `."
   can(permission: String!, orgId: ID, resource: ResourceRef, ownerId: ID): Decision! @open
   "Whether the caller holds a role. At the platform, unless orgId or resource is given."
@@ -2498,10 +2587,28 @@ type Role @open {
   scopes: [String!]!
   "What it grants, with what it inherits."
   permissions: [String!]!
+  "The roles whose permissions it has too."
+  inherits: [RoleKey!]!
   "Whether it also applies at every scope below the one where it is held."
   cascades: Boolean!
   "Whether it grants nothing and can no longer be given."
   retired: Boolean!
+}
+
+"What the policy says beside its roles."
+type PolicyOutline @open {
+  "Whether someone may hold several standing roles at one scope."
+  multipleRoles: Boolean!
+  "The kinds of resource."
+  resourceKinds: [ResourceKind!]!
+}
+
+"A kind of resource that the policy declares."
+type ResourceKind @open {
+  "Its name."
+  name: String!
+  "What it may hang under: platform, org, or a kind of resource."
+  under: [String!]!
 }
 
 "A role that someone holds."
@@ -3199,6 +3306,16 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
 }
 
+func (ec *executionContext) childFields_PolicyOutline(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "multipleRoles":
+		return ec.fieldContext_PolicyOutline_multipleRoles(ctx, field)
+	case "resourceKinds":
+		return ec.fieldContext_PolicyOutline_resourceKinds(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PolicyOutline", field.Name)
+}
+
 func (ec *executionContext) childFields_Remedy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "role":
@@ -3251,6 +3368,16 @@ func (ec *executionContext) childFields_ResourceEdge(ctx context.Context, field 
 	return nil, fmt.Errorf("no field named %q was found under type ResourceEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_ResourceKind(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_ResourceKind_name(ctx, field)
+	case "under":
+		return ec.fieldContext_ResourceKind_under(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResourceKind", field.Name)
+}
+
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "key":
@@ -3263,6 +3390,8 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_scopes(ctx, field)
 	case "permissions":
 		return ec.fieldContext_Role_permissions(ctx, field)
+	case "inherits":
+		return ec.fieldContext_Role_inherits(ctx, field)
 	case "cascades":
 		return ec.fieldContext_Role_cascades(ctx, field)
 	case "retired":
@@ -3417,6 +3546,10 @@ func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphq
 		return ec.fieldContext_Viewer_accessibleRoles(ctx, field)
 	case "permissions":
 		return ec.fieldContext_Viewer_permissions(ctx, field)
+	case "operations":
+		return ec.fieldContext_Viewer_operations(ctx, field)
+	case "givableRoles":
+		return ec.fieldContext_Viewer_givableRoles(ctx, field)
 	case "can":
 		return ec.fieldContext_Viewer_can(ctx, field)
 	case "hasRole":
@@ -4485,6 +4618,28 @@ func (ec *executionContext) field_Viewer_can_args(ctx context.Context, rawArgs m
 	return args, nil
 }
 
+func (ec *executionContext) field_Viewer_givableRoles_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Viewer_hasRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4542,6 +4697,28 @@ func (ec *executionContext) field_Viewer_invitations_args(ctx context.Context, r
 		return nil, err
 	}
 	args["after"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Viewer_operations_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg1
 	return args, nil
 }
 
@@ -8565,6 +8742,61 @@ func (ec *executionContext) fieldContext_PageInfo_endCursor(_ context.Context, f
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "String")
 }
 
+func (ec *executionContext) _PolicyOutline_multipleRoles(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PolicyOutline_multipleRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.MultipleRoles, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PolicyOutline_multipleRoles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PolicyOutline", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PolicyOutline_resourceKinds(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PolicyOutline_resourceKinds(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ResourceKinds, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*policy.Kind) graphql.Marshaler {
+			return ec.marshalNResourceKind2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋpolicyᚐKindᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PolicyOutline_resourceKinds(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PolicyOutline",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceKind(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_viewer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8681,6 +8913,51 @@ func (ec *executionContext) fieldContext_Query_roles(_ context.Context, field gr
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Role(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_policy(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_policy(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().Policy(ctx)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *directory.PolicyOutline
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.PolicyOutline) graphql.Marshaler {
+			return ec.marshalOPolicyOutline2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPolicyOutline(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_policy(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PolicyOutline(ctx, field)
 		},
 	}
 	return fc, nil
@@ -9820,6 +10097,52 @@ func (ec *executionContext) fieldContext_ResourceEdge_node(_ context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _ResourceKind_name(ctx context.Context, field graphql.CollectedField, obj *policy.Kind) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceKind_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceKind_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceKind", field, false, false, "String")
+}
+
+func (ec *executionContext) _ResourceKind_under(ctx context.Context, field graphql.CollectedField, obj *policy.Kind) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceKind_under(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Under, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceKind_under(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceKind", field, false, false, "String")
+}
+
 func (ec *executionContext) _Role_key(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9933,6 +10256,29 @@ func (ec *executionContext) _Role_permissions(ctx context.Context, field graphql
 }
 func (ec *executionContext) fieldContext_Role_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Role", field, true, false, "String")
+}
+
+func (ec *executionContext) _Role_inherits(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_inherits(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Inherits(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNRoleKey2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Role_inherits(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Role", field, true, false, "RoleKey")
 }
 
 func (ec *executionContext) _Role_cascades(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
@@ -11387,6 +11733,94 @@ func (ec *executionContext) fieldContext_Viewer_permissions(ctx context.Context,
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Viewer_permissions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Viewer_operations(ctx context.Context, field graphql.CollectedField, obj *directory.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_operations(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Viewer().Operations(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_operations(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type String does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Viewer_operations_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Viewer_givableRoles(ctx context.Context, field graphql.CollectedField, obj *directory.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_givableRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.GivableRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNRoleKey2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_givableRoles(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type RoleKey does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Viewer_givableRoles_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -14834,6 +15268,44 @@ func (ec *executionContext) _PageInfo(ctx context.Context, sel ast.SelectionSet,
 	return out
 }
 
+var policyOutlineImplementors = []string{"PolicyOutline"}
+
+func (ec *executionContext) _PolicyOutline(ctx context.Context, sel ast.SelectionSet, obj *directory.PolicyOutline) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, policyOutlineImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PolicyOutline")
+		case "multipleRoles":
+			out.Values[i] = ec._PolicyOutline_multipleRoles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "resourceKinds":
+			out.Values[i] = ec._PolicyOutline_resourceKinds(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var queryImplementors = []string{"Query"}
 
 func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) graphql.Marshaler {
@@ -14870,6 +15342,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_roles(ctx, field)
+				})
+		case "policy":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_policy(ctx, field)
 				})
 		case "user":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -15153,6 +15631,44 @@ func (ec *executionContext) _ResourceEdge(ctx context.Context, sel ast.Selection
 	return out
 }
 
+var resourceKindImplementors = []string{"ResourceKind"}
+
+func (ec *executionContext) _ResourceKind(ctx context.Context, sel ast.SelectionSet, obj *policy.Kind) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, resourceKindImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ResourceKind")
+		case "name":
+			out.Values[i] = ec._ResourceKind_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "under":
+			out.Values[i] = ec._ResourceKind_under(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var roleImplementors = []string{"Role"}
 
 func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj *directory.Role) graphql.Marshaler {
@@ -15186,6 +15702,11 @@ func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj
 			}
 		case "permissions":
 			out.Values[i] = ec._Role_permissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "inherits":
+			out.Values[i] = ec._Role_inherits(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -15731,6 +16252,18 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_permissions(ctx, field, obj)
+				})
+		case "operations":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_operations(ctx, field, obj)
+				})
+		case "givableRoles":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_givableRoles(ctx, field, obj)
 				})
 		case "can":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -16617,6 +17150,30 @@ func (ec *executionContext) marshalNResourceEdge2ᚕgithubᚗcomᚋlintelᚑauth
 	return ret
 }
 
+func (ec *executionContext) marshalNResourceKind2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋpolicyᚐKindᚄ(ctx context.Context, sel ast.SelectionSet, v []*policy.Kind) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNResourceKind2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋpolicyᚐKind(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNResourceKind2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋpolicyᚐKind(ctx context.Context, sel ast.SelectionSet, v *policy.Kind) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ResourceKind!")
+		return graphql.Null
+	}
+	return ec._ResourceKind(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx context.Context, v any) (directory.ResourceRef, error) {
 	res, err := ec.unmarshalInputResourceRef(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -17207,6 +17764,13 @@ func (ec *executionContext) marshalOOrgRoleConnection2ᚖgithubᚗcomᚋlintel�
 		return graphql.Null
 	}
 	return ec._OrgRoleConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOPolicyOutline2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPolicyOutline(ctx context.Context, sel ast.SelectionSet, v *directory.PolicyOutline) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._PolicyOutline(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOResource2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResource(ctx context.Context, sel ast.SelectionSet, v *directory.Resource) graphql.Marshaler {

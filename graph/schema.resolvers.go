@@ -120,6 +120,10 @@ func (r *queryResolver) Roles(ctx context.Context) ([]*directory.Role, error) {
 	return viewer(ctx).Roles(), nil
 }
 
+func (r *queryResolver) Policy(ctx context.Context) (*directory.PolicyOutline, error) {
+	return viewer(ctx).PolicyOutline(), nil
+}
+
 func (r *queryResolver) User(ctx context.Context, id string) (*directory.Person, error) {
 	return viewer(ctx).FindUser(ctx, id)
 }
@@ -196,6 +200,10 @@ func (r *userResolver) AssignableRoles(ctx context.Context, obj *directory.Perso
 	return viewer(ctx).AssignableRoles(ctx, obj, directory.Where{OrgID: orgID, Resource: resource})
 }
 
+func (r *viewerResolver) Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *directory.ResourceRef) ([]string, error) {
+	return operations(ctx, obj, directory.Where{OrgID: orgID, Resource: resource})
+}
+
 func (r *Resolver) Mutation() MutationResolver { return &mutationResolver{r} }
 
 func (r *Resolver) Org() OrgResolver { return &orgResolver{r} }
@@ -208,6 +216,8 @@ func (r *Resolver) Subscription() SubscriptionResolver { return &subscriptionRes
 
 func (r *Resolver) User() UserResolver { return &userResolver{r} }
 
+func (r *Resolver) Viewer() ViewerResolver { return &viewerResolver{r} }
+
 type (
 	mutationResolver     struct{ *Resolver }
 	orgResolver          struct{ *Resolver }
@@ -215,4 +225,5 @@ type (
 	resourceResolver     struct{ *Resolver }
 	subscriptionResolver struct{ *Resolver }
 	userResolver         struct{ *Resolver }
+	viewerResolver       struct{ *Resolver }
 )
