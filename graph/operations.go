@@ -14,15 +14,9 @@ func operations(ctx context.Context, v *directory.Viewer, where directory.Where)
 	if err != nil {
 		return nil, err
 	}
-	passes := func(f access.Field) bool {
-		return (!f.Guarded() || v.RequireSignedIn() == nil) &&
-			(f.MinRole() == "" || v.RequireRole(f.MinRole()) == nil) &&
-			(f.OrgRoles() == nil || v.RequireOrgRole(ctx, f.OrgRoles(), at) == nil) &&
-			(f.Permission() == "" || v.RequirePermission(ctx, f.Permission(), at) == nil)
-	}
 	var names []string
 	for _, f := range rootFields {
-		if passes(f) {
+		if !f.Guarded() || v.Passes(f.MinRole(), f.OrgRoles(), f.Permission(), at) {
 			names = append(names, f.Name)
 		}
 	}

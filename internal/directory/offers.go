@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -31,4 +32,14 @@ func (v *Viewer) GivableRoles(ctx context.Context, orgID *string, resource *Reso
 	return policy.Keys(slices.DeleteFunc(v.rules.Givable(at.scope.Kind()), func(role *policy.Role) bool {
 		return v.rules.MayGive(at.subject, role, at.scope, nil) != nil
 	})), nil
+}
+
+// Passes reports whether the viewer passes @hasRole, @orgRole and @can at a place. An empty argument asks nothing.
+// It words no refusal, so it sends no statement.
+func (v *Viewer) Passes(least string, anyOf []string, permission string, at Place) bool {
+	p, _ := v.rules.Permission(permission) // as in RequirePermission
+	return v.RequireSignedIn() == nil &&
+		(least == "" || v.RequireRole(least) == nil) &&
+		(anyOf == nil || v.rules.RequireOrgRole(at.subject, at.scope, authz.Known(v.rules.Policy, anyOf)) == nil) &&
+		(permission == "" || at.subject.Can(p, at.scope))
 }

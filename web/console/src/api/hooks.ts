@@ -1,0 +1,57 @@
+import type { TypedDocumentNode } from "@graphql-typed-document-node/core";
+import { useMemo } from "react";
+import { useClient, useQuery, type AnyVariables, type CombinedError } from "urql";
+import { useSession } from "../session/session";
+import { useToast } from "../ui/Toasts";
+import { useFreshness } from "./client";
+
+export interface Answer<Data> {
+  data: Data | undefined;
+  /** The first error, in words fit to show. Fields beside a denied one are still in data. */
+  problem: string | undefined;
+  fetching: boolean;
+}
+
+function describe(error: CombinedError): string {
+  return error.graphQLErrors[0]?.message ?? "The server could not be reached. Check your connection and try again.";
+}
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+/** Runs a query and keeps it fresh. It waits while variables is null. */
+export function useData<Data, Variables extends AnyVariables>(query: TypedDocumentNode<Data, Variables>, variables: NoInfer<Variables> | null): Answer<Data> {
+  const { version } = useFreshness();
+  const context = useMemo(() => ({ version }), [version]);
+  const [{ data, error, fetching }] = useQuery<Data>({ query, variables: variables ?? {}, context, pause: variables === null });
+  if (variables === null) return { data: undefined, problem: undefined, fetching: false };
+  return { data: data ?? undefined, problem: error && describe(error), fetching };
+}
+
+/** Returns a function that runs a mutation, and announces `done`. A refusal is thrown with the server's own words. */
+export function useWrite() {
+  const client = useClient();
+  const { verified } = useSession();
+  const { refresh } = useFreshness();
+  const toast = useToast();
+  return async <Data, Variables extends AnyVariables>(mutation: TypedDocumentNode<Data, Variables>, variables: NoInfer<Variables>, done?: string) => {
+    const last: { data?: Data; error?: CombinedError } = {};
+    await verified(async () => {
+      const { data, error } = await client.mutation(mutation, variables);
+      Object.assign(last, { data, error });
+      return { clerk_error: error?.graphQLErrors[0]?.extensions.clerk_error };
+    });
+    refresh();
+    if (last.error) throw new Error(describe(last.error));
+    if (done) toast(done);
+    return last.data;
+  };
+}
+
+/** useWrite for a press with no dialog to show a refusal in. */
+export function useQuickWrite() {
+  const write = useWrite();
+  const toast = useToast();
+  return <Data, Variables extends AnyVariables>(mutation: TypedDocumentNode<Data, Variables>, variables: NoInfer<Variables>, done?: string, then?: () => unknown) => {
+    write(mutation, variables, done).then(then, (error: unknown) => toast(messageOf(error), "bad"));
+  };
+}

@@ -1,0 +1,75 @@
+import { ArrowRight, ChevronDown, ScrollText } from "lucide-react";
+import { Button, Disclosure, DisclosurePanel } from "react-aria-components";
+import { Link } from "react-router";
+import { useData } from "../api/hooks";
+import { graphql } from "../gql";
+import type { EventFragment } from "../gql/graphql";
+import { RoleBadge } from "../ui/badges";
+import { Card, Facts } from "../ui/layout";
+import { Empty, Pending } from "../ui/states";
+import { kindLabel, moment, nameOf } from "../ui/words";
+import { describeAction } from "./actions";
+
+export const AuditEvents = graphql(`
+  query AuditEvents($orgId: ID, $userId: ID, $actorId: ID, $action: String, $first: Int, $after: String) {
+    auditLog(orgId: $orgId, userId: $userId, actorId: $actorId, action: $action, first: $first, after: $after) { pageInfo { ...More } nodes { ...Event } }
+  }
+  fragment Event on AuditEvent {
+    id at action reason previousRole role before after requestId orgId resourceKind resourceId impersonatorClerkId
+    actor { id name } impersonator { id name } target { id name } org { id name }
+  }
+`);
+
+export const noEvents = <Empty icon={ScrollText} title="No events to show">Changes show here as they are made, for the people whom you can see.</Empty>;
+
+export function Events({ events }: { events: EventFragment[] }) {
+  return <ol className="events" aria-label="Events">{events.map((event) => <li key={event.id}><Event event={event} /></li>)}</ol>;
+}
+
+function placeOf({ org, orgId, resourceKind, resourceId }: EventFragment) {
+  if (resourceKind) return `at ${kindLabel(resourceKind).toLowerCase()} ${resourceId ?? ""}`;
+  return orgId ? `in ${org?.name ?? "a deleted organization"}` : "on the platform";
+}
+
+function Event({ event }: { event: EventFragment }) {
+  const { actor, target, impersonator, impersonatorClerkId, previousRole, role, reason, before, after } = event;
+  const action = describeAction(event.action);
+  const behind = impersonator ? nameOf(impersonator) : impersonatorClerkId;
+  return (
+    <Disclosure>
+      <Button slot="trigger" className="event">
+        <span className="event-icon"><action.icon /></span>
+        <span className="grow event-text">
+          <span><strong>{action.label}</strong>{target && <> · {nameOf(target)}</>}</span>
+          <small>By {actor ? nameOf(actor) : "the system"}{behind && ` (impersonated by ${behind})`} {placeOf(event)}{reason && <> · <q>{reason}</q></>}</small>
+        </span>
+        <span className="badges">
+          {previousRole && <RoleBadge role={previousRole} />}
+          {previousRole && (role ? <ArrowRight role="img" aria-label="to" /> : <small>ended</small>)}
+          {role && <RoleBadge role={role} />}
+        </span>
+        <time dateTime={event.at}>{moment(event.at)}</time>
+        <ChevronDown className="chevron" />
+      </Button>
+      <DisclosurePanel className="event-details">
+        <Facts facts={{
+          Before: before && <code>{JSON.stringify(before)}</code>,
+          After: after && <code>{JSON.stringify(after)}</code>,
+          Time: <code>{event.at}</code>,
+          Request: event.requestId && <code className="whole">{event.requestId}</code>,
+        }} />
+      </DisclosurePanel>
+    </Disclosure>
+  );
+}
+
+/** The last few events, with a link to the rest. */
+export function RecentEvents({ title = "Recent changes", more, ...filter }: { title?: string; more: string; orgId?: string; userId?: string }) {
+  const answer = useData(AuditEvents, { ...filter, first: 8 });
+  const events = answer.data?.auditLog?.nodes;
+  return (
+    <Card title={title} actions={<Link to={more}>Open the audit log</Link>}>
+      {!events ? <Pending answer={answer} /> : events.length > 0 ? <Events events={events} /> : noEvents}
+    </Card>
+  );
+}

@@ -1,0 +1,45 @@
+import { Building2, FolderTree, Mail, ScrollText, ShieldCheck, UserRound, type LucideIcon } from "lucide-react";
+import { sentence } from "../ui/words";
+
+export const actionLabels: Record<string, string> = {
+  "role.changed": "Role changed",
+  "role.granted": "Role added",
+  "role.revoked": "Role taken",
+  "member.joined": "Member joined",
+  "member.left": "Member left",
+  "member.removed": "Member removed",
+  "member.renamed": "Member renamed",
+  "member.suspended": "Member suspended",
+  "member.reinstated": "Member reinstated",
+  "invitation.sent": "Invitation sent",
+  "invitation.accepted": "Invitation accepted",
+  "invitation.declined": "Invitation declined",
+  "invitation.revoked": "Invitation withdrawn",
+  "ownership.handed_over": "Ownership handed over",
+  "ownership.received": "Ownership received",
+  "org.created": "Organization created",
+  "org.updated": "Organization edited",
+  "org.deleted": "Organization deleted",
+  "resource.created": "Resource created",
+  "resource.moved": "Resource moved",
+  "resource.deleted": "Resource deleted",
+  "user.created": "Account created",
+  "user.renamed": "Account renamed",
+  "user.email_changed": "Email changed",
+  "user.switched_org": "Active organization switched",
+  "user.suspended": "Account suspended",
+  "user.reinstated": "Account reinstated",
+  "user.banned": "Banned in Clerk",
+  "user.unbanned": "Ban lifted in Clerk",
+  "user.deleted": "Account deleted",
+  "policy.applied": "Policy applied",
+};
+
+const icons: Record<string, LucideIcon> = {
+  role: ShieldCheck, ownership: ShieldCheck, member: UserRound, user: UserRound, invitation: Mail, org: Building2, resource: FolderTree,
+};
+
+/** How an action is shown. One that is not listed here still gets words. */
+export function describeAction(action: string) {
+  return { label: actionLabels[action] ?? sentence(action.replace(/[._]/g, " ")), icon: icons[action.split(".")[0] ?? ""] ?? ScrollText };
+}

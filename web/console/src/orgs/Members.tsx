@@ -1,0 +1,53 @@
+import { UserPlus } from "lucide-react";
+import { useData } from "../api/hooks";
+import type { Offers } from "../api/scope";
+import { useWorld } from "../api/viewer";
+import { graphql } from "../gql";
+import { nobody, PeopleFilters, usePeopleFilters } from "../people/PeopleFilters";
+import { PersonActions } from "../people/PersonActions";
+import { AddPersonDialog } from "../people/roleDialogs";
+import { ActionButton } from "../ui/actions";
+import { Grants, PersonLink, StatusBadge } from "../ui/badges";
+import { Card } from "../ui/layout";
+import { PagedTable } from "../ui/lists";
+import { nameOf } from "../ui/words";
+import { InviteButton } from "./Invitations";
+
+const OrgMembers = graphql(`
+  query OrgMembers($orgId: ID!, $first: Int, $after: String, $search: String, $role: RoleKey, $status: Status) {
+    orgRoles(orgId: $orgId, first: $first, after: $after, search: $search, role: $role, status: $status) {
+      totalCount pageInfo { ...More }
+      nodes {
+        name status grants { role expiresAt }
+        user { id email imageUrl status viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) }
+      }
+    }
+  }
+`);
+
+export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
+  const { platform } = useWorld();
+  const answer = useData(OrgMembers, { orgId, ...usePeopleFilters() });
+  return (
+    <Card>
+      <PeopleFilters kind="org">
+        {platform.may("users") && offers.may("grantRole") && offers.givableRoles.length > 0 && (
+          <ActionButton label="Add member" icon={UserPlus} dialog={(close) => <AddPersonDialog title="Add a member" action="Add" offers={offers} onClose={close} />} />
+        )}
+        <InviteButton orgId={orgId} offers={offers} />
+      </PeopleFilters>
+      <PagedTable label="Members" answer={answer} page={answer.data?.orgRoles} empty={nobody} rowKey={({ user }) => user.id} columns={[
+        { title: "Member", cell: ({ user, name, status }) => <PersonLink person={{ ...user, name }} suspended={[status, user.status].includes("SUSPENDED")} /> },
+        { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
+        {
+          title: "Status", kind: "minor",
+          cell: ({ user, status }) => (user.status === "SUSPENDED" ? <span className="status suspended">Account suspended</span> : <StatusBadge status={status} />),
+        },
+        {
+          title: "Actions", kind: "actions",
+          cell: ({ user, name, grants, status }) => <PersonActions offers={offers} status={status} holder={{ ...user, name: nameOf({ ...user, name }), grants }} />,
+        },
+      ]} />
+    </Card>
+  );
+}

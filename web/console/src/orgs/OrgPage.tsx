@@ -1,0 +1,45 @@
+import { Navigate, Route, Routes } from "react-router";
+import { useData } from "../api/hooks";
+import { offersOf } from "../api/scope";
+import { useWorld } from "../api/viewer";
+import { AuditLog } from "../audit/AuditPage";
+import { graphql } from "../gql";
+import { Resources } from "../resources/Resources";
+import { Avatar } from "../ui/Avatar";
+import { Card, Page, Tabs } from "../ui/layout";
+import { Pending } from "../ui/states";
+import { day } from "../ui/words";
+import { SentInvitations } from "./Invitations";
+import { Members } from "./Members";
+import { Settings } from "./Settings";
+
+const OneOrg = graphql(`
+  query OneOrg($id: ID!) {
+    org(id: $id) { id name slug createdAt }
+    viewer { operations(orgId: $id) givableRoles(orgId: $id) }
+  }
+`);
+
+export function OrgPage({ id }: { id: string }) {
+  const { policy } = useWorld();
+  const answer = useData(OneOrg, { id });
+  const org = answer.data?.org;
+  if (!org) return <Page title="Organization"><Card><Pending answer={answer} /></Card></Page>;
+  const offers = offersOf({ orgId: id }, `in ${org.name}`, answer.data?.viewer);
+  const parts = [
+    offers.may("orgRoles") && { path: "members", label: "Members", element: <Members orgId={id} offers={offers} /> },
+    offers.may("invitations") && { path: "invitations", label: "Invitations", element: <SentInvitations orgId={id} offers={offers} /> },
+    policy.resourceKinds.length > 0 && { path: "resources", label: "Resources", element: <Resources offers={offers} /> },
+    offers.may("auditLog") && { path: "audit", label: "Audit log", element: <AuditLog orgId={id} /> },
+    { path: "settings", label: "Settings", element: <Settings org={org} offers={offers} /> },
+  ].filter((part) => part !== false).map((part) => ({ ...part, to: `/orgs/${id}/${part.path}` }));
+  return (
+    <Page title={org.name} picture={<Avatar name={org.name} shape="large square" />} about={org.createdAt && `${org.slug} · created ${day(org.createdAt)}`}>
+      <Tabs label="Organization" tabs={parts} />
+      <Routes>
+        {parts.map(({ path, element }) => <Route key={path} path={path} element={element} />)}
+        <Route path="*" element={<Navigate replace to={parts[0]?.to ?? "/orgs"} />} />
+      </Routes>
+    </Page>
+  );
+}

@@ -1,0 +1,83 @@
+import { useState } from "react";
+import { Checkbox } from "react-aria-components";
+import { useWrite } from "../api/hooks";
+import type { Offers } from "../api/scope";
+import { useWorld } from "../api/viewer";
+import { graphql } from "../gql";
+import type { Grant } from "../gql/graphql";
+import { FormDialog } from "../ui/FormDialog";
+import { PersonPicker } from "./PersonPicker";
+import { Consequences, RoleRadios, useExpiry } from "./roleFields";
+
+const ChangeRole = graphql(`mutation ChangeRole($input: ChangeRoleInput!) { changeRole(input: $input) { role } }`);
+const GrantRole = graphql(`mutation GrantRole($input: GrantRoleInput!) { grantRole(input: $input) { role } }`);
+const RevokeRole = graphql(`mutation RevokeRole($input: RevokeRoleInput!) { revokeRole(input: $input) { role } }`);
+
+/** Someone with their roles at one scope, and what the server says that the viewer may do about them there. */
+export interface Holder {
+  id: string;
+  name: string;
+  grants: Grant[];
+  assignableRoles: string[];
+  viewerCanManage: boolean;
+}
+
+export interface HolderDialog { holder: Holder; offers: Offers; onClose: () => void }
+
+export function ChangeRoleDialog({ holder, offers, onClose }: HolderDialog) {
+  const { label, policy } = useWorld();
+  const write = useWrite();
+  const [role, setRole] = useState<string>();
+  const [keep, setKeep] = useState(false);
+  const expiry = useExpiry();
+  const adds = keep || expiry.timed;
+  const standing = holder.grants.filter((grant) => !grant.expiresAt);
+
+  async function submit(reason: string | undefined) {
+    if (!role) return;
+    const input = { userId: holder.id, role, reason, ...offers.scope };
+    const done = `${holder.name} is now ${label(role)} ${offers.where}.`;
+    if (adds) await write(GrantRole, { input: { ...input, expiresAt: expiry.at() } }, done);
+    else await write(ChangeRole, { input: { ...input, expectedRole: (standing[0] ?? holder.grants[0])?.role } }, done);
+  }
+  return (
+    <FormDialog title={`Change ${holder.name}’s role`} about={`It takes effect ${offers.where} on their next request.`}
+      action={adds ? "Add role" : "Change role"} ready={!!role} askReason onSubmit={submit} onClose={onClose}>
+      <RoleRadios roles={holder.assignableRoles} held={holder.grants} value={role} onChange={setRole} />
+      {expiry.fields}
+      {expiry.timed && <p className="muted">A role with an end lies on top of what they hold now, and then falls away.</p>}
+      {policy.multipleRoles && !expiry.timed && <Checkbox className="checkbox" isSelected={keep} onChange={setKeep}>Keep their other roles</Checkbox>}
+      {role && <Consequences before={holder.grants} after={[...holder.grants.filter((grant) => adds || grant.expiresAt), { role }]} />}
+    </FormDialog>
+  );
+}
+
+export function RevokeRoleDialog({ holder, offers, role, onClose }: HolderDialog & { role: string }) {
+  const name = useWorld().label(role);
+  const write = useWrite();
+  return (
+    <FormDialog title={`Take “${name}” from ${holder.name}?`} about={`They stop holding it ${offers.where} on their next request.`} action="Take role" danger askReason
+      onClose={onClose} onSubmit={(reason) => write(RevokeRole, { input: { userId: holder.id, role, reason, ...offers.scope } }, `${holder.name} no longer holds “${name}”.`)}>
+      <Consequences before={holder.grants} after={holder.grants.filter((grant) => grant.role !== role)} />
+    </FormDialog>
+  );
+}
+
+/** Gives a role to someone who is not in the list yet. `among` is the org whose members to choose from. */
+export function AddPersonDialog({ title, action, offers, among, onClose }: { title: string; action: string; offers: Offers; among?: string; onClose: () => void }) {
+  const write = useWrite();
+  const [userId, setUserId] = useState<string>();
+  const [role, setRole] = useState(offers.givableRoles.at(-1));
+  const expiry = useExpiry();
+  async function submit(reason: string | undefined) {
+    if (userId && role) await write(GrantRole, { input: { userId, role, reason, expiresAt: expiry.at(), ...offers.scope } }, `They now have a role ${offers.where}.`);
+  }
+  return (
+    <FormDialog title={title} action={action} ready={!!userId && !!role} askReason onSubmit={submit} onClose={onClose}>
+      <PersonPicker label="Person" orgId={among} value={userId} onChange={setUserId} />
+      <RoleRadios roles={offers.givableRoles} value={role} onChange={setRole} />
+      {expiry.fields}
+      {role && <Consequences before={[]} after={[{ role }]} />}
+    </FormDialog>
+  );
+}

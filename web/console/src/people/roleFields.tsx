@@ -1,0 +1,58 @@
+import { Minus, Plus } from "lucide-react";
+import { useState } from "react";
+import { Label, Radio, RadioGroup } from "react-aria-components";
+import { useWorld } from "../api/viewer";
+import type { Grant } from "../gql/graphql";
+import { Choice, TextInput } from "../ui/fields";
+import { count, permissionLabel } from "../ui/words";
+import { gainsAndLosses } from "./gains";
+
+export function RoleRadios({ roles, held = [], value, onChange }: { roles: string[]; held?: Grant[]; value: string | undefined; onChange: (role: string) => void }) {
+  const world = useWorld();
+  return (
+    <RadioGroup className="field" value={value ?? null} onChange={onChange}>
+      <Label>Role</Label>
+      <div className="radios">
+        {roles.map((role) => (
+          <Radio key={role} value={role} className="radio">
+            <span className="grow">{world.label(role)}</span>
+            {held.some((grant) => grant.role === role) && <span className="badge">Current</span>}
+            <small>{count(world.role(role)?.permissions.length ?? 0, "permission")}</small>
+          </Radio>
+        ))}
+      </div>
+    </RadioGroup>
+  );
+}
+
+const spans = [{ id: "1", label: "In an hour" }, { id: "24", label: "In a day" }, { id: "168", label: "In a week" }, { id: "720", label: "In 30 days" }];
+
+/** The fields that ask when a role ends. `at` works the time out at the moment of confirming. */
+export function useExpiry() {
+  const [span, setSpan] = useState<string>();
+  const [date, setDate] = useState("");
+  return {
+    timed: span !== undefined,
+    at: () => span && new Date(span === "date" ? date : Date.now() + Number(span) * 3_600_000).toISOString(),
+    fields: (
+      <div className="pair">
+        <Choice label="Ends" any="Never" options={[...spans, { id: "date", label: "At a set time" }]} value={span} onChange={setSpan} />
+        {span === "date" && <TextInput label="End time" type="datetime-local" isRequired value={date} onChange={setDate} />}
+      </div>
+    ),
+  };
+}
+
+export function Consequences({ before, after }: { before: Grant[]; after: Grant[] }) {
+  const { gains, losses } = gainsAndLosses(before, after, useWorld().role);
+  return (
+    <div className="consequences" aria-live="polite">
+      {([["Gains", "good", Plus, gains], ["Loses", "bad", Minus, losses]] as const).map(([title, mood, Icon, names]) => (
+        <section key={title} aria-label={title}>
+          <h3 className="eyebrow">{title}</h3>
+          {names.length > 0 ? <ul className={mood}>{names.map((name) => <li key={name}><Icon />{permissionLabel(name)}</li>)}</ul> : <p className="muted">No permissions</p>}
+        </section>
+      ))}
+    </div>
+  );
+}

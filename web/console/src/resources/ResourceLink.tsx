@@ -1,0 +1,8 @@
+import { Link } from "react-router";
+import { resourcePath } from "../api/scope";
+import type { ResourceRef } from "../gql/graphql";
+import { kindLabel } from "../ui/words";
+
+export function ResourceLink({ resource }: { resource: ResourceRef }) {
+  return <span className="lines"><Link to={resourcePath(resource)}>{resource.id}</Link><small>{kindLabel(resource.kind)}</small></span>;
+}

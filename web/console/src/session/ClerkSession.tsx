@@ -1,0 +1,26 @@
+import { ClerkFailed, ClerkLoaded, ClerkLoading, ClerkProvider, SignIn, useAuth, useClerk, useReverification } from "@clerk/react";
+import { useMemo, type ReactNode } from "react";
+import { Gate } from "../shell/Gate";
+import { Loading } from "../ui/states";
+import { SessionContext, type Session } from "./session";
+
+/** Signs people in with Clerk. It is a bundle of its own, which `lintel dev` never loads. */
+export default function ClerkSession({ publishableKey, children }: { publishableKey: string; children: ReactNode }) {
+  return (
+    <ClerkProvider publishableKey={publishableKey} afterSignOutUrl="/console/" telemetry={false}>
+      <ClerkLoading><Loading /></ClerkLoading>
+      <ClerkFailed><Gate title="Sign-in is unavailable"><p>Clerk could not be reached. Reload the page to try again.</p></Gate></ClerkFailed>
+      <ClerkLoaded><SignedIn>{children}</SignedIn></ClerkLoaded>
+    </ClerkProvider>
+  );
+}
+
+function SignedIn({ children }: { children: ReactNode }) {
+  const { isSignedIn, sessionId } = useAuth();
+  const clerk = useClerk();
+  const verified = useReverification((write: () => Promise<object>) => write());
+  const fixed = useMemo(() => ({ token: async () => (await clerk.session?.getToken()) ?? null, signOut: () => void clerk.signOut() }), [clerk]);
+  const session = useMemo<Session>(() => ({ ...fixed, verified }), [fixed, verified]);
+  if (!isSignedIn) return <main className="gate"><SignIn routing="hash" forceRedirectUrl={location.pathname + location.search} /></main>;
+  return <SessionContext key={sessionId} value={session}>{children}</SessionContext>;
+}

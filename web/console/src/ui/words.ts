@@ -1,0 +1,18 @@
+export const sentence = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const kindLabel = (kind: string) => (kind === "org" ? "Organization" : sentence(kind.replaceAll("_", " ")));
+
+export const nameOf = (person: { name?: string | null; email?: string | null }) => person.name || person.email || "Unnamed person";
+
+export const count = (n: number, one: string, many = `${one}s`) => `${n.toLocaleString()} ${n === 1 ? one : many}`;
+
+/** Policies give permissions no labels, so "files.read:own" is turned into "Read files (own only)". */
+export function permissionLabel(permission: string): string {
+  const name = permission.replace(/:own$/, "");
+  const parts = name.replaceAll("_", " ").split(".");
+  return sentence([parts.pop(), ...parts].join(" ")) + (name === permission ? "" : " (own only)");
+}
+
+export const day = (time: string) => new Date(time).toLocaleDateString(undefined, { dateStyle: "medium" });
+
+export const moment = (time: string) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

@@ -1,0 +1,92 @@
+import { appNav, confirm, dialog, expect, find, manage, newcomer, orgId, people, row, test } from "./fixtures";
+
+test("an org admin invites someone, who accepts", async ({ lintel, open }) => {
+  const page = await open(people.orgAdmin, `/orgs/${await orgId(lintel)}/invitations`);
+  for (const email of ["guest@example.com", "mistake@example.com"]) {
+    await page.getByRole("button", { name: "Invite", exact: true }).click();
+    await expect(dialog(page).locator(".radio")).toHaveText([/^Manager/, /^Org member/]);
+    await dialog(page).getByLabel("Email").fill(email);
+    await dialog(page).getByText("Manager", { exact: true }).click();
+    await confirm(page, "Invite");
+  }
+  await manage(page, "mistake@example.com", "Withdraw");
+  await confirm(page, "Withdraw");
+  await expect(row(page, "@example.com")).toHaveText([/^guest@/]);
+
+  const guest = await open("guest@example.com");
+  await expect(guest.getByText("Join Acme as Manager")).toBeVisible();
+  await guest.getByRole("button", { name: "Accept" }).click();
+  await expect(appNav(guest)).toHaveText(["Home", "Team", "Reports"]);
+  await page.getByRole("navigation", { name: "Organization" }).getByRole("link", { name: "Members" }).click();
+  await expect(row(page, "guest@example.com")).toContainText("Manager");
+});
+
+test("a member founds an org, switches to it, renames it and deletes it", async ({ lintel, open }) => {
+  const page = await open(await newcomer(lintel, "founder@example.com", "ORG_MEMBER"), "/orgs");
+  await page.getByRole("button", { name: "New organization" }).click();
+  await dialog(page).getByLabel("Name").fill("Umbrella");
+  await confirm(page, "Create");
+  await expect(row(page, "founder@example.com")).toContainText("Org owner");
+  for (const [org, nav] of [["Acme", ["Home"]], ["Umbrella", ["Home", "Team", "Reports"]]] as const) {
+    await page.getByRole("button", { name: "Active organization" }).click();
+    await page.getByRole("menuitemradio", { name: org }).click();
+    await expect(page.getByRole("heading", { level: 1 })).toHaveText(org);
+    await expect(appNav(page)).toHaveText(nav);
+  }
+
+  await page.getByRole("link", { name: "Settings" }).click();
+  await page.getByRole("button", { name: "Edit" }).click();
+  await dialog(page).getByLabel("Name").fill("Parasol");
+  await confirm(page, "Save");
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Parasol");
+  await page.getByRole("button", { name: "Delete" }).click();
+  await expect(page.getByRole("button", { name: "Delete for good" })).toBeDisabled();
+  await page.getByLabel("to confirm").fill("umbrella");
+  await confirm(page, "Delete for good");
+  await expect(page.getByRole("table").getByRole("link")).toHaveText(["Acme"]);
+});
+
+test("an owner cannot leave until they hand over", async ({ lintel, open }) => {
+  const page = await open("org-owner@globex.example.com", `/orgs/${await orgId(lintel, "Globex")}/settings`);
+  await page.getByRole("button", { name: "Leave" }).click();
+  await dialog(page).getByRole("button", { name: "Leave" }).click();
+  await expect(dialog(page).getByRole("alert")).toContainText("no active Org owner");
+  await confirm(page, "Cancel");
+
+  await page.getByRole("button", { name: "Hand over" }).click();
+  await find(page, "New owner", "manager@globex.example.com");
+  await confirm(page, "Hand over");
+  await expect(page.getByRole("button", { name: "Hand over" })).toBeHidden();
+  await page.getByRole("button", { name: "Leave" }).click();
+  await confirm(page, "Leave");
+  await expect(page.getByText("You are in no organization")).toBeVisible();
+});
+
+test("a folder is made, shared, moved, unshared and deleted", async ({ lintel, open }) => {
+  const reader = await newcomer(lintel, "reader@example.com", "ORG_MEMBER");
+  const page = await open(people.orgAdmin, `/orgs/${await orgId(lintel)}/resources`);
+  await page.getByRole("button", { name: "New resource" }).click();
+  await dialog(page).getByLabel("ID").fill("../plans?q=1%");
+  await confirm(page, "Create");
+  await page.getByRole("button", { name: "Share" }).click();
+  await find(page, "Person", reader);
+  await confirm(page, "Share");
+
+  const theirs = await open(reader, "/resources");
+  await expect(row(theirs, "../plans?q=1%")).toContainText("Can view");
+  await manage(page, "reader", "Take “Can view”");
+  await confirm(page, "Take role");
+  await expect(theirs.getByText("Nothing here for you")).toBeVisible();
+
+  await page.getByRole("button", { name: "Manage ../plans" }).click();
+  await page.getByRole("menuitem", { name: "Move" }).click();
+  await page.getByRole("button", { name: "Move to" }).click();
+  await page.getByRole("option", { name: "Folder" }).click();
+  await page.getByLabel("Folder ID").fill("folder-1");
+  await confirm(page, "Move");
+  await expect(page.getByRole("link", { name: "folder-1" })).toBeVisible();
+  await page.getByRole("button", { name: "Manage ../plans" }).click();
+  await page.getByRole("menuitem", { name: "Delete" }).click();
+  await confirm(page, "Delete");
+  await expect(page.getByRole("table").getByRole("link")).toHaveText(["folder-1"]);
+});

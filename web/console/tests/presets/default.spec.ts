@@ -1,0 +1,3 @@
+import { everyPageOpens } from "../tour";
+
+everyPageOpens();
