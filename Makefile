@@ -17,7 +17,7 @@ PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 .PHONY: install dist check-archive
-.PHONY: help dev build test race soak lint generate check-generated check-example
+.PHONY: help dev build test test-browser race soak lint generate check-generated check-example
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -38,9 +38,12 @@ NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | a
 pages: $(if $(NODE_FITS),$(PAGES))
 	@$(if $(NODE_FITS),:,$(if $(PAGES),echo 'The console and the playground are not built: they need npm and Node.js 20.19+ or 22.12+. The API runs without them.',:))
 
-test: $(CONFORMANCE) ## Run every test, on a Postgres of its own
+test: test-browser $(CONFORMANCE) ## Run every test, on a Postgres of its own
 	npm --prefix conformance run --silent build
 	go test -tags tools,conformance ./...
+
+test-browser: build ## Run the browser tests, in the Chromium on PATH
+	npm --prefix web/console test
 
 race: ## Run every Go test under the race detector
 	go test -race ./...
@@ -54,10 +57,11 @@ soak: ## Run the property tests on new seeds, then fuzz each parser; SEED, ROUND
 	  echo "$$target"; go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; \
 	done
 
-lint: $(LINT) $(CONFORMANCE) ## Run the linters
+lint: $(LINT) $(CONFORMANCE) web/console/node_modules/.package-lock.json ## Run the linters
 	go vet -tags tools,conformance ./...
 	$(LINT) run
 	npm --prefix conformance run --silent lint
+	npm --prefix web/console run --silent lint
 
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema, and the presets' tables
 	$(SQLC) generate

@@ -32,8 +32,10 @@ function placeOf({ org, orgId, resourceKind, resourceId }: EventFragment) {
 }
 
 function Event({ event }: { event: EventFragment }) {
-  const { actor, target, impersonator, impersonatorClerkId, previousRole, role, reason, before, after } = event;
+  const { actor, target, impersonator, impersonatorClerkId, role, reason, before, after } = event;
   const action = describeAction(event.action);
+  // A role that is added replaces none.
+  const previousRole = event.action === "role.granted" ? null : event.previousRole;
   const behind = impersonator ? nameOf(impersonator) : impersonatorClerkId;
   return (
     <Disclosure>

@@ -1,6 +1,5 @@
 import { Building2, Plus } from "lucide-react";
 import { useState } from "react";
-import { Checkbox } from "react-aria-components";
 import { useNavigate } from "react-router";
 import { useData, useWrite } from "../api/hooks";
 import { useWorld } from "../api/viewer";
@@ -8,7 +7,7 @@ import { graphql } from "../gql";
 import { PersonPicker } from "../people/PersonPicker";
 import { ActionButton } from "../ui/actions";
 import { Grants, OrgLink, StatusBadge } from "../ui/badges";
-import { SearchInput, TextInput } from "../ui/fields";
+import { Checkbox, SearchInput, TextInput } from "../ui/fields";
 import { useFilters } from "../ui/filters";
 import { FormDialog } from "../ui/FormDialog";
 import { Card, Page } from "../ui/layout";
@@ -47,7 +46,7 @@ function AllOrgs() {
     <>
       <div className="toolbar">
         <SearchInput label="Search by name or slug" value={filters.search} onChange={(search) => set({ search })} />
-        <Checkbox className="checkbox" isSelected={filters.ownerless} onChange={(on) => set({ ownerless: on ? "yes" : undefined })}>Without an owner</Checkbox>
+        <Checkbox isSelected={filters.ownerless} onChange={(on) => set({ ownerless: on ? "yes" : undefined })}>Without an owner</Checkbox>
       </div>
       <PagedTable label="Organizations" answer={answer} page={answer.data?.orgs} rowKey={(org) => org.id}
         empty={<Empty icon={Building2} title="No organizations to show">Create one, or try other filters.</Empty>} columns={[

@@ -1,10 +1,10 @@
 import { useState } from "react";
-import { Checkbox } from "react-aria-components";
 import { useWrite } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
 import type { Grant } from "../gql/graphql";
+import { Checkbox } from "../ui/fields";
 import { FormDialog } from "../ui/FormDialog";
 import { PersonPicker } from "./PersonPicker";
 import { Consequences, RoleRadios, useExpiry } from "./roleFields";
@@ -46,7 +46,7 @@ export function ChangeRoleDialog({ holder, offers, onClose }: HolderDialog) {
       <RoleRadios roles={holder.assignableRoles} held={holder.grants} value={role} onChange={setRole} />
       {expiry.fields}
       {expiry.timed && <p className="muted">A role with an end lies on top of what they hold now, and then falls away.</p>}
-      {policy.multipleRoles && !expiry.timed && <Checkbox className="checkbox" isSelected={keep} onChange={setKeep}>Keep their other roles</Checkbox>}
+      {policy.multipleRoles && !expiry.timed && <Checkbox isSelected={keep} onChange={setKeep}>Keep their other roles</Checkbox>}
       {role && <Consequences before={holder.grants} after={[...holder.grants.filter((grant) => adds || grant.expiresAt), { role }]} />}
     </FormDialog>
   );

@@ -1,6 +1,6 @@
 import { Minus, Plus } from "lucide-react";
 import { useState } from "react";
-import { Label, Radio, RadioGroup } from "react-aria-components";
+import { Label, RadioButton, RadioField, RadioGroup } from "react-aria-components";
 import { useWorld } from "../api/viewer";
 import type { Grant } from "../gql/graphql";
 import { Choice, TextInput } from "../ui/fields";
@@ -14,11 +14,13 @@ export function RoleRadios({ roles, held = [], value, onChange }: { roles: strin
       <Label>Role</Label>
       <div className="radios">
         {roles.map((role) => (
-          <Radio key={role} value={role} className="radio">
-            <span className="grow">{world.label(role)}</span>
-            {held.some((grant) => grant.role === role) && <span className="badge">Current</span>}
-            <small>{count(world.role(role)?.permissions.length ?? 0, "permission")}</small>
-          </Radio>
+          <RadioField key={role} value={role}>
+            <RadioButton className="radio">
+              <span className="grow">{world.label(role)}</span>
+              {held.some((grant) => grant.role === role) && <span className="badge">Current</span>}
+              <small>{count(world.role(role)?.permissions.length ?? 0, "permission")}</small>
+            </RadioButton>
+          </RadioField>
         ))}
       </div>
     </RadioGroup>

@@ -1,6 +1,5 @@
 import { FolderOpen, Plus } from "lucide-react";
 import { useState } from "react";
-import { Checkbox } from "react-aria-components";
 import { useNavigate } from "react-router";
 import { useData, useWrite } from "../api/hooks";
 import { resourcePath, type Offers } from "../api/scope";
@@ -8,7 +7,7 @@ import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
 import { ActionButton } from "../ui/actions";
 import { RoleBadge } from "../ui/badges";
-import { Choice, TextInput } from "../ui/fields";
+import { Checkbox, Choice, TextInput } from "../ui/fields";
 import { useFilters } from "../ui/filters";
 import { FormDialog } from "../ui/FormDialog";
 import { Card, Page } from "../ui/layout";
@@ -44,7 +43,7 @@ export function Resources({ offers }: { offers: Offers }) {
     <Card>
       <div className="toolbar">
         <Choice compact label="Kind" options={kindOptions(resourceKinds)} value={kind} onChange={(kind) => set({ kind })} />
-        <Checkbox className="checkbox grow" isSelected={direct} onChange={(on) => set({ direct: on ? "yes" : undefined })}>Shared with me directly</Checkbox>
+        <Checkbox isSelected={direct} onChange={(on) => set({ direct: on ? "yes" : undefined })}>Shared with me directly</Checkbox>
         <NewResourceButton offers={offers} label="New resource" />
       </div>
       <PagedTable label="Resources" answer={answer} page={answer.data?.viewer?.resources} rowKey={({ id }) => id}

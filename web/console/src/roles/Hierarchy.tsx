@@ -1,5 +1,5 @@
 import { ChevronsDown } from "lucide-react";
-import { useId } from "react";
+import { useId, useRef } from "react";
 import { ToggleButton } from "react-aria-components";
 import { useWorld, type Role } from "../api/viewer";
 import { Grants, Permissions } from "../ui/badges";
@@ -9,38 +9,47 @@ import { count, kindLabel } from "../ui/words";
 import { useRolesByScope } from "./scopes";
 
 // The picture's measures, in pixels.
-const box = { width: 224, height: 54 };
-const step = 80;
+const box = { width: 224, height: 58 };
+const step = 82;
 const gutter = 36;
 
 export function Hierarchy() {
   const { role, roles } = useWorld();
   const { get, set } = useFilters();
   const chosen = role(get("role") ?? "") ?? roles[0];
+  const details = useRef<HTMLDivElement>(null);
+  function choose(role: string) {
+    set({ role });
+    details.current?.scrollIntoView({ block: "nearest" });
+  }
   return (
     <>
       <Card>
         <div className="ladders">
-          {useRolesByScope().map((scope) => <Ladder key={scope.kind} {...scope} chosen={chosen} onChoose={(role) => set({ role })} />)}
+          {useRolesByScope().map((scope) => <Ladder key={scope.kind} {...scope} chosen={chosen} onChoose={choose} />)}
         </div>
         <p className="legend">
-          <span>A higher level outranks a lower one.</span>
+          <span>Within a scope, a higher level outranks a lower one.</span>
           <span>An arrow leads to a role whose permissions are inherited.</span>
           <span><ChevronsDown /> also applies in every scope below.</span>
         </p>
       </Card>
-      {chosen && (
-        <Card title={chosen.label}>
-          <Facts facts={{
-            "Held at": chosen.scopes.map(kindLabel).join(", ") + (chosen.cascades ? ", and applies in every scope below" : ""),
-            Level: chosen.level,
-            Retired: chosen.retired && "It grants nothing, and can no longer be given.",
-            "Inherits from": chosen.inherits.length > 0 && <Grants grants={chosen.inherits.map((role) => ({ role }))} />,
-            Permissions: <Permissions names={chosen.permissions} />,
-          }} />
-        </Card>
-      )}
+      <div ref={details} aria-live="polite">{chosen && <Details role={chosen} />}</div>
     </>
+  );
+}
+
+function Details({ role }: { role: Role }) {
+  return (
+    <Card title={role.label}>
+      <Facts facts={{
+        "Held at": role.scopes.map(kindLabel).join(", ") + (role.cascades ? ", and applies in every scope below" : ""),
+        Level: role.level,
+        Retired: role.retired && "It grants nothing, and can no longer be given.",
+        "Inherits from": role.inherits.length > 0 && <Grants grants={role.inherits.map((key) => ({ role: key }))} />,
+        Permissions: <Permissions names={role.permissions} />,
+      }} />
+    </Card>
   );
 }
 

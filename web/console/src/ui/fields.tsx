@@ -1,7 +1,8 @@
 import { Check, ChevronDown, Search } from "lucide-react";
 import { useEffect, useEffectEvent, useState } from "react";
 import {
-  Button, FieldError, Input, Label, ListBox, ListBoxItem, Popover, SearchField, Select, SelectValue, Text, TextField, type TextFieldProps,
+  Button, CheckboxButton, CheckboxField, FieldError, Input, Label, ListBox, ListBoxItem, Popover, SearchField, Select, SelectValue, Text, TextField,
+  type TextFieldProps,
 } from "react-aria-components";
 
 export function TextInput({ label, hint, placeholder, ...props }: TextFieldProps & { label: string; hint?: string; placeholder?: string }) {
@@ -13,6 +14,10 @@ export function TextInput({ label, hint, placeholder, ...props }: TextFieldProps
       <FieldError className="field-error" />
     </TextField>
   );
+}
+
+export function Checkbox({ children, ...props }: { isSelected: boolean; onChange: (on: boolean) => void; children: string }) {
+  return <CheckboxField {...props} className="tick-field"><CheckboxButton className="checkbox">{children}</CheckboxButton></CheckboxField>;
 }
 
 export interface Option { id: string; label: string }
@@ -35,7 +40,7 @@ export function Choice({ label, options, value, onChange, any, compact }: Choice
   const all = any ? [{ id: noValue, label: any }, ...options] : options;
   return (
     <Select className="field" placeholder="Choose…" value={value ?? (any ? noValue : null)} onChange={(id) => onChange(id === noValue ? undefined : String(id))}>
-      <Label className={compact ? "unseen" : undefined}>{label}</Label>
+      <Label className={compact ? "unseen" : "label"}>{label}</Label>
       <Button className="control"><SelectValue className="clip">{({ selectedText, defaultChildren }) => selectedText || defaultChildren}</SelectValue><ChevronDown /></Button>
       <Popover className="popover">
         <ListBox className="menu" items={all}>
