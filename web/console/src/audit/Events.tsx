@@ -9,6 +9,7 @@ import { Card, Facts } from "../ui/layout";
 import { Empty, Pending } from "../ui/states";
 import { kindLabel, moment, nameOf } from "../ui/words";
 import { describeAction } from "./actions";
+import { Values } from "./Values";
 
 export const AuditEvents = graphql(`
   query AuditEvents($orgId: ID, $userId: ID, $actorId: ID, $action: String, $first: Int, $after: String) {
@@ -55,8 +56,8 @@ function Event({ event }: { event: EventFragment }) {
       </Button>
       <DisclosurePanel className="event-details">
         <Facts facts={{
-          Before: before && <code>{JSON.stringify(before)}</code>,
-          After: after && <code>{JSON.stringify(after)}</code>,
+          Before: before && <Values value={before} />,
+          After: after && <Values value={after} />,
           Time: <code>{event.at}</code>,
           Request: event.requestId && <code className="whole">{event.requestId}</code>,
         }} />
