@@ -22,7 +22,7 @@ for (const colorScheme of ["light", "dark"] as const) {
     expect(await tour(page, () => audit(page))).toEqual(expect.arrayContaining(["/console/orgs/:id/settings", "/console/people/:id", "/console/resource"]));
 
     await page.goto(`${lintel.url}/console/people`);
-    await manage(page, people.member, "Change role");
+    await manage(page, "member@example.com", "Change role");
     await dialog(page).getByText("Admin", { exact: true }).click();
     await audit(page);
   });
