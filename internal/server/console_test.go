@@ -21,7 +21,7 @@ func TestTheConsoleMayLoadOnlyFromItsOwnClerkInstance(t *testing.T) {
 			c.Clerk.PublishableKey = "pk_live_" + base64.StdEncoding.EncodeToString([]byte(host+"$"))
 		})
 		answer := httptest.NewRecorder()
-		replica.Server.ServeHTTP(answer, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/console/people", nil))
+		replica.ServeHTTP(answer, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/console/people", nil))
 		return answer.Header().Get("Content-Security-Policy")
 	}
 	policy := policyFor("clerk.example.com")
