@@ -82,6 +82,9 @@ func TestDevFromThePastedLineToARestart(t *testing.T) {
 	}
 	Contains(t, dev(t, data).start().exits(1), "another `lintel dev` is using")
 	first.leavesNoPostgres(data, syscall.SIGKILL)
+	if ignored, err := os.ReadFile(filepath.Join(data, ".gitignore")); string(ignored) != "*\n" {
+		t.Errorf("git would see the secrets: %q, %v", ignored, err)
+	}
 
 	// With no policy named the stored one runs, and a token from before still works.
 	second := dev(t, data).start()

@@ -14,7 +14,7 @@ func versionText() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "(devel)" {
 		module = info.Main.Version
 	}
-	return "lintel " + cmp.Or(version, module, "dev")
+	return "lintel " + cmp.Or(version, module, "(unreleased build)")
 }
 
 // examples is the part of a help page after its summary. The indent keeps kong from joining the lines.

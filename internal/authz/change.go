@@ -166,6 +166,11 @@ func (r *Rules) MayGive(actor *Subject, role *policy.Role, at Scope, until *time
 	return fault.Because(fault.Forbidden, fault.Ceiling, "You can only give roles below your own, and %s is not.", role.Label)
 }
 
+// MayGiveRoles lists the roles that MayGive allows at the scope, for good.
+func (r *Rules) MayGiveRoles(actor *Subject, at Scope) []*policy.Role {
+	return slices.DeleteFunc(r.Givable(at.Kind()), func(role *policy.Role) bool { return r.MayGive(actor, role, at, nil) != nil })
+}
+
 // fits refuses a target who has none of the platform roles that an org role requires.
 func fits(target *Subject, role *policy.Role) error {
 	if len(role.Requires) == 0 || slices.ContainsFunc(target.HeldAt(Platform), func(g Grant) bool { return slices.Contains(role.Requires, g.Role) }) {

@@ -25,8 +25,15 @@ func openDataDir(path string) (*dataDir, error) {
 	if err != nil {
 		return nil, err
 	}
+	isNew := !exists(path)
 	if err := os.MkdirAll(path, 0o755); err != nil { //nolint:gosec // Postgres's account must pass through; the files are private
 		return nil, fmt.Errorf("making the data folder: %w", err)
+	}
+	// The folder will hold secrets, and is likely to be inside the user's own repository.
+	if isNew {
+		if err := os.WriteFile(filepath.Join(path, ".gitignore"), []byte("*\n"), 0o600); err != nil {
+			return nil, fmt.Errorf("making the data folder: %w", err)
+		}
 	}
 	lock, err := os.OpenFile(filepath.Join(path, "lock"), os.O_CREATE|os.O_RDWR, 0o600) //nolint:gosec // the user names the folder
 	if err != nil {

@@ -169,7 +169,8 @@ func (v *Viewer) WhoCan(ctx context.Context, permission string, where Where, pag
 	if err != nil {
 		return nil, err
 	}
-	rows, err := v.usersWith(ctx, p, at.scope, nil, v.rules.Ceiling(v.subject, at.scope.Org), w)
+	ceiling := v.rules.Ceiling(v.subject, at.scope.Org)
+	rows, err := v.usersWith(ctx, p, at.scope, nil, ceiling, w)
 	if err != nil {
 		return nil, err
 	}
@@ -177,5 +178,6 @@ func (v *Viewer) WhoCan(ctx context.Context, permission string, where Where, pag
 	if err != nil {
 		return nil, err
 	}
-	return pageOf(w, each(rows, func(row db.HolderListRow) *Person { return people[row.ID] }), personID), nil
+	return pageOf(w, each(rows, func(row db.HolderListRow) *Person { return people[row.ID] }), personID).
+		keep(func(p *Person) bool { return ceiling.Covers(p.subject) }), nil
 }

@@ -2,7 +2,6 @@ package directory
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -45,7 +44,7 @@ func (r reader) invitationsOf(ctx context.Context, rows ...db.Invitation) ([]*In
 	invitations := each(rows, func(row db.Invitation) *Invitation {
 		return &Invitation{row.ID, row.Email, row.Role, InvitationStatus(row.Status), row.CreatedAt, row.ExpiresAt, orgs[row.OrgID], senders[row.SenderID]}
 	})
-	return slices.DeleteFunc(invitations, func(i *Invitation) bool { return i.Org == nil }), err
+	return invitations, err
 }
 
 func (v *Viewer) invitationPage(ctx context.Context, paging Paging, list func(window) ([]db.Invitation, error)) (*Page[*Invitation], error) {
@@ -59,7 +58,7 @@ func (v *Viewer) invitationPage(ctx context.Context, paging Paging, list func(wi
 		return nil, err
 	}
 	invitations, err := v.invitationsOf(ctx, rows...)
-	return pageOf(w, invitations, func(i *Invitation) uuid.UUID { return i.ID }), err
+	return pageOf(w, invitations, func(i *Invitation) uuid.UUID { return i.ID }).keep(func(i *Invitation) bool { return i.Org != nil }), err
 }
 
 // Invitations lists the open invitations to the viewer's verified addresses.

@@ -37,7 +37,7 @@ func (v *Viewer) Invite(ctx context.Context, args InviteInput) (*Invitation, err
 		if t.rules.MayInvite(t.actor.self.subject, nil, org, role) != nil {
 			return nil, fault.New(fault.Forbidden, "A role from a token claim cannot invite. Add the person to the org directly.")
 		}
-		replaceable := slices.DeleteFunc(t.rules.Givable(policy.Org), func(r *policy.Role) bool { return t.rules.MayGive(at.subject, r, at.scope, nil) != nil })
+		replaceable := t.rules.MayGiveRoles(at.subject, at.scope)
 		if err := t.revokeInvitations(ctx, org, []string{email}, policy.Keys(replaceable)); err != nil {
 			return nil, err
 		}

@@ -85,7 +85,9 @@ func (v *Viewer) MembersOf(ctx context.Context, org *Org, paging Paging, narrow 
 	if err != nil {
 		return nil, err
 	}
-	page := pageOf(w, members[org.ID], func(m *OrgRole) uuid.UUID { return m.User.ID })
+	ceiling := v.rules.Ceiling(v.subject, org.ID)
+	page := pageOf(w, members[org.ID], func(m *OrgRole) uuid.UUID { return m.User.ID }).
+		keep(func(m *OrgRole) bool { return m.Org != nil && ceiling.Covers(m.User.subject) })
 	page.count = func(ctx context.Context) (int64, error) {
 		counts, err := together(org.cohort, f, func(orgs []*Org) (map[uuid.UUID]int64, error) {
 			rows, err := v.q.MemberCounts(ctx, v.memberQuery(orgs, f))
@@ -130,12 +132,9 @@ func (v *Viewer) members(ctx context.Context, orgs []*Org, w window, f filter) (
 	byOrg := groupBy(rows, func(row db.MemberListRow) uuid.UUID { return row.OrgID })
 	members := make(map[uuid.UUID][]*OrgRole, len(orgs))
 	for _, org := range orgs {
-		ceiling := v.rules.Ceiling(v.subject, org.ID)
 		for _, row := range byOrg[org.ID] {
-			// The second look is for someone promoted between the two statements.
-			if m := orgRoleOf(people[row.UserID], org); m != nil && ceiling.Covers(m.User.subject) {
-				members[org.ID] = append(members[org.ID], m)
-			}
+			// Someone who has just left has no Org, and only holds their place in the page.
+			members[org.ID] = append(members[org.ID], cmp.Or(orgRoleOf(people[row.UserID], org), &OrgRole{User: people[row.UserID]}))
 		}
 	}
 	return members, nil

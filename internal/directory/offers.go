@@ -2,7 +2,6 @@ package directory
 
 import (
 	"context"
-	"slices"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/policy"
@@ -29,9 +28,7 @@ func (v *Viewer) GivableRoles(ctx context.Context, orgID *string, resource *Reso
 	if err != nil {
 		return nil, err
 	}
-	return policy.Keys(slices.DeleteFunc(v.rules.Givable(at.scope.Kind()), func(role *policy.Role) bool {
-		return v.rules.MayGive(at.subject, role, at.scope, nil) != nil
-	})), nil
+	return policy.Keys(v.rules.MayGiveRoles(at.subject, at.scope)), nil
 }
 
 // Passes reports whether the viewer passes @hasRole, @orgRole and @can at a place. An empty argument asks nothing.

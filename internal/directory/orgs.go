@@ -175,7 +175,7 @@ func (t *tx) addOrg(ctx context.Context, id uuid.UUID, name, slug string) (*Org,
 		if created, err := t.q.OrgInsert(ctx, id, name, slug); err != nil {
 			return nil, err
 		} else if created > 0 {
-			if err := t.record(ctx, event{action: "org.created", scope: authz.InOrg(id), after: values{"name": name, "slug": slug}}); err != nil {
+			if err := t.record(ctx, event{action: "org.created", scope: authz.InOrg(id), after: (&Org{Name: name, Slug: slug}).values()}); err != nil {
 				return nil, err
 			}
 			return t.org(ctx, id)

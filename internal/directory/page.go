@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 	"encoding/base64"
+	"slices"
 
 	"github.com/google/uuid"
 )
@@ -100,6 +101,14 @@ func pageOf[T any](w window, rows []T, id func(T) uuid.UUID) *Page[T] {
 	if n := len(p.Edges); n > 0 {
 		p.PageInfo.EndCursor = &p.Edges[n-1].Cursor
 	}
+	return p
+}
+
+// keep drops the rows that stopped belonging between the statement that listed them and the one that loaded them,
+// as someone just promoted has. PageInfo stays that of the list, so that a short page does not end the paging.
+func (p *Page[T]) keep(belongs func(T) bool) *Page[T] {
+	p.Edges = slices.DeleteFunc(slices.Clone(p.Edges), func(e Edge[T]) bool { return !belongs(e.Node) })
+	p.Nodes = each(p.Edges, func(e Edge[T]) T { return e.Node })
 	return p
 }
 

@@ -40,7 +40,8 @@ func (v *Viewer) Users(ctx context.Context, paging Paging, narrow Filter) (*Page
 	if err != nil {
 		return nil, err
 	}
-	page := pageOf(w, each(ids, func(id uuid.UUID) *Person { return people[id] }), personID)
+	page := pageOf(w, each(ids, func(id uuid.UUID) *Person { return people[id] }), personID).
+		keep(func(p *Person) bool { return c.Covers(p.subject) })
 	page.count = func(ctx context.Context) (int64, error) { return v.q.UserCount(ctx, all) }
 	return page, nil
 }

@@ -59,6 +59,7 @@ func (d *Directory) Watch(ctx context.Context, request Request) (*Watch, error) 
 func (d *Directory) poll() {
 	ticks := time.NewTicker(pollEvery)
 	defer ticks.Stop()
+	failing := false
 	for range ticks.C {
 		d.watches.mu.Lock()
 		all := slices.Collect(maps.Keys(d.watches.all))
@@ -68,8 +69,12 @@ func (d *Directory) poll() {
 			return
 		}
 		ctx, cancel := context.WithTimeout(context.Background(), pollTimeout)
-		digests, _ := d.digests(ctx, all) // after an outage, the next poll finds what changed during it
+		digests, err := d.digests(ctx, all)
 		cancel()
+		if err != nil && !failing {
+			d.Log.Warn("live updates are held up; the next poll that succeeds finds what changed", "error", err)
+		}
+		failing = err != nil
 		for i, digest := range digests {
 			if w := all[i]; digest != w.digest {
 				w.digest = digest

@@ -13,7 +13,7 @@ func (s *Server) console() page {
 		policy:   consolePolicy(s.config.Clerk.PublishableKey),
 		settings: map[string]any{"dev": s.config.Dev, "clerkPublishableKey": s.config.Clerk.PublishableKey},
 		absent: func(w http.ResponseWriter, _ *http.Request) {
-			writeText(w, http.StatusOK, "This build has no console. Install Node.js 20 or later and run `make build`, or use a release archive.")
+			writeText(w, http.StatusOK, "This build has no console. Install Node.js (20.19+ or 22.12+) and run `make build`, or use a release archive.")
 		},
 	}
 }
