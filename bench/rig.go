@@ -26,11 +26,12 @@ type rig struct {
 	postgres *embedded.EmbeddedPostgres
 	clerk    *clerk
 	apiKey   string
+	built    map[string]bool
 	servers  []*server
 }
 
 func newRig(ctx context.Context, o options) (r *rig, err error) {
-	r = &rig{options: o, dir: o.Keep, apiKey: rand.Text() + rand.Text()}
+	r = &rig{options: o, dir: o.Keep, apiKey: rand.Text() + rand.Text(), built: map[string]bool{}}
 	if r.dir == "" {
 		if r.dir, err = os.MkdirTemp("", "lintel-bench"); err != nil {
 			return nil, err
@@ -96,7 +97,11 @@ func (r *rig) databaseURL(name string) string {
 // build compiles a program in the module of a folder, so that Lintel is built from its own go.mod and not from the peers'.
 func (r *rig) build(ctx context.Context, module, pkg string) (string, error) {
 	program := filepath.Join(r.dir, filepath.Base(pkg))
-	return program, runToEnd(ctx, "go", "build", "-C", module, "-o", program, pkg)
+	if r.built[pkg] {
+		return program, nil
+	}
+	r.built[pkg] = true
+	return program, runToEnd(ctx, "go", "build", "-C", module, "-buildvcs=false", "-o", program, pkg)
 }
 
 func runToEnd(ctx context.Context, program string, args ...string) error {
