@@ -44,10 +44,11 @@ func (s *Subject) InForce(at Scope) []Grant {
 
 func (s *Subject) counts(g *Grant) bool { return !s.Suspended && !g.Suspended && !g.Role.Retired }
 
-// holds reports whether any grant in force at the scope passes the test.
+// holds reports whether any grant in force at the scope passes the test. The test goes first,
+// since it is usually one bit, and the scope may be a long path.
 func (s *Subject) holds(at Scope, test func(*Grant) bool) bool {
 	for i := range s.Grants {
-		if g := &s.Grants[i]; g.appliesAt(at) && s.counts(g) && test(g) {
+		if g := &s.Grants[i]; test(g) && g.appliesAt(at) && s.counts(g) {
 			return true
 		}
 	}
@@ -73,7 +74,7 @@ func (s *Subject) rank(at Scope, inForce bool) Rank {
 
 func (s *Subject) membership(org uuid.UUID) *Grant {
 	for i := range s.Grants {
-		if g := &s.Grants[i]; g.tier() == orgTier && g.Org == org {
+		if g := &s.Grants[i]; g.Org == org && g.tier() == orgTier {
 			return g
 		}
 	}
@@ -90,19 +91,21 @@ func (s *Subject) SuspendedIn(org uuid.UUID) bool {
 }
 
 // Orgs lists the orgs that the subject is a member of, oldest first.
-func (s *Subject) Orgs() []uuid.UUID {
+func (s *Subject) Orgs() []uuid.UUID { return s.orgs(true) }
+
+// ActiveOrgs is Orgs without the suspended memberships.
+func (s *Subject) ActiveOrgs() []uuid.UUID { return s.orgs(false) }
+
+func (s *Subject) orgs(evenSuspended bool) []uuid.UUID {
 	var orgs []uuid.UUID
 	for _, g := range s.Grants {
-		if g.tier() == orgTier {
+		if g.tier() == orgTier && (evenSuspended || !g.Suspended) {
 			orgs = append(orgs, g.Org)
 		}
 	}
 	slices.SortFunc(orgs, func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) })
 	return slices.Compact(orgs)
 }
-
-// ActiveOrgs is Orgs without the suspended memberships.
-func (s *Subject) ActiveOrgs() []uuid.UUID { return slices.DeleteFunc(s.Orgs(), s.SuspendedIn) }
 
 // Exclusive reports whether the subject is platform staff, who belong to no org.
 func (s *Subject) Exclusive() bool {

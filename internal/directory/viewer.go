@@ -2,7 +2,6 @@ package directory
 
 import (
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
@@ -132,10 +131,10 @@ func (v *Viewer) activeOrgID() (uuid.UUID, error) {
 		}
 		return org, nil
 	}
-	orgs := v.subject.ActiveOrgs()
-	if saved := valueOf(v.self.account().ActiveOrgID); slices.Contains(orgs, saved) {
+	if saved := valueOf(v.self.account().ActiveOrgID); v.subject.MemberOf(saved) && !v.subject.SuspendedIn(saved) {
 		return saved, nil
-	} else if len(orgs) == 1 {
+	}
+	if orgs := v.subject.ActiveOrgs(); len(orgs) == 1 {
 		return orgs[0], nil
 	}
 	return uuid.Nil, nil
