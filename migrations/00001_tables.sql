@@ -88,6 +88,8 @@ CREATE TABLE lintel.memberships (
     PRIMARY KEY (org_id, user_id)
 );
 CREATE INDEX memberships_user ON lintel.memberships (user_id);
+-- Few memberships have anything to say, so a request learns that from an index that stays in memory.
+CREATE INDEX memberships_marked ON lintel.memberships (user_id, org_id) WHERE suspended OR name IS NOT NULL;
 
 CREATE TABLE lintel.resources (
     key    uuid PRIMARY KEY,
@@ -160,6 +162,8 @@ CREATE TABLE lintel.audit_events (
 );
 CREATE INDEX audit_events_org ON lintel.audit_events (org_id, seq);
 CREATE INDEX audit_events_target ON lintel.audit_events (target_id, seq);
+CREATE INDEX audit_events_actor ON lintel.audit_events (actor_id, seq) WHERE actor_id IS NOT NULL;
+CREATE INDEX audit_events_action ON lintel.audit_events (action, seq);
 
 -- The names in a rename stand apart from the event, so that they can be erased with the person.
 CREATE TABLE lintel.audit_names (

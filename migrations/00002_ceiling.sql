@@ -18,6 +18,7 @@ WHERE g.resource_key IS NULL OR g.org_id IS NULL
    OR (SELECT true FROM lintel.live_grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id LIMIT 1);
 
 -- All that a request needs about a user: a row for each platform and org grant, and the policy in force.
+-- A membership is joined by the grant's columns alone. By the user's id, Postgres may read all of the org's to find it.
 CREATE VIEW lintel.people AS
 SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.suspended, u.banned, u.active_org_id,
        u.created_at, u.deleted_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
@@ -25,7 +26,7 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id
 FROM lintel.users u
 LEFT JOIN lintel.live_grants g ON g.user_id = u.id AND g.resource_key IS NULL
-LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = u.id;
+LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = g.user_id AND (m.suspended OR m.name IS NOT NULL);
 
 -- The holders that keep_one counts: standing, and suspended nowhere that matters.
 CREATE VIEW lintel.keepers AS
@@ -69,17 +70,17 @@ $$;
 -- +goose StatementEnd
 
 -- Rows and counts share the next three, so a count cannot reveal what a list hides. A null filter is off.
+-- A role is joined, and not tested with EXISTS, so that Postgres can start from its holders when they are few.
 
 -- +goose StatementBegin
 CREATE FUNCTION lintel.listed_users(viewer uuid, platform_level integer, pattern text, with_role text, is_suspended boolean)
 RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
     SELECT u.* FROM lintel.visible_users(viewer, platform_level) u
+    LEFT JOIN lintel.live_grants g ON g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.role = with_role
     WHERE u.deleted_at IS NULL
       AND (pattern IS NULL OR u.name ILIKE pattern OR u.email ILIKE pattern)
       AND (is_suspended IS NULL OR (u.suspended OR u.banned) = is_suspended)
-      AND (with_role IS NULL OR EXISTS (
-        SELECT FROM lintel.live_grants g
-        WHERE g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.role = with_role))
+      AND (with_role IS NULL OR g.role IS NOT NULL)
 $$;
 -- +goose StatementEnd
 
@@ -88,11 +89,11 @@ CREATE FUNCTION lintel.listed_members(org uuid, viewer uuid, platform_level inte
                                       pattern text, with_role text, is_suspended boolean)
 RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
     SELECT m.* FROM lintel.visible_members(org, viewer, platform_level, rank_platform, rank_org) m
+    LEFT JOIN lintel.live_grants g ON g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = with_role
     WHERE (is_suspended IS NULL OR m.suspended = is_suspended)
       AND (pattern IS NULL OR m.name ILIKE pattern OR EXISTS (
         SELECT FROM lintel.users u WHERE u.id = m.user_id AND (u.name ILIKE pattern OR u.email ILIKE pattern)))
-      AND (with_role IS NULL OR EXISTS (
-        SELECT FROM lintel.live_grants g WHERE g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = with_role))
+      AND (with_role IS NULL OR g.role IS NOT NULL)
 $$;
 -- +goose StatementEnd
 

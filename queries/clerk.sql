@@ -1,8 +1,9 @@
 -- name: Callers :many
 -- The one statement of an ordinary request. ended is the same in every row: those of the sessions that are over.
-SELECT sqlc.embed(p), ARRAY(SELECT s.id FROM lintel.ended_sessions s WHERE s.id = ANY (sqlc.arg(session_ids)::text[]))::text[] AS ended
+-- Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of callers.
+SELECT sqlc.embed(p), ARRAY(SELECT s.id FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT sqlc.arg(session_ids)::text[])::text[]))::text[] AS ended
 FROM lintel.people p
-WHERE p.clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);
+WHERE p.clerk_id = ANY ((SELECT sqlc.arg(clerk_ids)::text[])::text[]);
 
 -- name: SessionEnd :exec
 -- A token lasts a minute unless its instance says otherwise, so a month is long enough to remember.

@@ -60,7 +60,7 @@ func parse(url string) (*pgxpool.Config, error) {
 	if config.PingTimeout == 0 {
 		config.PingTimeout = pingTimeout
 	}
-	config.AfterConnect = sendUUIDsAsBytes
+	config.AfterConnect = passUUIDsAsBytes
 	conn := config.ConnConfig
 	if conn.ConnectTimeout == 0 {
 		conn.ConnectTimeout = connectTimeout

@@ -8,8 +8,8 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 )
 
-// sendUUIDsAsBytes spares each id in an argument a trip through text, which is how pgx sends a type that it does not know.
-func sendUUIDsAsBytes(_ context.Context, conn *pgx.Conn) error {
+// passUUIDsAsBytes spares each id a trip through text, which is how pgx sends and reads a type that it does not know.
+func passUUIDsAsBytes(_ context.Context, conn *pgx.Conn) error {
 	one := &pgtype.Type{Name: "uuid", OID: pgtype.UUIDOID, Codec: uuidCodec{}}
 	conn.TypeMap().RegisterType(one)
 	conn.TypeMap().RegisterType(&pgtype.Type{Name: "_uuid", OID: pgtype.UUIDArrayOID, Codec: &pgtype.ArrayCodec{ElementType: one}})
@@ -28,4 +28,19 @@ func (c uuidCodec) PlanEncode(m *pgtype.Map, oid uint32, format int16, value any
 func (uuidCodec) Encode(value any, buf []byte) ([]byte, error) {
 	id := value.(uuid.UUID)
 	return append(buf, id[:]...), nil
+}
+
+func (c uuidCodec) PlanScan(m *pgtype.Map, oid uint32, format int16, target any) pgtype.ScanPlan {
+	if _, ours := target.(*uuid.UUID); ours && format == pgtype.BinaryFormatCode {
+		return c
+	}
+	return c.UUIDCodec.PlanScan(m, oid, format, target)
+}
+
+// Scan leaves the target alone for a null, as the type's own Scan does.
+func (uuidCodec) Scan(src []byte, target any) error {
+	if src == nil {
+		return nil
+	}
+	return target.(*uuid.UUID).UnmarshalBinary(src)
 }

@@ -11,9 +11,9 @@ import (
 )
 
 const callers = `-- name: Callers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, ARRAY(SELECT s.id FROM lintel.ended_sessions s WHERE s.id = ANY ($1::text[]))::text[] AS ended
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, ARRAY(SELECT s.id FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
 FROM lintel.people p
-WHERE p.clerk_id = ANY ($2::text[])
+WHERE p.clerk_id = ANY ((SELECT $2::text[])::text[])
 `
 
 type CallersRow struct {
@@ -22,6 +22,7 @@ type CallersRow struct {
 }
 
 // The one statement of an ordinary request. ended is the same in every row: those of the sessions that are over.
+// Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of callers.
 func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []string) ([]CallersRow, error) {
 	rows, err := q.db.Query(ctx, callers, sessionIds, clerkIDs)
 	if err != nil {

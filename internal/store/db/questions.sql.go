@@ -111,7 +111,7 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        coalesce(g.role, '')::text AS role, coalesce(g.org_id, '00000000-0000-0000-0000-000000000000')::uuid AS grant_org_id,
        coalesce(g.resource_key, '00000000-0000-0000-0000-000000000000')::uuid AS grant_resource_key,
        (g.resource_key IS NULL AND g.org_id IS NOT NULL AND
-        (SELECT m.suspended FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = u.id))::boolean AS member_suspended
+        (SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = u.id AND m.suspended) IS NOT NULL)::boolean AS member_suspended
 FROM (
     SELECT unnest((SELECT $1::integer[])) AS n,
            unnest((SELECT $2::uuid[])) AS user_id, unnest((SELECT $3::text[])) AS clerk_id,
