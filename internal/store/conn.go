@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -37,7 +38,7 @@ func (c conn) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, err
 	if err != nil {
 		return nil, err
 	}
-	inner, err := c.inner().Query(ctx, sql, args...)
+	inner, err := c.inner().Query(ctx, sql, planned(sql, args)...)
 	if err != nil {
 		return nil, finish(err)
 	}
@@ -46,8 +47,20 @@ func (c conn) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, err
 
 func (c conn) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
 	return scanner(func(into ...any) error {
-		return c.store.breaker.run(ctx, func(ctx context.Context) error { return c.inner().QueryRow(ctx, sql, args...).Scan(into...) })
+		return c.store.breaker.run(ctx, func(ctx context.Context) error {
+			return c.inner().QueryRow(ctx, sql, planned(sql, args)...).Scan(into...)
+		})
 	})
+}
+
+// planned has a statement that is named as a list or a count planned for its own arguments, each time. Their filters
+// are optional, and the one plan that Postgres would settle on for a prepared statement can use the index of none.
+func planned(sql string, args []any) []any {
+	name, _, _ := strings.Cut(strings.TrimPrefix(sql, "-- name: "), " ")
+	if strings.HasSuffix(name, "List") || strings.HasSuffix(name, "Count") || strings.HasSuffix(name, "Counts") {
+		return append([]any{pgx.QueryExecModeCacheDescribe}, args...)
+	}
+	return args
 }
 
 type rows struct {
