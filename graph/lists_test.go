@@ -3,6 +3,7 @@ package graph_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	. "github.com/lintel-authz/lintel/internal/testkit"
@@ -66,6 +67,22 @@ func TestSearchTakesWildcardsAsPlainText(t *testing.T) {
 		admin.DoWith(map[string]any{"s": search, "org": org.String()}, `query($s: String, $org: ID) {
 			users(search: $s) { nodes { name } } orgs(search: $s) { nodes { name } } orgRoles(orgId: $org, search: $s) { nodes { name } } }`).
 			OK().Lists("users.nodes.#.name", want).Lists("orgs.nodes.#.name", want).Lists("orgRoles.nodes.#.name", want)
+	}
+}
+
+// A long search goes through the index of runs, which must find it wherever it starts and however it ends.
+func TestEveryPartOfANameFindsIt(t *testing.T) {
+	t.Parallel()
+	w := New(t, "default")
+	const name = `Zoë 5%\_ÅB 李 Qu'`
+	admin := w.Named("Boss").Holding(Platform, "ADMIN")
+	w.Named(name).Holding(Platform, "MEMBER")
+	letters := []rune(strings.ToUpper(name))
+	for start := range letters {
+		for end := start + 7; end <= len(letters); end++ {
+			admin.DoWith(map[string]any{"s": string(letters[start:end])}, `query($s: String) { users(search: $s) { totalCount nodes { name } } }`).
+				OK().Lists("users.nodes.#.name", name).Is("users.totalCount", 1)
+		}
 	}
 }
 

@@ -1,7 +1,7 @@
 -- +goose Up
 
 -- The views and functions here are Lintel's own, and no part of its public interface.
--- Each function is one STABLE SELECT, which Postgres inlines, so that a page stops at its LIMIT.
+-- Each function that returns rows is one STABLE SELECT, which Postgres inlines, so that a page stops at its LIMIT.
 
 -- The database's clock alone decides expiry, so every replica agrees and nothing needs sweeping.
 CREATE VIEW lintel.live_grants AS
@@ -37,16 +37,24 @@ LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = g.user_id
 LEFT JOIN lintel.resources res ON res.key = g.resource_key
 WHERE g.expires_at IS NULL AND NOT u.suspended AND NOT u.banned AND m.suspended IS NOT TRUE;
 
+-- The users of a higher level on the platform. Above an admin they are few, but a planner that is given a join
+-- cannot know it, and may read every grant for a page of fifty. Here it sees the roles' keys.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.users_above(platform_level integer) RETURNS uuid[]
+LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    higher CONSTANT text[] := ARRAY(SELECT key FROM lintel.roles WHERE level > platform_level);
+BEGIN
+    RETURN ARRAY(SELECT user_id FROM lintel.live_grants WHERE scope_key = '00000000-0000-0000-0000-000000000000' AND role = ANY (higher));
+END $$;
+-- +goose StatementEnd
+
 -- The ceiling on the platform. platform_level is -1 for anyone but a platform admin.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.visible_users(viewer uuid, platform_level integer)
 RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
     SELECT u.* FROM lintel.users u
-    WHERE (platform_level >= 0 OR u.id = viewer)
-      AND NOT EXISTS (
-        SELECT FROM lintel.live_grants g JOIN lintel.roles r ON r.key = g.role
-        WHERE g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000'
-          AND r.level > platform_level AND g.user_id <> viewer)
+    WHERE u.id = viewer OR platform_level >= 0 AND u.id <> ALL ((SELECT lintel.users_above(platform_level))::uuid[])
 $$;
 -- +goose StatementEnd
 
@@ -69,6 +77,41 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
 $$;
 -- +goose StatementEnd
 
+-- A long search, such as a full name or an address, is found by runs of six characters. Trigrams are too common for it:
+-- intersecting their lists takes ten times as long with ten times the users.
+-- The index has every third run of a user's text, so a search must try its own runs from each of three starts.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.runs(words text, start integer) RETURNS integer[] LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+DECLARE
+    runs integer[] := '{}';
+BEGIN
+    FOR i IN start .. length(words) - 5 BY 3 LOOP
+        runs := runs || hashtext(substr(words, i, 6));
+    END LOOP;
+    RETURN runs;
+END $$;
+-- +goose StatementEnd
+
+CREATE FUNCTION lintel.runs_of_user(name text, email text) RETURNS integer[] LANGUAGE sql IMMUTABLE PARALLEL SAFE
+AS $$ SELECT lintel.runs(lower(coalesce(name, '') || ' ' || coalesce(email, '')), 1) $$;
+CREATE INDEX users_runs ON lintel.users USING gin (lintel.runs_of_user(name, email));
+
+-- The text that a pattern of the form %text% looks for.
+CREATE FUNCTION lintel.sought(pattern text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
+AS $$ SELECT regexp_replace(lower(substr(pattern, 2, length(pattern) - 2)), '\\(.)', '\1', 'g') $$;
+
+-- Runs only narrow a search, and ILIKE decides it. IS TRUE keeps Postgres from asking the trigrams as well.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.user_matches(name text, email text, pattern text) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT CASE WHEN length(lintel.sought(pattern)) < 8 THEN name ILIKE pattern OR email ILIKE pattern
+    ELSE (name ILIKE pattern OR email ILIKE pattern) IS TRUE
+         AND (lintel.runs_of_user(name, email) @> lintel.runs(lintel.sought(pattern), 1)
+           OR lintel.runs_of_user(name, email) @> lintel.runs(lintel.sought(pattern), 2)
+           OR lintel.runs_of_user(name, email) @> lintel.runs(lintel.sought(pattern), 3))
+    END
+$$;
+-- +goose StatementEnd
+
 -- Rows and counts share the next three, so a count cannot reveal what a list hides. A null filter is off.
 -- A role is joined, and not tested with EXISTS, so that Postgres can start from its holders when they are few.
 
@@ -78,7 +121,7 @@ RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
     SELECT u.* FROM lintel.visible_users(viewer, platform_level) u
     LEFT JOIN lintel.live_grants g ON g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.role = with_role
     WHERE u.deleted_at IS NULL
-      AND (pattern IS NULL OR u.name ILIKE pattern OR u.email ILIKE pattern)
+      AND (pattern IS NULL OR lintel.user_matches(u.name, u.email, pattern))
       AND (is_suspended IS NULL OR (u.suspended OR u.banned) = is_suspended)
       AND (with_role IS NULL OR g.role IS NOT NULL)
 $$;
