@@ -67,9 +67,13 @@ soak: ## Run the property tests on new seeds, then fuzz each parser; SEED, ROUND
 	  echo "$$target"; go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit 1; \
 	done
 
+bench: ## Measure Lintel beside its peers; pass parts and flags as ARGS='viewer --rounds 3'
+	go run -C bench . $(ARGS)
+
 lint: $(LINT) $(INSTALLED) ## Run the linters and the type checker
 	go vet -tags tools,conformance ./...
 	$(LINT) run
+	cd bench && $(LINT) run
 	for package in conformance $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
 
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema, and the presets' tables
