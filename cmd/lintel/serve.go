@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -21,6 +22,10 @@ import (
 )
 
 const leastSecretBytes = 32
+
+// ballastBytes of heap are never touched, and so never resident. The collector counts them, and leaves as much more
+// room for garbage. Without them a busy server with a small heap is forever collecting.
+const ballastBytes = 24 << 20
 
 type serveCommand struct {
 	Addr             string           `env:"LINTEL_ADDR" default:":8080" help:"Where to listen."`
@@ -98,6 +103,7 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 	if err != nil {
 		return err
 	}
+	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	// What a library prints with the standard logger is JSON too.
 	slog.SetDefault(config.Log)
 	if config.Tracer, err = tracing.FromEnvironment(ctx, config.Log); err != nil {

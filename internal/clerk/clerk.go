@@ -15,7 +15,6 @@ import (
 	"github.com/clerk/clerk-sdk-go/v2/jwks"
 	"github.com/clerk/clerk-sdk-go/v2/session"
 	"github.com/clerk/clerk-sdk-go/v2/user"
-	"github.com/maypok86/otter/v2"
 )
 
 const apiTimeout = 3 * time.Second
@@ -45,7 +44,7 @@ type Client struct {
 	keys     *keyring
 	users    *user.Client
 	sessions *session.Client
-	verified *otter.Cache[tokenDigest, *Session]
+	verified *tokenCache
 }
 
 // New makes a client. It makes no request until one is needed.

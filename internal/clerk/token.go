@@ -13,7 +13,6 @@ import (
 	"github.com/clerk/clerk-sdk-go/v2/jwt"
 	"github.com/go-jose/go-jose/v4"
 	josejwt "github.com/go-jose/go-jose/v4/jwt"
-	"github.com/maypok86/otter/v2"
 
 	"github.com/lintel-authz/lintel/internal/fault"
 )
@@ -21,9 +20,8 @@ import (
 const (
 	algorithm = "RS256"
 	// leeway allows for clocks that differ. The SDK's default is none.
-	leeway         = 5 * time.Second
-	maxTokenBytes  = 16 << 10
-	tokensInMemory = 100_000
+	leeway        = 5 * time.Second
+	maxTokenBytes = 16 << 10
 )
 
 var clerkID = regexp.MustCompile(`^[\w-]{1,255}$`)
@@ -53,17 +51,6 @@ func (s *Session) SecondFactor() bool { return s.FactorAge[1] >= 0 }
 // ValidUntil is the last instant at which the token is accepted.
 func (s *Session) ValidUntil() time.Time { return s.ExpiresAt.Add(leeway) }
 
-type tokenDigest [sha256.Size]byte
-
-func newTokenCache() *otter.Cache[tokenDigest, *Session] {
-	return otter.Must(&otter.Options[tokenDigest, *Session]{
-		MaximumSize: tokensInMemory,
-		ExpiryCalculator: otter.ExpiryCreatingFunc(func(e otter.Entry[tokenDigest, *Session]) time.Duration {
-			return time.Until(e.Value.ValidUntil())
-		}),
-	})
-}
-
 // Verify checks a session token. It fails with UNAUTHENTICATED for a bad token,
 // and with SERVICE_UNAVAILABLE when the key to check it cannot be had.
 //
@@ -73,13 +60,12 @@ func (c *Client) Verify(ctx context.Context, token string) (*Session, error) {
 		return nil, badToken("it is too long", nil)
 	}
 	digest := tokenDigest(sha256.Sum256([]byte(token)))
-	s, ok := c.verified.GetIfPresent(digest)
-	if ok && time.Now().Before(s.ValidUntil()) && c.keys.known(s.keyID) != nil {
+	if s := c.verified.get(digest); s != nil && time.Now().Before(s.ValidUntil()) && c.keys.known(s.keyID) != nil {
 		return s, nil
 	}
 	s, err := c.verify(ctx, token)
 	if err == nil {
-		c.verified.Set(digest, s)
+		c.verified.set(digest, s)
 	}
 	return s, err
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"runtime"
 	"sync"
 	"time"
 )
@@ -71,6 +72,7 @@ func (g *Gather[K, V]) work() {
 
 // take closes the waiting batch to newcomers and returns it. With none waiting, the worker retires.
 func (g *Gather[K, V]) take() *batch[K, V] {
+	runtime.Gosched() // requests that are ready to run may join first, which costs nothing when there are none
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	b := g.next
