@@ -5,8 +5,6 @@ go 1.26.8
 // Some npm packages ship Go files.
 ignore node_modules
 
-ignore node_modules
-
 require (
 	github.com/99designs/gqlgen v0.17.98
 	github.com/agnivade/levenshtein v1.2.2

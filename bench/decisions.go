@@ -34,19 +34,22 @@ func decisions(ctx context.Context, r *rig) error {
 			return err
 		}
 	}
-	times, allocations := make([][]float64, len(names)), make([][]float64, len(names))
-	for range r.Rounds {
-		for i, decide := range deciders {
-			nanoseconds, allocated, err := timeDecisions(decide, questions, r.Turn/3)
-			if err != nil {
-				return fmt.Errorf("%s: %w", names[i], err)
+	heading("Decision", "Among", "ns", "Allocations", "Over Lintel's time")
+	// Among all the questions, most of a decision is the wait for memory. A thousand stay in the processor's cache.
+	for _, asked := range [][]question{questions, questions[:1000]} {
+		times, allocations := make([][]float64, len(names)), make([][]float64, len(names))
+		for range r.Rounds {
+			for i, decide := range deciders {
+				nanoseconds, allocated, err := timeDecisions(decide, asked, r.Turn/6)
+				if err != nil {
+					return fmt.Errorf("%s: %w", names[i], err)
+				}
+				times[i], allocations[i] = append(times[i], nanoseconds), append(allocations[i], allocated)
 			}
-			times[i], allocations[i] = append(times[i], nanoseconds), append(allocations[i], allocated)
 		}
-	}
-	heading("Decision", "ns", "Allocations", "Over Lintel's time")
-	for i, name := range names {
-		row(name, median(times[i]), fmt.Sprintf("%.0f", quantile(allocations[i], 0.5)), ratio(times[i], times[0]))
+		for i, name := range names {
+			row(name, fmt.Sprint(len(asked), " questions"), median(times[i]), fmt.Sprintf("%.0f", quantile(allocations[i], 0.5)), ratio(times[i], times[0]))
+		}
 	}
 	return ctx.Err()
 }
