@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	_ "embed"
+	"errors"
 	"fmt"
 	"log"
 
@@ -87,7 +88,7 @@ func (r *rig) database(ctx context.Context, name string, fill func(url string, c
 	if err = fill(r.databaseURL("unfinished"), conn); err == nil {
 		err = execAll(ctx, conn, "VACUUM ANALYZE", "CHECKPOINT")
 	}
-	if conn.Close(ctx); err != nil {
+	if err = errors.Join(err, conn.Close(ctx)); err != nil {
 		return "", err
 	}
 	return r.databaseURL(name), execAll(ctx, admin, "ALTER DATABASE unfinished RENAME TO "+pgx.Identifier{name}.Sanitize())

@@ -27,7 +27,7 @@ func viewer(ctx context.Context, r *rig) error {
 		return err
 	}
 	var requests, bareRequests []request
-	for _, i := range rand.Perm(len(members)) {
+	for _, i := range rand.Perm(len(members)) { //nolint:gosec // no secret
 		requests = append(requests, graphQL(tokens[i], viewerQuery, nil, viewerAnswer(members[i].Role)))
 		bareRequests = append(bareRequests, graphQL("", viewerQuery, nil, viewerAnswer("ORG_MEMBER")))
 	}
