@@ -43,7 +43,8 @@ var trials = map[string]func(*company) trial{
 		c.admin.SetStatus(c.member, "SUSPENDED", Platform).OK()
 		return try(c.orgOwner, c.member, `{ viewer { id user { email } role platformRole activeOrg { name } orgRoles { role } availableRoles
 			accessibleRoles(orgId: %q) permissions(orgId: %[1]q) can(permission: "org.delete", orgId: %[1]q) { allowed reason }
-			hasRole(role: ORG_OWNER, orgId: %[1]q) resources(kind: "folder") { nodes { id } } invitations { nodes { id } } } }`, c.folder().Org)
+			hasRole(role: ORG_OWNER, orgId: %[1]q) operations(orgId: %[1]q) givableRoles(orgId: %[1]q)
+			resources(kind: "folder") { nodes { id } } invitations { nodes { id } } } }`, c.folder().Org)
 	},
 	"Query.route": func(c *company) trial { return try(c.admin, nil, `{ route(path: "/admin") { allowed redirect } }`) },
 	"Query.roles": func(c *company) trial { return try(c.admin, c.Anonymous(), `{ roles { key label } }`) },
