@@ -23,7 +23,7 @@ INSTALLED := $(addsuffix /node_modules/.package-lock.json,conformance web/consol
 # This is empty unless Node.js is one that Vite runs on.
 NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | awk -F '[v.]' '$$2 > 22 || $$2 == 22 && $$3 >= 12 || $$2 == 20 && $$3 >= 19')
 
-.PHONY: help dev build pages install dist test test-go test-browser race soak bench lint generate check-generated check-example check-archive
+.PHONY: help dev build pages install dist test test-go test-browser race soak bench lint generate tables check-generated check-example check-archive
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -76,17 +76,20 @@ lint: $(LINT) $(INSTALLED) ## Run the linters and the type checker
 	cd bench && $(LINT) run
 	for package in conformance $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
 
-generate: $(SQLC) ## Regenerate the code from queries/ and the schema, and the presets' tables
+generate: $(SQLC) ## Regenerate the code from queries/ and the schema
 	$(SQLC) generate
 	go tool gqlgen generate
+
+# This is apart from generate, because the presets lack the permissions that an adopter's own fields ask for.
+tables: ## Regenerate the presets' tables, and the example apps' types
 	go run ./cmd/lintel policy types default > examples/apps/hooks/src/policy.ts
 	rm -rf docs/presets && mkdir docs/presets
 	for preset in $(PRESETS); do go run ./cmd/lintel policy matrix $$preset > docs/presets/$$preset.md || exit; done
 
 check-generated: ## Fail if the generated code or go.mod is not current
-	@before=$$(find $(GENERATED) -type f | sort | xargs cksum) && $(MAKE) generate && \
+	@before=$$(find $(GENERATED) -type f | sort | xargs cksum) && $(MAKE) generate && $(MAKE) tables && \
 	  [ "$$before" = "$$(find $(GENERATED) -type f | sort | xargs cksum)" ] || \
-	  { echo 'The generated code was stale. Commit what `make generate` wrote.'; exit 1; }
+	  { echo 'The generated code was stale. Commit what `make generate tables` wrote.'; exit 1; }
 	go mod tidy -diff
 
 check-example: $(SQLC) ## Add examples/tickets to a scratch copy, as docs/own-fields.md says, and test it
