@@ -73,7 +73,7 @@ func TestAManagerDemotedWhileWaitingClosesNoTicket(t *testing.T) {
 		func() *Result { return c.manager.Do(closeTicket, c.acme, ticket) },
 	)
 	results[0].OK()
-	results[1].Fails("FORBIDDEN").Says("tickets.triage")
+	results[1].Fails("FORBIDDEN").Says("You need Manager or higher in Acme.")
 	c.member.Do(`{ tickets { closedAt } }`).Is("tickets.0.closedAt", nil)
 }
 
