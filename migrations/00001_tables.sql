@@ -61,7 +61,9 @@ CREATE TABLE lintel.users (
     clerk_updated_at timestamptz,
     created_at       timestamptz NOT NULL DEFAULT statement_timestamp(),
     -- A deleted user's row stays, with nothing personal in it, so that a late webhook cannot bring them back.
-    deleted_at       timestamptz
+    deleted_at       timestamptz,
+    -- What search looks in. It is stored because ILIKE would lower each row's text again, at four times the cost.
+    searched         text NOT NULL GENERATED ALWAYS AS (lower(coalesce(name, '') || E'\n' || coalesce(email, ''))) STORED
 );
 CREATE INDEX users_verified_emails ON lintel.users USING gin (verified_emails);
 
@@ -82,7 +84,8 @@ CREATE TABLE lintel.orgs (
 -- What an org says about a member, apart from their roles. A row counts only while an org grant is live.
 CREATE TABLE lintel.memberships (
     org_id    uuid NOT NULL REFERENCES lintel.orgs ON DELETE CASCADE,
-    user_id   uuid NOT NULL REFERENCES lintel.users,
+    -- It needs no foreign key, since that grant has one.
+    user_id   uuid NOT NULL,
     name      text,
     suspended boolean NOT NULL DEFAULT false,
     PRIMARY KEY (org_id, user_id)
@@ -160,17 +163,17 @@ CREATE TABLE lintel.audit_events (
     reason        text,
     request_id    text NOT NULL
 );
-CREATE INDEX audit_events_org ON lintel.audit_events (org_id, seq);
+CREATE INDEX audit_events_org ON lintel.audit_events (org_id, seq) WHERE org_id IS NOT NULL;
 CREATE INDEX audit_events_target ON lintel.audit_events (target_id, seq);
 CREATE INDEX audit_events_actor ON lintel.audit_events (actor_id, seq) WHERE actor_id IS NOT NULL;
 CREATE INDEX audit_events_action ON lintel.audit_events (action, seq);
 
 -- The names in a rename stand apart from the event, so that they can be erased with the person.
 CREATE TABLE lintel.audit_names (
-    seq     bigint PRIMARY KEY,
-    user_id uuid NOT NULL REFERENCES lintel.users,
-    before  text,
-    after   text
+    event_id uuid PRIMARY KEY,
+    user_id  uuid NOT NULL REFERENCES lintel.users,
+    before   text,
+    after    text
 );
 CREATE INDEX audit_names_user ON lintel.audit_names (user_id);
 

@@ -92,22 +92,20 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
-CREATE FUNCTION lintel.runs_of_user(name text, email text) RETURNS integer[] LANGUAGE sql IMMUTABLE PARALLEL SAFE
-AS $$ SELECT lintel.runs(lower(coalesce(name, '') || ' ' || coalesce(email, '')), 1) $$;
-CREATE INDEX users_runs ON lintel.users USING gin (lintel.runs_of_user(name, email));
+CREATE INDEX users_runs ON lintel.users USING gin (lintel.runs(searched, 1));
 
 -- The text that a pattern of the form %text% looks for.
 CREATE FUNCTION lintel.sought(pattern text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
 AS $$ SELECT regexp_replace(lower(substr(pattern, 2, length(pattern) - 2)), '\\(.)', '\1', 'g') $$;
 
--- Runs only narrow a search, and ILIKE decides it. IS TRUE keeps Postgres from asking the trigrams as well.
+-- Runs only narrow a search, and LIKE decides it. IS TRUE keeps Postgres from asking the trigrams as well.
 -- +goose StatementBegin
-CREATE FUNCTION lintel.user_matches(name text, email text, pattern text) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
-    SELECT CASE WHEN length(lintel.sought(pattern)) < 8 THEN name ILIKE pattern OR email ILIKE pattern
-    ELSE (name ILIKE pattern OR email ILIKE pattern) IS TRUE
-         AND (lintel.runs_of_user(name, email) @> lintel.runs(lintel.sought(pattern), 1)
-           OR lintel.runs_of_user(name, email) @> lintel.runs(lintel.sought(pattern), 2)
-           OR lintel.runs_of_user(name, email) @> lintel.runs(lintel.sought(pattern), 3))
+CREATE FUNCTION lintel.user_matches(searched text, pattern text) RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT CASE WHEN length(lintel.sought(pattern)) < 8 THEN searched LIKE lower(pattern)
+    ELSE (searched LIKE lower(pattern)) IS TRUE
+         AND (lintel.runs(searched, 1) @> lintel.runs(lintel.sought(pattern), 1)
+           OR lintel.runs(searched, 1) @> lintel.runs(lintel.sought(pattern), 2)
+           OR lintel.runs(searched, 1) @> lintel.runs(lintel.sought(pattern), 3))
     END
 $$;
 -- +goose StatementEnd
@@ -121,7 +119,7 @@ RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
     SELECT u.* FROM lintel.visible_users(viewer, platform_level) u
     LEFT JOIN lintel.live_grants g ON g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.role = with_role
     WHERE u.deleted_at IS NULL
-      AND (pattern IS NULL OR lintel.user_matches(u.name, u.email, pattern))
+      AND (pattern IS NULL OR lintel.user_matches(u.searched, pattern))
       AND (is_suspended IS NULL OR (u.suspended OR u.banned) = is_suspended)
       AND (with_role IS NULL OR g.role IS NOT NULL)
 $$;
@@ -135,7 +133,7 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
     LEFT JOIN lintel.live_grants g ON g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = with_role
     WHERE (is_suspended IS NULL OR m.suspended = is_suspended)
       AND (pattern IS NULL OR m.name ILIKE pattern OR EXISTS (
-        SELECT FROM lintel.users u WHERE u.id = m.user_id AND (u.name ILIKE pattern OR u.email ILIKE pattern)))
+        SELECT FROM lintel.users u WHERE u.id = m.user_id AND u.searched LIKE lower(pattern)))
       AND (with_role IS NULL OR g.role IS NOT NULL)
 $$;
 -- +goose StatementEnd

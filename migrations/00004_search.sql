@@ -10,7 +10,7 @@ DECLARE
 BEGIN
     CREATE EXTENSION IF NOT EXISTS pg_trgm SCHEMA public;
     SELECT extnamespace::regnamespace INTO home FROM pg_extension WHERE extname = 'pg_trgm';
-    EXECUTE format('CREATE INDEX users_search ON lintel.users USING gin (name %1$s.gin_trgm_ops, email %1$s.gin_trgm_ops)', home);
+    EXECUTE format('CREATE INDEX users_search ON lintel.users USING gin (searched %1$s.gin_trgm_ops)', home);
     EXECUTE format('CREATE INDEX orgs_search ON lintel.orgs USING gin (name %1$s.gin_trgm_ops, slug %1$s.gin_trgm_ops)', home);
 EXCEPTION WHEN insufficient_privilege OR feature_not_supported OR undefined_file OR invalid_schema_name THEN
     RAISE WARNING 'Lintel''s search will have no index, because pg_trgm cannot be used: %', SQLERRM;

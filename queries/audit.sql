@@ -1,20 +1,19 @@
--- name: AuditInsert :one
-INSERT INTO lintel.audit_events (action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
+-- name: AuditInsert :exec
+INSERT INTO lintel.audit_events (id, action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
                                  previous_role, role, before, after, reason, request_id)
-VALUES (@action, @actor_id, @impersonator, @target_id, @org_id, @resource_kind, @resource_id,
-        @previous_role, @role, @before, @after, @reason, @request_id)
-RETURNING seq;
+VALUES (@id, @action, @actor_id, @impersonator, @target_id, @org_id, @resource_kind, @resource_id,
+        @previous_role, @role, @before, @after, @reason, @request_id);
 
 -- name: AuditNamesInsert :exec
-INSERT INTO lintel.audit_names (seq, user_id, before, after) VALUES (@seq, @user_id, @before, @after);
+INSERT INTO lintel.audit_names (event_id, user_id, before, after) VALUES (@event_id, @user_id, @before, @after);
 
 -- name: AuditList :many
 -- An event shows if its target does. Two kinds have no target in sight, and are judged by their role instead:
 -- an invitation, and the event that ended a membership.
-SELECT sqlc.embed(e), (n.seq IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
+SELECT sqlc.embed(e), (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        impersonator.id AS impersonator_id
 FROM lintel.audit_events e
-LEFT JOIN lintel.audit_names n ON n.seq = e.seq
+LEFT JOIN lintel.audit_names n ON n.event_id = e.id
 LEFT JOIN lintel.users impersonator ON impersonator.clerk_id = e.impersonator
 WHERE (sqlc.narg(org_id)::uuid IS NULL OR e.org_id = sqlc.narg(org_id))
   AND (sqlc.arg(below)::boolean OR e.org_id IS NOT DISTINCT FROM sqlc.narg(org_id) AND e.resource_id IS NULL)

@@ -31,7 +31,7 @@ FROM lintel.audit_events e
 LEFT JOIN lintel.users actor ON actor.id = e.actor_id
 LEFT JOIN lintel.users target ON target.id = e.target_id
 LEFT JOIN lintel.orgs o ON o.id = e.org_id
-LEFT JOIN lintel.audit_names n ON n.seq = e.seq
+LEFT JOIN lintel.audit_names n ON n.event_id = e.id
 WHERE e.seq > sqlc.arg(after)::bigint
 ORDER BY e.seq
 LIMIT sqlc.arg(most)::integer;

@@ -1,9 +1,11 @@
--- The arrays of one statement run in step. In them, empty text and the nil UUID stand for null.
+-- New rows go in by COPY. The arrays of any other statement run in step, and in them empty text stands for null.
 
 -- name: BulkBegin :one
 -- Tables grow many times over within an import, so a plan that scans one, made while it was small, must not be kept.
+-- What it adds to a GIN index is left pending, for ImportMergeIndexes.
 SELECT statement_timestamp()::timestamptz AS now
-FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'off', true) AS jit;
+FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'off', true) AS jit,
+     set_config('gin_pending_list_limit', '64MB', true) AS pending;
 
 -- name: ImportKnownUsers :many
 SELECT id, clerk_id, email, verified_emails, name, suspended, banned,
@@ -31,27 +33,21 @@ SELECT scope_key, role, count(*) AS total FROM lintel.held_grants WHERE role = A
 -- name: ImportKeeperCounts :many
 SELECT scope_key, role, count(*) AS total FROM lintel.keepers WHERE role = ANY (sqlc.arg(roles)::text[]) GROUP BY scope_key, role;
 
--- name: ImportUsers :exec
-INSERT INTO lintel.users (id, clerk_id, email, verified_emails, name, suspended, banned, deleted_at)
-SELECT u.id, u.clerk_id, nullif(u.email, ''), string_to_array(u.verified, ' '), nullif(u.name, ''), u.suspended, u.banned,
-       CASE WHEN u.deleted THEN statement_timestamp() END
-FROM (SELECT unnest(sqlc.arg(ids)::uuid[]) AS id, unnest(sqlc.arg(clerk_ids)::text[]) AS clerk_id, unnest(sqlc.arg(emails)::text[]) AS email,
-             unnest(sqlc.arg(verified)::text[]) AS verified, unnest(sqlc.arg(names)::text[]) AS name,
-             unnest(sqlc.arg(suspended)::boolean[]) AS suspended, unnest(sqlc.arg(banned)::boolean[]) AS banned,
-             unnest(sqlc.arg(deleted)::boolean[]) AS deleted) u
-ON CONFLICT (clerk_id) DO UPDATE
-SET email = excluded.email, verified_emails = excluded.verified_emails, name = excluded.name,
-    suspended = excluded.suspended, banned = excluded.banned;
+-- name: ImportUsers :copyfrom
+INSERT INTO lintel.users (id, clerk_id, email, verified_emails, name, suspended, banned, deleted_at) VALUES ($1, $2, $3, $4, $5, $6, $7, $8);
 
--- name: ImportOrgs :exec
-INSERT INTO lintel.orgs (id, name, slug)
-SELECT unnest(sqlc.arg(ids)::uuid[]), unnest(sqlc.arg(names)::text[]), unnest(sqlc.arg(slugs)::text[]);
+-- name: ImportUserChanges :exec
+UPDATE lintel.users u
+SET email = nullif(c.email, ''), verified_emails = string_to_array(c.verified, ' '), name = nullif(c.name, ''), suspended = c.suspended, banned = c.banned
+FROM (SELECT unnest(sqlc.arg(ids)::uuid[]) AS id, unnest(sqlc.arg(emails)::text[]) AS email, unnest(sqlc.arg(verified)::text[]) AS verified,
+             unnest(sqlc.arg(names)::text[]) AS name, unnest(sqlc.arg(suspended)::boolean[]) AS suspended, unnest(sqlc.arg(banned)::boolean[]) AS banned) c
+WHERE u.id = c.id;
 
--- name: ImportResources :exec
-INSERT INTO lintel.resources (key, kind, id, org_id, path)
-SELECT r.key, r.kind, r.id, nullif(r.org_id, '00000000-0000-0000-0000-000000000000'), string_to_array(r.path, ' ')::uuid[]
-FROM (SELECT unnest(sqlc.arg(keys)::uuid[]) AS key, unnest(sqlc.arg(kinds)::text[]) AS kind, unnest(sqlc.arg(ids)::text[]) AS id,
-             unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(paths)::text[]) AS path) r;
+-- name: ImportOrgs :copyfrom
+INSERT INTO lintel.orgs (id, name, slug) VALUES ($1, $2, $3);
+
+-- name: ImportResources :copyfrom
+INSERT INTO lintel.resources (key, kind, id, org_id, path) VALUES ($1, $2, $3, $4, $5);
 
 -- name: ImportClear :exec
 -- Makes room for a user's new grants at a scope. Joining also clears what an expired membership left.
@@ -62,46 +58,30 @@ WITH place AS (
 )
 DELETE FROM lintel.grants g USING place WHERE g.user_id = place.user_id AND g.scope_key = place.key;
 
--- name: ImportMemberships :exec
-INSERT INTO lintel.memberships (org_id, user_id, name, suspended)
-SELECT m.org_id, m.user_id, nullif(m.name, ''), m.suspended
+-- name: ImportMemberships :copyfrom
+INSERT INTO lintel.memberships (org_id, user_id, name, suspended) VALUES ($1, $2, $3, $4);
+
+-- name: ImportMembershipChanges :exec
+UPDATE lintel.memberships m SET name = nullif(c.name, ''), suspended = c.suspended
 FROM (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(user_ids)::uuid[]) AS user_id,
-             unnest(sqlc.arg(names)::text[]) AS name, unnest(sqlc.arg(suspended)::boolean[]) AS suspended) m
-ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = excluded.suspended;
+             unnest(sqlc.arg(names)::text[]) AS name, unnest(sqlc.arg(suspended)::boolean[]) AS suspended) c
+WHERE m.org_id = c.org_id AND m.user_id = c.user_id;
 
--- name: ImportGrants :exec
-INSERT INTO lintel.grants (user_id, role, org_id, resource_key, expires_at)
-SELECT g.user_id, g.role, nullif(g.org_id, '00000000-0000-0000-0000-000000000000'),
-       nullif(g.resource_key, '00000000-0000-0000-0000-000000000000'), nullif(g.expires_at, '')::timestamptz
-FROM (SELECT unnest(sqlc.arg(user_ids)::uuid[]) AS user_id, unnest(sqlc.arg(roles)::text[]) AS role, unnest(sqlc.arg(org_ids)::uuid[]) AS org_id,
-             unnest(sqlc.arg(keys)::uuid[]) AS resource_key, unnest(sqlc.arg(ends)::text[]) AS expires_at) g;
+-- name: ImportGrants :copyfrom
+INSERT INTO lintel.grants (user_id, role, org_id, resource_key, expires_at) VALUES ($1, $2, $3, $4, $5);
 
--- name: ImportEvents :exec
-WITH e AS (
-    SELECT unnest(sqlc.arg(actions)::text[]) AS action, unnest(sqlc.arg(targets)::uuid[]) AS target_id, unnest(sqlc.arg(org_ids)::uuid[]) AS org_id,
-           unnest(sqlc.arg(kinds)::text[]) AS kind, unnest(sqlc.arg(ids)::text[]) AS id, unnest(sqlc.arg(previous_roles)::text[]) AS previous_role,
-           unnest(sqlc.arg(roles)::text[]) AS role, unnest(sqlc.arg(befores)::text[]) AS before, unnest(sqlc.arg(afters)::text[]) AS after
-)
-INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, reason, request_id)
-SELECT e.action, nullif(e.target_id, '00000000-0000-0000-0000-000000000000'), nullif(e.org_id, '00000000-0000-0000-0000-000000000000'),
-       nullif(e.kind, ''), nullif(e.id, ''), nullif(e.previous_role, ''), nullif(e.role, ''),
-       nullif(e.before, '')::jsonb, nullif(e.after, '')::jsonb, sqlc.arg(reason)::text, sqlc.arg(request_id)::text
-FROM e;
+-- name: ImportEvents :copyfrom
+INSERT INTO lintel.audit_events (id, action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
+                                 previous_role, role, before, after, reason, request_id)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14);
 
--- name: ImportRenames :exec
-WITH renamed AS MATERIALIZED (
-    SELECT gen_random_uuid() AS id, r.* FROM (
-        SELECT unnest(sqlc.arg(actions)::text[]) AS action, unnest(sqlc.arg(targets)::uuid[]) AS target_id, unnest(sqlc.arg(org_ids)::uuid[]) AS org_id,
-               unnest(sqlc.arg(befores)::text[]) AS before, unnest(sqlc.arg(afters)::text[]) AS after) r
-), events AS (
-    INSERT INTO lintel.audit_events (id, action, target_id, org_id, reason, request_id)
-    SELECT renamed.id, renamed.action, renamed.target_id, nullif(renamed.org_id, '00000000-0000-0000-0000-000000000000'),
-           sqlc.arg(reason)::text, sqlc.arg(request_id)::text
-    FROM renamed
-    RETURNING seq, id
-)
-INSERT INTO lintel.audit_names (seq, user_id, before, after)
-SELECT events.seq, renamed.target_id, nullif(renamed.before, ''), renamed.after FROM events JOIN renamed ON renamed.id = events.id;
+-- name: ImportEventNames :copyfrom
+INSERT INTO lintel.audit_names (event_id, user_id, before, after) VALUES ($1, $2, $3, $4);
+
+-- name: ImportMergeIndexes :exec
+-- Each search reads through all that is pending. Any connection can merge it, committed or not.
+SELECT gin_clean_pending_list(c.oid) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_am am ON am.oid = c.relam
+WHERE c.relnamespace = 'lintel'::regnamespace AND am.amname = 'gin' AND pg_has_role(c.relowner, 'USAGE');
 
 -- name: ImportAnalyze :exec
 ANALYZE lintel.users, lintel.orgs, lintel.memberships, lintel.resources, lintel.grants, lintel.audit_events;

@@ -105,7 +105,7 @@ func (d *Directory) Import(ctx context.Context, job Import) (Imported, error) {
 		case job.DryRun:
 			return errDryRun
 		}
-		return r.write(ctx)
+		return r.write(ctx, d.Store.Queries)
 	})
 	if err != nil && !errors.Is(err, errDryRun) {
 		return Imported{}, err

@@ -27,8 +27,17 @@ type event struct {
 }
 
 func (t *tx) record(ctx context.Context, e event) error {
-	row := db.AuditInsertParams{
-		Action: e.action, TargetID: nullable(e.target), OrgID: nullable(e.scope.Org), PreviousRole: nullable(e.previousRole),
+	row, names := t.rowsOf(e)
+	if err := t.q.AuditInsert(ctx, row); err != nil || names == nil {
+		return err
+	}
+	return t.q.AuditNamesInsert(ctx, *names)
+}
+
+// rowsOf is an event as it is stored. Only a rename has names.
+func (t *tx) rowsOf(e event) (row db.AuditInsertParams, names *db.AuditNamesInsertParams) {
+	row = db.AuditInsertParams{
+		ID: newID(), Action: e.action, TargetID: nullable(e.target), OrgID: nullable(e.scope.Org), PreviousRole: nullable(e.previousRole),
 		Role: nullable(e.role), Before: e.before.json(), After: e.after.json(), Reason: nullable(e.reason), RequestID: t.requestID,
 	}
 	if t.actor != nil {
@@ -37,11 +46,19 @@ func (t *tx) record(ctx context.Context, e event) error {
 	if r := e.scope.Resource; r != nil {
 		row.ResourceKind, row.ResourceID = &r.Kind, &r.ID
 	}
-	seq, err := t.q.AuditInsert(ctx, row)
-	if err != nil || e.names == nil {
-		return err
+	if e.names != nil {
+		names = &db.AuditNamesInsertParams{EventID: row.ID, UserID: e.target, Before: e.names[0], After: e.names[1]}
 	}
-	return t.q.AuditNamesInsert(ctx, db.AuditNamesInsertParams{Seq: seq, UserID: e.target, Before: e.names[0], After: e.names[1]})
+	return row, names
+}
+
+// suspension makes e the event in which a user or a member, as noun says, is suspended or reinstated.
+func suspension(e event, noun string, suspended bool) event {
+	e.action, e.before, e.after = noun+".reinstated", values{"status": statusOf(!suspended)}, values{"status": statusOf(suspended)}
+	if suspended {
+		e.action = noun + ".suspended"
+	}
+	return e
 }
 
 func (v values) json() []byte {

@@ -95,14 +95,12 @@ func (v *Viewer) SetUserStatus(ctx context.Context, args SetUserStatusInput) (*P
 		if was == suspend {
 			return nil
 		}
-		e.action, e.before, e.after = noun+".reinstated", values{"status": statusOf(was)}, values{"status": args.Status}
 		if suspend {
-			e.action = noun + ".suspended"
 			if err := t.requireOtherKeepers(ctx, target.ID, org); err != nil {
 				return err
 			}
 		}
-		if err := t.record(ctx, e); err != nil {
+		if err := t.record(ctx, suspension(e, noun, suspend)); err != nil {
 			return err
 		}
 		if org != uuid.Nil {

@@ -53,6 +53,14 @@ func (c conn) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
 	})
 }
 
+func (c conn) CopyFrom(ctx context.Context, table pgx.Identifier, columns []string, source pgx.CopyFromSource) (copied int64, err error) {
+	err = c.store.breaker.run(ctx, func(ctx context.Context) (err error) {
+		copied, err = c.inner().CopyFrom(ctx, table, columns, source)
+		return err
+	})
+	return copied, err
+}
+
 // planned has a statement that is named as a list or a count planned for its own arguments, each time. Their filters
 // are optional, and the one plan that Postgres would settle on for a prepared statement can use the index of none.
 func planned(sql string, args []any) []any {

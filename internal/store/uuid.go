@@ -19,13 +19,20 @@ func passUUIDsAsBytes(_ context.Context, conn *pgx.Conn) error {
 type uuidCodec struct{ pgtype.UUIDCodec }
 
 func (c uuidCodec) PlanEncode(m *pgtype.Map, oid uint32, format int16, value any) pgtype.EncodePlan {
-	if _, ours := value.(uuid.UUID); ours && format == pgtype.BinaryFormatCode {
-		return c
+	switch value.(type) {
+	case uuid.UUID, *uuid.UUID:
+		if format == pgtype.BinaryFormatCode {
+			return c
+		}
 	}
 	return c.UUIDCodec.PlanEncode(m, oid, format, value)
 }
 
+// Encode is never given a nil pointer, which pgx sends as null by itself.
 func (uuidCodec) Encode(value any, buf []byte) ([]byte, error) {
+	if id, ok := value.(*uuid.UUID); ok {
+		return append(buf, id[:]...), nil
+	}
 	id := value.(uuid.UUID)
 	return append(buf, id[:]...), nil
 }

@@ -9,15 +9,15 @@ import (
 	"github.com/google/uuid"
 )
 
-const auditInsert = `-- name: AuditInsert :one
-INSERT INTO lintel.audit_events (action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
+const auditInsert = `-- name: AuditInsert :exec
+INSERT INTO lintel.audit_events (id, action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
                                  previous_role, role, before, after, reason, request_id)
-VALUES ($1, $2, $3, $4, $5, $6, $7,
-        $8, $9, $10, $11, $12, $13)
-RETURNING seq
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8,
+        $9, $10, $11, $12, $13, $14)
 `
 
 type AuditInsertParams struct {
+	ID           uuid.UUID
 	Action       string
 	ActorID      *uuid.UUID
 	Impersonator *string
@@ -33,8 +33,9 @@ type AuditInsertParams struct {
 	RequestID    string
 }
 
-func (q *Queries) AuditInsert(ctx context.Context, arg AuditInsertParams) (int64, error) {
-	row := q.db.QueryRow(ctx, auditInsert,
+func (q *Queries) AuditInsert(ctx context.Context, arg AuditInsertParams) error {
+	_, err := q.db.Exec(ctx, auditInsert,
+		arg.ID,
 		arg.Action,
 		arg.ActorID,
 		arg.Impersonator,
@@ -49,16 +50,14 @@ func (q *Queries) AuditInsert(ctx context.Context, arg AuditInsertParams) (int64
 		arg.Reason,
 		arg.RequestID,
 	)
-	var seq int64
-	err := row.Scan(&seq)
-	return seq, err
+	return err
 }
 
 const auditList = `-- name: AuditList :many
-SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, (n.seq IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
+SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        impersonator.id AS impersonator_id
 FROM lintel.audit_events e
-LEFT JOIN lintel.audit_names n ON n.seq = e.seq
+LEFT JOIN lintel.audit_names n ON n.event_id = e.id
 LEFT JOIN lintel.users impersonator ON impersonator.clerk_id = e.impersonator
 WHERE ($1::uuid IS NULL OR e.org_id = $1)
   AND ($2::boolean OR e.org_id IS NOT DISTINCT FROM $1 AND e.resource_id IS NULL)
@@ -160,19 +159,19 @@ func (q *Queries) AuditList(ctx context.Context, arg AuditListParams) ([]AuditLi
 }
 
 const auditNamesInsert = `-- name: AuditNamesInsert :exec
-INSERT INTO lintel.audit_names (seq, user_id, before, after) VALUES ($1, $2, $3, $4)
+INSERT INTO lintel.audit_names (event_id, user_id, before, after) VALUES ($1, $2, $3, $4)
 `
 
 type AuditNamesInsertParams struct {
-	Seq    int64
-	UserID uuid.UUID
-	Before *string
-	After  *string
+	EventID uuid.UUID
+	UserID  uuid.UUID
+	Before  *string
+	After   *string
 }
 
 func (q *Queries) AuditNamesInsert(ctx context.Context, arg AuditNamesInsertParams) error {
 	_, err := q.db.Exec(ctx, auditNamesInsert,
-		arg.Seq,
+		arg.EventID,
 		arg.UserID,
 		arg.Before,
 		arg.After,

@@ -13,11 +13,13 @@ import (
 const bulkBegin = `-- name: BulkBegin :one
 
 SELECT statement_timestamp()::timestamptz AS now
-FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'off', true) AS jit
+FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'off', true) AS jit,
+     set_config('gin_pending_list_limit', '64MB', true) AS pending
 `
 
-// The arrays of one statement run in step. In them, empty text and the nil UUID stand for null.
+// New rows go in by COPY. The arrays of any other statement run in step, and in them empty text stands for null.
 // Tables grow many times over within an import, so a plan that scans one, made while it was small, must not be kept.
+// What it adds to a GIN index is left pending, for ImportMergeIndexes.
 func (q *Queries) BulkBegin(ctx context.Context) (time.Time, error) {
 	row := q.db.QueryRow(ctx, bulkBegin)
 	var now time.Time
@@ -49,75 +51,36 @@ func (q *Queries) ImportClear(ctx context.Context, userIds []uuid.UUID, keys []u
 	return err
 }
 
-const importEvents = `-- name: ImportEvents :exec
-WITH e AS (
-    SELECT unnest($3::text[]) AS action, unnest($4::uuid[]) AS target_id, unnest($5::uuid[]) AS org_id,
-           unnest($6::text[]) AS kind, unnest($7::text[]) AS id, unnest($8::text[]) AS previous_role,
-           unnest($9::text[]) AS role, unnest($10::text[]) AS before, unnest($11::text[]) AS after
-)
-INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, reason, request_id)
-SELECT e.action, nullif(e.target_id, '00000000-0000-0000-0000-000000000000'), nullif(e.org_id, '00000000-0000-0000-0000-000000000000'),
-       nullif(e.kind, ''), nullif(e.id, ''), nullif(e.previous_role, ''), nullif(e.role, ''),
-       nullif(e.before, '')::jsonb, nullif(e.after, '')::jsonb, $1::text, $2::text
-FROM e
-`
+type ImportEventNamesParams struct {
+	EventID uuid.UUID
+	UserID  uuid.UUID
+	Before  *string
+	After   *string
+}
 
 type ImportEventsParams struct {
-	Reason        string
-	RequestID     string
-	Actions       []string
-	Targets       []uuid.UUID
-	OrgIDs        []uuid.UUID
-	Kinds         []string
-	Ids           []string
-	PreviousRoles []string
-	Roles         []string
-	Befores       []string
-	Afters        []string
+	ID           uuid.UUID
+	Action       string
+	ActorID      *uuid.UUID
+	Impersonator *string
+	TargetID     *uuid.UUID
+	OrgID        *uuid.UUID
+	ResourceKind *string
+	ResourceID   *string
+	PreviousRole *string
+	Role         *string
+	Before       []byte
+	After        []byte
+	Reason       *string
+	RequestID    string
 }
-
-func (q *Queries) ImportEvents(ctx context.Context, arg ImportEventsParams) error {
-	_, err := q.db.Exec(ctx, importEvents,
-		arg.Reason,
-		arg.RequestID,
-		arg.Actions,
-		arg.Targets,
-		arg.OrgIDs,
-		arg.Kinds,
-		arg.Ids,
-		arg.PreviousRoles,
-		arg.Roles,
-		arg.Befores,
-		arg.Afters,
-	)
-	return err
-}
-
-const importGrants = `-- name: ImportGrants :exec
-INSERT INTO lintel.grants (user_id, role, org_id, resource_key, expires_at)
-SELECT g.user_id, g.role, nullif(g.org_id, '00000000-0000-0000-0000-000000000000'),
-       nullif(g.resource_key, '00000000-0000-0000-0000-000000000000'), nullif(g.expires_at, '')::timestamptz
-FROM (SELECT unnest($1::uuid[]) AS user_id, unnest($2::text[]) AS role, unnest($3::uuid[]) AS org_id,
-             unnest($4::uuid[]) AS resource_key, unnest($5::text[]) AS expires_at) g
-`
 
 type ImportGrantsParams struct {
-	UserIds []uuid.UUID
-	Roles   []string
-	OrgIDs  []uuid.UUID
-	Keys    []uuid.UUID
-	Ends    []string
-}
-
-func (q *Queries) ImportGrants(ctx context.Context, arg ImportGrantsParams) error {
-	_, err := q.db.Exec(ctx, importGrants,
-		arg.UserIds,
-		arg.Roles,
-		arg.OrgIDs,
-		arg.Keys,
-		arg.Ends,
-	)
-	return err
+	UserID      uuid.UUID
+	Role        string
+	OrgID       *uuid.UUID
+	ResourceKey *uuid.UUID
+	ExpiresAt   *time.Time
 }
 
 const importHolderCounts = `-- name: ImportHolderCounts :many
@@ -339,23 +302,22 @@ func (q *Queries) ImportKnownUsers(ctx context.Context, clerkIds []string) ([]Im
 	return items, nil
 }
 
-const importMemberships = `-- name: ImportMemberships :exec
-INSERT INTO lintel.memberships (org_id, user_id, name, suspended)
-SELECT m.org_id, m.user_id, nullif(m.name, ''), m.suspended
+const importMembershipChanges = `-- name: ImportMembershipChanges :exec
+UPDATE lintel.memberships m SET name = nullif(c.name, ''), suspended = c.suspended
 FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id,
-             unnest($3::text[]) AS name, unnest($4::boolean[]) AS suspended) m
-ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = excluded.suspended
+             unnest($3::text[]) AS name, unnest($4::boolean[]) AS suspended) c
+WHERE m.org_id = c.org_id AND m.user_id = c.user_id
 `
 
-type ImportMembershipsParams struct {
+type ImportMembershipChangesParams struct {
 	OrgIDs    []uuid.UUID
 	UserIds   []uuid.UUID
 	Names     []string
 	Suspended []bool
 }
 
-func (q *Queries) ImportMemberships(ctx context.Context, arg ImportMembershipsParams) error {
-	_, err := q.db.Exec(ctx, importMemberships,
+func (q *Queries) ImportMembershipChanges(ctx context.Context, arg ImportMembershipChangesParams) error {
+	_, err := q.db.Exec(ctx, importMembershipChanges,
 		arg.OrgIDs,
 		arg.UserIds,
 		arg.Names,
@@ -364,115 +326,74 @@ func (q *Queries) ImportMemberships(ctx context.Context, arg ImportMembershipsPa
 	return err
 }
 
-const importOrgs = `-- name: ImportOrgs :exec
-INSERT INTO lintel.orgs (id, name, slug)
-SELECT unnest($1::uuid[]), unnest($2::text[]), unnest($3::text[])
+type ImportMembershipsParams struct {
+	OrgID     uuid.UUID
+	UserID    uuid.UUID
+	Name      *string
+	Suspended bool
+}
+
+const importMergeIndexes = `-- name: ImportMergeIndexes :exec
+SELECT gin_clean_pending_list(c.oid) FROM pg_catalog.pg_class c JOIN pg_catalog.pg_am am ON am.oid = c.relam
+WHERE c.relnamespace = 'lintel'::regnamespace AND am.amname = 'gin' AND pg_has_role(c.relowner, 'USAGE')
 `
 
-func (q *Queries) ImportOrgs(ctx context.Context, ids []uuid.UUID, names []string, slugs []string) error {
-	_, err := q.db.Exec(ctx, importOrgs, ids, names, slugs)
+// Each search reads through all that is pending. Any connection can merge it, committed or not.
+func (q *Queries) ImportMergeIndexes(ctx context.Context) error {
+	_, err := q.db.Exec(ctx, importMergeIndexes)
 	return err
 }
 
-const importRenames = `-- name: ImportRenames :exec
-WITH renamed AS MATERIALIZED (
-    SELECT gen_random_uuid() AS id, r.action, r.target_id, r.org_id, r.before, r.after FROM (
-        SELECT unnest($1::text[]) AS action, unnest($2::uuid[]) AS target_id, unnest($3::uuid[]) AS org_id,
-               unnest($4::text[]) AS before, unnest($5::text[]) AS after) r
-), events AS (
-    INSERT INTO lintel.audit_events (id, action, target_id, org_id, reason, request_id)
-    SELECT renamed.id, renamed.action, renamed.target_id, nullif(renamed.org_id, '00000000-0000-0000-0000-000000000000'),
-           $6::text, $7::text
-    FROM renamed
-    RETURNING seq, id
-)
-INSERT INTO lintel.audit_names (seq, user_id, before, after)
-SELECT events.seq, renamed.target_id, nullif(renamed.before, ''), renamed.after FROM events JOIN renamed ON renamed.id = events.id
-`
-
-type ImportRenamesParams struct {
-	Actions   []string
-	Targets   []uuid.UUID
-	OrgIDs    []uuid.UUID
-	Befores   []string
-	Afters    []string
-	Reason    string
-	RequestID string
+type ImportOrgsParams struct {
+	ID   uuid.UUID
+	Name string
+	Slug string
 }
-
-func (q *Queries) ImportRenames(ctx context.Context, arg ImportRenamesParams) error {
-	_, err := q.db.Exec(ctx, importRenames,
-		arg.Actions,
-		arg.Targets,
-		arg.OrgIDs,
-		arg.Befores,
-		arg.Afters,
-		arg.Reason,
-		arg.RequestID,
-	)
-	return err
-}
-
-const importResources = `-- name: ImportResources :exec
-INSERT INTO lintel.resources (key, kind, id, org_id, path)
-SELECT r.key, r.kind, r.id, nullif(r.org_id, '00000000-0000-0000-0000-000000000000'), string_to_array(r.path, ' ')::uuid[]
-FROM (SELECT unnest($1::uuid[]) AS key, unnest($2::text[]) AS kind, unnest($3::text[]) AS id,
-             unnest($4::uuid[]) AS org_id, unnest($5::text[]) AS path) r
-`
 
 type ImportResourcesParams struct {
-	Keys   []uuid.UUID
-	Kinds  []string
-	Ids    []string
-	OrgIDs []uuid.UUID
-	Paths  []string
+	Key   uuid.UUID
+	Kind  string
+	ID    string
+	OrgID *uuid.UUID
+	Path  []uuid.UUID
 }
 
-func (q *Queries) ImportResources(ctx context.Context, arg ImportResourcesParams) error {
-	_, err := q.db.Exec(ctx, importResources,
-		arg.Keys,
-		arg.Kinds,
-		arg.Ids,
-		arg.OrgIDs,
-		arg.Paths,
-	)
-	return err
-}
-
-const importUsers = `-- name: ImportUsers :exec
-INSERT INTO lintel.users (id, clerk_id, email, verified_emails, name, suspended, banned, deleted_at)
-SELECT u.id, u.clerk_id, nullif(u.email, ''), string_to_array(u.verified, ' '), nullif(u.name, ''), u.suspended, u.banned,
-       CASE WHEN u.deleted THEN statement_timestamp() END
-FROM (SELECT unnest($1::uuid[]) AS id, unnest($2::text[]) AS clerk_id, unnest($3::text[]) AS email,
-             unnest($4::text[]) AS verified, unnest($5::text[]) AS name,
-             unnest($6::boolean[]) AS suspended, unnest($7::boolean[]) AS banned,
-             unnest($8::boolean[]) AS deleted) u
-ON CONFLICT (clerk_id) DO UPDATE
-SET email = excluded.email, verified_emails = excluded.verified_emails, name = excluded.name,
-    suspended = excluded.suspended, banned = excluded.banned
+const importUserChanges = `-- name: ImportUserChanges :exec
+UPDATE lintel.users u
+SET email = nullif(c.email, ''), verified_emails = string_to_array(c.verified, ' '), name = nullif(c.name, ''), suspended = c.suspended, banned = c.banned
+FROM (SELECT unnest($1::uuid[]) AS id, unnest($2::text[]) AS email, unnest($3::text[]) AS verified,
+             unnest($4::text[]) AS name, unnest($5::boolean[]) AS suspended, unnest($6::boolean[]) AS banned) c
+WHERE u.id = c.id
 `
 
-type ImportUsersParams struct {
+type ImportUserChangesParams struct {
 	Ids       []uuid.UUID
-	ClerkIDs  []string
 	Emails    []string
 	Verified  []string
 	Names     []string
 	Suspended []bool
 	Banned    []bool
-	Deleted   []bool
 }
 
-func (q *Queries) ImportUsers(ctx context.Context, arg ImportUsersParams) error {
-	_, err := q.db.Exec(ctx, importUsers,
+func (q *Queries) ImportUserChanges(ctx context.Context, arg ImportUserChangesParams) error {
+	_, err := q.db.Exec(ctx, importUserChanges,
 		arg.Ids,
-		arg.ClerkIDs,
 		arg.Emails,
 		arg.Verified,
 		arg.Names,
 		arg.Suspended,
 		arg.Banned,
-		arg.Deleted,
 	)
 	return err
+}
+
+type ImportUsersParams struct {
+	ID             uuid.UUID
+	ClerkID        string
+	Email          *string
+	VerifiedEmails []string
+	Name           *string
+	Suspended      bool
+	Banned         bool
+	DeletedAt      *time.Time
 }
