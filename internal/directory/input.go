@@ -91,6 +91,16 @@ func (in *input) name(field, text string) string {
 	return name
 }
 
+// fitName makes a name that comes from Clerk, and so cannot be refused, into one that an import would take back.
+func fitName(text string) string {
+	letters := []rune(strings.Join(strings.FieldsFunc(text, unicode.IsControl), " "))
+	var in input
+	if name := in.name("name", string(letters[:min(len(letters), maxName)])); in.err == nil {
+		return name
+	}
+	return ""
+}
+
 func (in *input) reason(text *string) string {
 	return in.text("reason", strings.TrimSpace(valueOf(text)), maxReason, true)
 }

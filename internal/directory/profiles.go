@@ -43,7 +43,7 @@ func (t *tx) takeProfile(ctx context.Context, p *clerk.Profile) error {
 	}
 	return t.q.UserSetProfile(ctx, db.UserSetProfileParams{
 		ID: known.ID, Email: nullable(p.Email), VerifiedEmails: each(p.VerifiedEmails, foldEmail),
-		Name: nullable(p.Name), ImageURL: nullable(p.ImageURL), Banned: p.Banned, ClerkUpdatedAt: &p.UpdatedAt,
+		Name: nullable(fitName(p.Name)), ImageURL: nullable(p.ImageURL), Banned: p.Banned, ClerkUpdatedAt: &p.UpdatedAt,
 	})
 }
 

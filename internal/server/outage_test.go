@@ -97,6 +97,25 @@ func TestIdleConnectionsThatWentSilentAreReplaced(t *testing.T) {
 	ann.Do(whoAmI).OK()
 }
 
+func TestAStatementInFlightDoesNotWaitOutAFailover(t *testing.T) {
+	t.Parallel()
+	cable := NewCable(t, Database(t))
+	defer cable.Unplug()
+	w := NewOn(t, cable.URL, "default", breaker(time.Hour))
+	ann := w.Named("Ann")
+	// It has no deadline, so only the breaker can end it.
+	err := w.Directory.Store.InTx(t.Context(), func(q *db.Queries, _ store.Jobs) error {
+		cable.Cut()
+		cable.Mend()
+		_, err := q.PolicyInForce(t.Context())
+		return err
+	})
+	if !fault.Is(err, fault.Unavailable) {
+		t.Fatal(err)
+	}
+	ann.Do(whoAmI).OK()
+}
+
 func TestACancelledRequestASlowQueryAndAConstraintErrorDoNotTripTheBreaker(t *testing.T) {
 	w := start(t, breaker(time.Hour))
 	ann, st := w.Named("Ann"), w.Directory.Store

@@ -18,9 +18,10 @@ import (
 const (
 	// slowStatement is how long a statement may run before the breaker checks on Postgres. The statement goes on.
 	slowStatement = 500 * time.Millisecond
-	probeTimeout  = 2 * time.Second
 	// probeGap is the least time between two probes while the breaker is closed.
 	probeGap = 200 * time.Millisecond
+	// witnessAge is the most time between two probes, so that no firewall drops the witness for being idle.
+	witnessAge = 30 * time.Second
 )
 
 // ErrBreakerOpen is the cause of a refusal made without asking Postgres.
@@ -40,8 +41,8 @@ type BreakerOptions struct {
 // One that fails or is slow only raises a suspicion. A probe on a new connection settles it, and gobreaker counts the probes.
 type breaker struct {
 	options BreakerOptions
-	circuit *gobreaker.CircuitBreaker[struct{}]
-	target  *pgx.ConnConfig
+	circuit *gobreaker.CircuitBreaker[*pgx.Conn]
+	prober  prober
 	renew   func()
 	log     *slog.Logger
 
@@ -61,8 +62,8 @@ type spell struct {
 }
 
 func newBreaker(options BreakerOptions, target *pgx.ConnConfig, renew func(), log *slog.Logger) *breaker {
-	b := &breaker{options: options, target: target, renew: renew, log: log, suspicions: make(chan struct{}, 1)}
-	b.circuit = gobreaker.NewCircuitBreaker[struct{}](gobreaker.Settings{
+	b := &breaker{options: options, prober: prober{target: target}, renew: renew, log: log, suspicions: make(chan struct{}, 1)}
+	b.circuit = gobreaker.NewCircuitBreaker[*pgx.Conn](gobreaker.Settings{
 		Timeout:     options.CoolDown,
 		ReadyToTrip: func(counts gobreaker.Counts) bool { return counts.ConsecutiveFailures >= options.Threshold },
 	})
@@ -80,10 +81,13 @@ func (b *breaker) stop() {
 	b.watching.Wait()
 }
 
+// close begins a new spell, and ends what is left of the last.
 func (b *breaker) close() {
 	s := &spell{}
 	s.ctx, s.end = context.WithCancel(context.Background())
-	b.spell.Store(s)
+	if last := b.spell.Swap(s); last != nil {
+		last.end()
+	}
 }
 
 func (b *breaker) isOpen() bool { return b.spell.Load().ctx.Err() != nil }
@@ -131,9 +135,12 @@ func (b *breaker) suspect() {
 
 // watch probes after each suspicion, and goes on until a probe succeeds.
 func (b *breaker) watch(ctx context.Context) {
+	defer func() { hangUp(b.prober.witness) }()
+	_, _ = b.prober.probe(ctx) // only for a witness: at start-up, the first statement says better what is wrong
 	for {
 		select {
 		case <-b.suspicions:
+		case <-time.After(witnessAge):
 		case <-ctx.Done():
 			return
 		}
@@ -147,16 +154,21 @@ func (b *breaker) watch(ctx context.Context) {
 
 // settle makes one probe, opens or closes the breaker, and returns how long to wait before the next.
 func (b *breaker) settle(ctx context.Context) time.Duration {
-	_, err := b.circuit.Execute(func() (struct{}, error) { return struct{}{}, b.probe(ctx) })
+	earlier, err := b.circuit.Execute(func() (*pgx.Conn, error) { return b.prober.probe(ctx) })
+	defer hangUp(earlier)
 	switch {
 	case ctx.Err() != nil:
+	case err == nil && b.isOpen():
+		b.renew()
+		b.close()
+		b.log.Info("Postgres is back, and the circuit breaker is closed")
+	case err == nil && silent(ctx, earlier):
+		b.renew()
+		b.close()
+		b.log.Warn("Postgres answers only on new connections, so the old ones were dropped")
 	case err == nil:
-		if b.stale.Swap(false) || b.isOpen() {
+		if b.stale.Swap(false) {
 			b.renew()
-		}
-		if b.isOpen() {
-			b.close()
-			b.log.Info("Postgres is back, and the circuit breaker is closed")
 		}
 	case b.circuit.State() == gobreaker.StateClosed:
 		b.suspect()
@@ -169,19 +181,4 @@ func (b *breaker) settle(ctx context.Context) time.Duration {
 		return b.options.CoolDown
 	}
 	return probeGap
-}
-
-func (b *breaker) probe(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
-	defer cancel()
-	conn, err := pgx.ConnectConfig(ctx, b.target)
-	if err == nil {
-		defer conn.Close(ctx)
-		return conn.Ping(ctx)
-	}
-	// Out of connections, or a changed password: Postgres is there, and the pool's connections may work.
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && (refusal.Code == "53300" || refusal.Code == "28P01") {
-		return nil
-	}
-	return err
 }
