@@ -1,6 +1,7 @@
 package graph_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -96,4 +97,14 @@ func TestADroppedRoleLeavesNothingBehind(t *testing.T) {
 	ownInvitations(c.stranger).Lists("viewer.invitations.nodes")
 	c.stranger.Accept(id).Fails("CONFLICT", "CLOSED")
 	c.admin.Do(`{ auditLog(action: "invitation.revoked") { nodes { role } } }`).Lists("auditLog.nodes.#.role", "TRAINEE")
+}
+
+func TestAPolicyThatWasComparedWithAnOlderOneIsNotApplied(t *testing.T) {
+	t.Parallel()
+	w := New(t, "default")
+	Must(t, w.Apply(Edited(t, "default", "label: Home", "label: Start")))
+	w.Unchanged(func() {
+		_, err := w.Directory.ApplyPolicy(t.Context(), directory.Application{Policy: Policy(t, "default"), Over: new(int64(1))})
+		Contains(t, fmt.Sprint(err), "revision 2 was applied meanwhile")
+	})
 }

@@ -132,7 +132,7 @@ CREATE TABLE lintel.invitations (
     email      text NOT NULL,
     role       text NOT NULL,
     sender_id  uuid NOT NULL REFERENCES lintel.users,
-    -- Who answered, so that the row can be erased with them even if their address has changed.
+    -- Who answered, or dropped the address, so that the row can be erased with them.
     invitee_id uuid REFERENCES lintel.users,
     status     text NOT NULL DEFAULT 'PENDING' CHECK (status IN ('PENDING', 'ACCEPTED', 'DECLINED', 'REVOKED')),
     created_at timestamptz NOT NULL DEFAULT statement_timestamp(),

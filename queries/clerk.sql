@@ -18,11 +18,16 @@ INSERT INTO lintel.ended_sessions (id) VALUES (@id) ON CONFLICT DO NOTHING;
 SELECT id, banned, clerk_updated_at, deleted_at, email, verified_emails FROM lintel.users WHERE clerk_id = @clerk_id FOR NO KEY UPDATE;
 
 -- name: UserSetProfile :exec
--- A name given in Lintel stands until the user changes theirs in Clerk.
+-- A name given in Lintel stands until the user changes theirs in Clerk. Invitations to an address that they drop
+-- are marked as theirs, to be erased with them.
+WITH marked AS (
+    UPDATE lintel.invitations i SET invitee_id = u.id FROM lintel.users u
+    WHERE u.id = @id AND i.invitee_id IS NULL AND i.email = ANY (u.verified_emails) AND i.email <> ALL (sqlc.arg(verified_emails)::text[])
+)
 UPDATE lintel.users
 SET email = @email, verified_emails = @verified_emails, image_url = @image_url, banned = @banned, clerk_updated_at = @clerk_updated_at,
     name = CASE WHEN clerk_name IS DISTINCT FROM sqlc.narg(name) THEN sqlc.narg(name) ELSE name END, clerk_name = sqlc.narg(name)
-WHERE id = @id;
+WHERE users.id = @id;
 
 -- name: UserErase :exec
 UPDATE lintel.users
@@ -40,8 +45,9 @@ WITH names AS (
     DELETE FROM lintel.memberships WHERE memberships.user_id = @id
 )
 DELETE FROM lintel.invitations i
-WHERE i.invitee_id = @id
-   OR i.email = ANY (sqlc.arg(emails)::text[]) AND NOT EXISTS (SELECT FROM lintel.users u WHERE u.verified_emails @> ARRAY[i.email]);
+WHERE i.invitee_id = @id AND i.status IN ('ACCEPTED', 'DECLINED')
+   OR (i.invitee_id = @id OR i.email = ANY (sqlc.arg(emails)::text[]))
+      AND NOT EXISTS (SELECT FROM lintel.users u WHERE u.verified_emails @> ARRAY[i.email]);
 
 -- name: UserSharesEverywhere :many
 SELECT DISTINCT res.* FROM lintel.live_grants g JOIN lintel.resources res ON res.key = g.resource_key

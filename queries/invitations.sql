@@ -7,7 +7,7 @@ VALUES (@id, @org_id, @email, @role, @sender_id, statement_timestamp() + make_in
 RETURNING *;
 
 -- name: InvitationClose :exec
-UPDATE lintel.invitations SET status = @status, invitee_id = @invitee_id WHERE id = @id;
+UPDATE lintel.invitations SET status = @status, invitee_id = coalesce(@invitee_id, invitee_id) WHERE id = @id;
 
 -- name: InvitationsRevokeFor :many
 -- roles is null to revoke every pending invitation to the addresses.

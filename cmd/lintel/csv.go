@@ -59,7 +59,7 @@ func (i *importCommand) Run(ctx context.Context, t terminal) error {
 	for _, note := range file.Notes {
 		p.note("%s", note)
 	}
-	return i.Database.withDirectory(ctx, t, func(dir *directory.Directory) error {
+	return i.Database.withDirectory(ctx, t, migrated, func(dir *directory.Directory) error {
 		done, err := dir.Import(ctx, directory.Import{File: file, FirstPolicy: first, DryRun: i.DryRun, Reason: i.Reason, Progress: p.report})
 		p.clear()
 		if err != nil {
@@ -88,7 +88,7 @@ type exportCommand struct {
 }
 
 func (e *exportCommand) Run(ctx context.Context, t terminal) error {
-	return e.Database.withDirectory(ctx, t, func(dir *directory.Directory) error {
+	return e.Database.withDirectory(ctx, t, migrated, func(dir *directory.Directory) error {
 		export := dir.Export
 		if e.Audit {
 			export = dir.ExportAudit

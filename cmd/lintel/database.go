@@ -34,7 +34,7 @@ func (s *seedOwnerCommand) Run(ctx context.Context, t terminal) error {
 	if (s.Email == "") == (s.ClerkID == "") {
 		return errors.New("name the owner with one of --email (OWNER_EMAIL) and --clerk-id (OWNER_CLERK_ID), not both")
 	}
-	return s.Database.withDirectory(ctx, t, func(dir *directory.Directory) error {
+	return s.Database.withDirectory(ctx, t, migrated, func(dir *directory.Directory) error {
 		owner, role, err := dir.SeedOwner(ctx, s.Email, s.ClerkID)
 		if err == nil {
 			t.say("%s (%s) is %s.", owner.ClerkID, owner.ID, role.Key)

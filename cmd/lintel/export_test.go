@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lintel-authz/lintel/internal/clerk"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -28,6 +29,8 @@ func TestAnExportReadsBackToTheSameState(t *testing.T) {
 	w.Exec(`UPDATE lintel.users SET verified_emails = '{}' WHERE clerk_id = 'cy'`)
 	w.Exec(`UPDATE lintel.memberships SET name = '''@home', suspended = true WHERE user_id = (SELECT id FROM lintel.users WHERE clerk_id = 'old')`)
 	w.Exec(`INSERT INTO lintel.users (id, clerk_id, deleted_at) VALUES (gen_random_uuid(), 'gone', now())`)
+	w.Newcomer(clerk.Profile{ID: "user_odd", Name: "Two\nlines " + strings.Repeat("é", 300)}).Do(`{ viewer { user { name } } }`).
+		Is("viewer.user.name", "Two lines "+strings.Repeat("é", 190))
 	retiring := Edited(t, "default", "roles:\n", "roles:\n  INTERN: {scope: org, level: 1, retired: true}\n")
 	Must(t, w.Apply(retiring))
 	refuses(w, "id,role,org\nold,INTERN,acme-inc\nnew,INTERN,acme-inc # is retired")
@@ -79,15 +82,15 @@ func TestImportAndExportNeedOnlyADatabase(t *testing.T) {
 		Must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 		return filepath.Join(dir, name)
 	}
-	clerk := saved("clerk.csv", "id,first_name,primary_email_address,verified_email_addresses,password_digest\nuser_1,Ann,ann@example.com,ann@example.com,SECRET\n")
-	Contains(t, run(t, 0, env, "import", clerk, "--dry-run", "--policy", "academy"), "New users: 1,", "dry run")
+	clerks := saved("clerk.csv", "id,first_name,primary_email_address,verified_email_addresses,password_digest\nuser_1,Ann,ann@example.com,ann@example.com,SECRET\n")
+	Contains(t, run(t, 0, env, "import", clerks, "--dry-run", "--policy", "academy"), "New users: 1,", "dry run")
 	Contains(t, run(t, 1, env, "import", saved("bad.csv", "id,role\na,BOSS\nb,\nc,CHIEF\n")), "line 2: There is no role", "line 4: ", "Bad rows: 2")
 	if log := run(t, 0, env, "export", "--audit"); strings.Count(log, "\n") != 1 {
 		t.Errorf("a dry run or a refused one left something:\n%s", log)
 	}
 
-	Contains(t, run(t, 0, env, "import", clerk, "--reason", "=move"), "Writing people: 1 of 1", "New users: 1,")
-	Contains(t, run(t, 0, env, "import", clerk, "--policy", "academy"), "The stored policy was used", "New users: 0,")
+	Contains(t, run(t, 0, env, "import", clerks, "--reason", "=move"), "Writing people: 1 of 1", "New users: 1,")
+	Contains(t, run(t, 0, env, "import", clerks, "--policy", "academy"), "The stored policy was used", "New users: 0,")
 	Contains(t, run(t, 0, env, "seed-owner", "--email", "ann@example.com"), "is OWNER")
 	Contains(t, run(t, 0, env, "export", "--audit"), "policy.applied", "user.created,,,user_1", ",'=move,")
 

@@ -10,6 +10,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
 type policyApplyCommand struct {
@@ -33,13 +34,21 @@ func (p *policyApplyCommand) Run(ctx context.Context, t terminal) error {
 	for _, m := range moves {
 		application.Moves = append(application.Moves, directory.Move{From: m.From, To: m.To})
 	}
-	with, moved := p.Database.withDirectory, "Moved"
+	moved := "Moved"
 	if p.DryRun {
-		with, moved = p.Database.withDirectoryAsItIs, "Would move"
+		moved = "Would move"
 	}
-	return with(ctx, t, func(dir *directory.Directory) error {
-		if err := p.showDiff(ctx, t, dir, rules, moves); err != nil {
+	return p.Database.withDirectory(ctx, t, !p.DryRun, func(dir *directory.Directory) error {
+		stored, err := dir.StoredPolicy(ctx)
+		if errors.Is(err, directory.ErrNoPolicy) {
+			t.say("The database has no policy yet, so there is nothing to compare with.")
+		} else if err != nil {
 			return err
+		} else if err := p.showDiff(ctx, t, dir, stored, rules, moves); err != nil {
+			return err
+		}
+		if p.Diff.FailOnWidening {
+			application.Over = &stored.Revision
 		}
 		applied, err := dir.ApplyPolicy(ctx, application)
 		if err != nil {
@@ -61,14 +70,7 @@ func (p *policyApplyCommand) Run(ctx context.Context, t terminal) error {
 }
 
 // showDiff compares with the stored policy. One that this build cannot run must not stand in the way of its own repair.
-func (p *policyApplyCommand) showDiff(ctx context.Context, t terminal, dir *directory.Directory, rules *authz.Rules, moves []analysis.Move) error {
-	stored, err := dir.StoredPolicy(ctx)
-	if errors.Is(err, directory.ErrNoPolicy) {
-		t.say("The database has no policy yet, so there is nothing to compare with.")
-		return nil
-	} else if err != nil {
-		return err
-	}
+func (p *policyApplyCommand) showDiff(ctx context.Context, t terminal, dir *directory.Directory, stored db.Policy, rules *authz.Rules, moves []analysis.Move) error {
 	var was *authz.Rules
 	compiled, err := policy.Parse(fmt.Sprintf("revision %d", stored.Revision), []byte(stored.Source))
 	if err == nil {

@@ -4,13 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"strings"
 
-	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/analysis"
 	"github.com/lintel-authz/lintel/internal/directory"
-	"github.com/lintel-authz/lintel/internal/store"
 )
 
 const peopleShown = 25
@@ -53,7 +50,7 @@ func (p *policyDiffCommand) Run(ctx context.Context, t terminal) error {
 	}
 	diff, err := analysis.Compare(was, is, moves)
 	if err == nil && p.Database.DatabaseURL != "" {
-		err = p.Database.withDirectoryAsItIs(ctx, t, func(dir *directory.Directory) error {
+		err = p.Database.withDirectory(ctx, t, asItIs, func(dir *directory.Directory) error {
 			return addPeople(ctx, dir, diff, p.Diff.All || p.Format == "json")
 		})
 	}
@@ -68,20 +65,6 @@ func (p *policyDiffCommand) Run(ctx context.Context, t terminal) error {
 	}
 	if err == nil && diff.Widens && p.Diff.FailOnWidening {
 		return errWidens
-	}
-	return err
-}
-
-// withDirectoryAsItIs is withDirectory for a command that must change nothing, and so does not migrate.
-func (s databaseSettings) withDirectoryAsItIs(ctx context.Context, t terminal, work func(*directory.Directory) error) error {
-	st, err := s.open(ctx)
-	if err != nil {
-		return err
-	}
-	defer st.Close()
-	err = work(directory.New(directory.Config{Store: st, Bind: graph.Bind, Log: slog.New(slog.NewTextHandler(t.err, nil))}))
-	if store.IsUnmigrated(err) {
-		return errors.New("the database lacks this version's tables, and this command changes nothing. Run `lintel migrate` first")
 	}
 	return err
 }

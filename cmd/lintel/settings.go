@@ -61,17 +61,29 @@ func (s databaseSettings) open(ctx context.Context) (*store.Store, error) {
 	return store.Open(ctx, s.DatabaseURL, store.Options{})
 }
 
-// withDirectory runs a command on a migrated database.
-func (s databaseSettings) withDirectory(ctx context.Context, t terminal, work func(*directory.Directory) error) error {
+// What withDirectory does about migrations. A command that must change nothing takes the database as it is.
+const (
+	migrated = true
+	asItIs   = false
+)
+
+// withDirectory runs a command on the database.
+func (s databaseSettings) withDirectory(ctx context.Context, t terminal, migrate bool, work func(*directory.Directory) error) error {
 	st, err := s.open(ctx)
 	if err != nil {
 		return err
 	}
 	defer st.Close()
-	if _, err := st.Migrate(ctx); err != nil {
-		return err
+	if migrate {
+		if _, err := st.Migrate(ctx); err != nil {
+			return err
+		}
 	}
-	return work(directory.New(directory.Config{Store: st, Bind: graph.Bind, Log: slog.New(slog.NewTextHandler(t.err, nil))}))
+	err = work(directory.New(directory.Config{Store: st, Bind: graph.Bind, Log: slog.New(slog.NewTextHandler(t.err, nil))}))
+	if !migrate && store.IsUnmigrated(err) {
+		return errors.New("the database lacks this version's tables, and this command changes nothing. Run `lintel migrate` first")
+	}
+	return err
 }
 
 // appSettings are shared by dev and serve.

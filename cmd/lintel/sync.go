@@ -28,7 +28,7 @@ func (s *syncCommand) Run(ctx context.Context, t terminal) error {
 	if c != nil {
 		return c.err()
 	}
-	return s.Database.withDirectory(ctx, t, func(dir *directory.Directory) error {
+	return s.Database.withDirectory(ctx, t, !s.DryRun, func(dir *directory.Directory) error {
 		config.Log = dir.Log
 		dir.Clerk = clerk.New(config)
 		if _, err := dir.Rules(ctx); err != nil {

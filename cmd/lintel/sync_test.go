@@ -69,3 +69,15 @@ func TestSyncDeletesNobodyWhenAllOrManyUsersAreMissing(t *testing.T) {
 		Contains(t, run(t, 0, env, "sync", "--allow-mass-delete"), fmt.Sprint("deleted ", missing))
 	}
 }
+
+func TestSyncUnderAnotherInstancesKeyChangesNothingHoweverOftenItRuns(t *testing.T) {
+	t.Parallel()
+	w := New(t, "default")
+	w.Clerk.DeleteUser(w.Named("Ann").ClerkID)
+	w.Clerk.SetUser(numbered(1))
+	env := settings(w.DatabaseURL, w.Clerk)
+	for range 2 {
+		w.Unchanged(func() { Contains(t, run(t, 1, env, "sync"), "Created 0,", "nobody was deleted") })
+	}
+	Contains(t, run(t, 0, env, "sync", "--allow-mass-delete"), "Created 1, updated 0, deleted 1")
+}

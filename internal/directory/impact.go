@@ -3,20 +3,8 @@ package directory
 import (
 	"context"
 
-	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
-
-// StoredPolicy is the policy in force as text, so it can be read even if this build cannot run it.
-func (d *Directory) StoredPolicy(ctx context.Context) (db.Policy, error) {
-	id, err := d.Store.Queries.PolicyInForce(ctx)
-	if store.IsNoRows(err) {
-		return db.Policy{}, ErrNoPolicy
-	} else if err != nil {
-		return db.Policy{}, err
-	}
-	return d.Store.Queries.PolicyGet(ctx, id)
-}
 
 // Holding names a role at a kind of scope, as Holders takes it and returns it.
 func Holding(role, kind string) string { return role + "@" + kind }

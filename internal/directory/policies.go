@@ -29,6 +29,8 @@ type Application struct {
 	Reason string
 	// OnlyIfNone leaves a stored policy alone.
 	OnlyIfNone bool
+	// Over, if set, is the revision that must still be in force, or 0 for none.
+	Over *int64
 	// DryRun goes as far as knowing that the data fits, and then undoes it all.
 	DryRun bool
 }
@@ -39,6 +41,21 @@ type Applied struct {
 	// Changed is false when the policy was already in force.
 	Changed bool
 	Moves   []Move
+}
+
+// StoredPolicy is the policy in force as it is stored, whether or not this build can run it.
+func (d *Directory) StoredPolicy(ctx context.Context) (db.Policy, error) {
+	return storedPolicy(ctx, d.Store.Queries)
+}
+
+func storedPolicy(ctx context.Context, q *db.Queries) (db.Policy, error) {
+	id, err := q.PolicyInForce(ctx)
+	if store.IsNoRows(err) {
+		return db.Policy{}, ErrNoPolicy
+	} else if err != nil {
+		return db.Policy{}, err
+	}
+	return q.PolicyGet(ctx, id)
 }
 
 // Start applies the policy named at start-up. With none named it runs the stored one, or the default the first time.
@@ -89,13 +106,12 @@ func (d *Directory) ApplyPolicy(ctx context.Context, a Application) (applied App
 var errRehearsed = errors.New("the policy was only tried")
 
 func (t *tx) applyPolicy(ctx context.Context, a Application) (Applied, error) {
-	var old db.Policy
-	id, err := t.q.PolicyInForce(ctx)
-	if err == nil {
-		old, err = t.q.PolicyGet(ctx, id)
-	}
-	if err != nil && !store.IsNoRows(err) {
+	old, err := storedPolicy(ctx, t.q)
+	if err != nil && !errors.Is(err, ErrNoPolicy) {
 		return Applied{}, err
+	}
+	if a.Over != nil && *a.Over != old.Revision {
+		return Applied{}, fmt.Errorf("revision %d was applied meanwhile, so nothing was changed. Run this again", old.Revision)
 	}
 	if old.Revision > 0 && (a.OnlyIfNone || old.Source == a.Policy.Source && len(a.Moves) == 0) {
 		return Applied{Revision: old.Revision}, nil

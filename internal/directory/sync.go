@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
@@ -37,13 +38,17 @@ type syncRun struct {
 	// unseen starts as every user, and ends as those whom Clerk did not list.
 	unseen map[string]db.UserSyncStatesRow
 	seen   map[string]bool
+	// While Clerk has listed none of Lintel's users, its key may be of another instance, and strangers holds those whom it
+	// did list. Were they created, they would outweigh the real users in the next run's guard.
+	inDoubt   bool
+	strangers []*clerk.Profile
 }
 
 // Reconcile makes Lintel's users match Clerk's. Each page is committed as it comes, so a run that fails can be run again.
 func (d *Directory) Reconcile(ctx context.Context, s Sync) (Synced, error) {
 	run := &syncRun{Directory: d, Sync: s, requestID: NewRequestID(), unseen: map[string]db.UserSyncStatesRow{}, seen: map[string]bool{}}
 	living, err := run.readKnown(ctx)
-	if err == nil {
+	if run.inDoubt = living > 0; err == nil {
 		err = run.takeListed(ctx)
 	}
 	if err == nil {
@@ -92,26 +97,35 @@ func (r *syncRun) take(ctx context.Context, profiles ...*clerk.Profile) error {
 		switch known, isKnown := r.unseen[p.ID]; {
 		case r.seen[p.ID]:
 		case !isKnown:
-			r.Created, changed = r.Created+1, append(changed, p)
+			r.strangers = append(r.strangers, p)
 		case !known.Deleted && (known.ClerkUpdatedAt == nil || known.ClerkUpdatedAt.Before(p.UpdatedAt) || known.Banned != p.Banned):
-			r.Updated, changed = r.Updated+1, append(changed, p)
+			r.Updated, changed, r.inDoubt = r.Updated+1, append(changed, p), false
 		default:
-			r.Unchanged++
+			r.Unchanged, r.inDoubt = r.Unchanged+1, false
 		}
 		r.seen[p.ID] = true
 		delete(r.unseen, p.ID)
 	}
-	if r.DryRun || len(changed) == 0 {
+	if !r.inDoubt {
+		r.Created, changed, r.strangers = r.Created+len(r.strangers), append(changed, r.strangers...), nil
+	}
+	if r.DryRun {
 		return nil
 	}
-	return r.transact(ctx, lockNothing, r.requestID, func(t *tx) error {
-		for _, p := range changed {
-			if err := t.takeProfile(ctx, p); err != nil {
-				return err
+	for page := range slices.Chunk(changed, clerk.PageSize) {
+		err := r.transact(ctx, lockNothing, r.requestID, func(t *tx) error {
+			for _, p := range page {
+				if err := t.takeProfile(ctx, p); err != nil {
+					return err
+				}
 			}
+			return nil
+		})
+		if err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
 // settleUnlisted asks Clerk about each user whom the list left out. Only its own "not found" deletes one.
@@ -141,6 +155,10 @@ func (r *syncRun) settleUnlisted(ctx context.Context, living int) error {
 	if many := len(gone) > fewDeletions && len(gone) > living/deletionPart || len(gone) > 0 && len(gone) == living; many && !r.AllowMassDelete {
 		return fmt.Errorf("%d of %d users are not in Clerk, so nobody was deleted: CLERK_SECRET_KEY may be of another instance. "+
 			"Deleting cannot be undone. If they really are gone, pass --allow-mass-delete", len(gone), living)
+	}
+	r.inDoubt = false
+	if err := r.take(ctx); err != nil {
+		return err
 	}
 	for _, id := range gone {
 		if !r.DryRun {

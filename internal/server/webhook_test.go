@@ -174,6 +174,7 @@ func TestADeletedUserLeavesAnAuditTrailAndNoNameOrEmail(t *testing.T) {
 	root.Do(`mutation { updateUser(input: {userId: %q, name: "Zelda Renamed"}) { id } }`, zelda).OK()
 	boss.Do(`mutation { updateUser(input: {userId: %q, orgId: %q, name: "Zelda At Work"}) { id } }`, zelda, globex).OK()
 	boss.SetStatus(zelda, "SUSPENDED", globex).OK()
+	boss.Invite(initech, zelda.Email, "MANAGER").OK()
 	profile := later(w.Clerk.Users()[zelda.ClerkID], func(p *clerk.Profile) {
 		p.Email, p.VerifiedEmails, p.ImageURL = "Zelda@new.example.com", []string{"zelda@second.example.com"}, "https://img.example.com/zelda"
 	})

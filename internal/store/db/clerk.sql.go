@@ -161,8 +161,9 @@ WITH names AS (
     DELETE FROM lintel.memberships WHERE memberships.user_id = $1
 )
 DELETE FROM lintel.invitations i
-WHERE i.invitee_id = $1
-   OR i.email = ANY ($2::text[]) AND NOT EXISTS (SELECT FROM lintel.users u WHERE u.verified_emails @> ARRAY[i.email])
+WHERE i.invitee_id = $1 AND i.status IN ('ACCEPTED', 'DECLINED')
+   OR (i.invitee_id = $1 OR i.email = ANY ($2::text[]))
+      AND NOT EXISTS (SELECT FROM lintel.users u WHERE u.verified_emails @> ARRAY[i.email])
 `
 
 // An invitation stays if someone else has since verified its address, as one who signs up again has.
@@ -199,10 +200,14 @@ func (q *Queries) UserLockByClerkID(ctx context.Context, clerkID string) (UserLo
 }
 
 const userSetProfile = `-- name: UserSetProfile :exec
+WITH marked AS (
+    UPDATE lintel.invitations i SET invitee_id = u.id FROM lintel.users u
+    WHERE u.id = $7 AND i.invitee_id IS NULL AND i.email = ANY (u.verified_emails) AND i.email <> ALL ($2::text[])
+)
 UPDATE lintel.users
 SET email = $1, verified_emails = $2, image_url = $3, banned = $4, clerk_updated_at = $5,
     name = CASE WHEN clerk_name IS DISTINCT FROM $6 THEN $6 ELSE name END, clerk_name = $6
-WHERE id = $7
+WHERE users.id = $7
 `
 
 type UserSetProfileParams struct {
@@ -215,7 +220,8 @@ type UserSetProfileParams struct {
 	ID             uuid.UUID
 }
 
-// A name given in Lintel stands until the user changes theirs in Clerk.
+// A name given in Lintel stands until the user changes theirs in Clerk. Invitations to an address that they drop
+// are marked as theirs, to be erased with them.
 func (q *Queries) UserSetProfile(ctx context.Context, arg UserSetProfileParams) error {
 	_, err := q.db.Exec(ctx, userSetProfile,
 		arg.Email,

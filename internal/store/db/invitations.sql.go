@@ -10,7 +10,7 @@ import (
 )
 
 const invitationClose = `-- name: InvitationClose :exec
-UPDATE lintel.invitations SET status = $1, invitee_id = $2 WHERE id = $3
+UPDATE lintel.invitations SET status = $1, invitee_id = coalesce($2, invitee_id) WHERE id = $3
 `
 
 func (q *Queries) InvitationClose(ctx context.Context, status string, inviteeID *uuid.UUID, iD uuid.UUID) error {
