@@ -26,8 +26,10 @@ func Time(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) }
 var (
 	// clockPart splits off the time of day, AM or PM, and the zone.
 	clockPart = regexp.MustCompile(`^(.*?)(?:T|,? (?:AT )?)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([AP]M)? ?(?:Z|UTC|GMT)?([+-]\d\d(?::?\d\d)?)?(?: UTC)?$`)
-	dateWord  = regexp.MustCompile(`\d+|[A-Z]+`)
-	dateNoise = regexp.MustCompile(`^(?:ST|ND|RD|TH|OF|(?:MON|TUES?|WED(?:NES)?|THU(?:RS)?|FRI|SAT(?:UR)?|SUN)(?:DAY)?)$`)
+	dateWord  = regexp.MustCompile(`\d+|\pL+`)
+	dateNoise = regexp.MustCompile(`^(?:ST|ND|RD|TH|OF|[年月日년월일]|Г|(?:MON|TUES?|WED(?:NES)?|THU(?:RS)?|FRI|SAT(?:UR)?|SUN)(?:DAY)?)$`)
+	// yearFirst is a date that may also be ISO's, with its century left off.
+	yearFirst = regexp.MustCompile(`^\d\d-(?:0[1-9]|1[0-2])-(?:[0-2]\d|3[01])\b`)
 
 	plainDates = []string{"2006 1 2", "20060102", "2 Jan 2006", "2 January 2006", "Jan 2 2006", "January 2 2006", "2006 Jan 2", "2 Jan 06", "Jan 2 06"}
 	datesIn    = map[Order][]string{DayFirst: {"2 1 2006", "2 1 06"}, MonthFirst: {"1 2 2006", "1 2 06"}}
@@ -82,7 +84,9 @@ func (f *File) readTimes(ends map[int]string, o Options) {
 			day.at, day.ok = parseTime(text, DayFirst, zone)
 			month.at, month.ok = parseTime(text, MonthFirst, zone)
 			readings[text] = [2]reading{day, month}
-			shown[DayFirst], shown[MonthFirst] = shown[DayFirst] || day.ok && !month.ok, shown[MonthFirst] || month.ok && !day.ok
+			if day.ok != month.ok && !yearFirst.MatchString(text) {
+				shown[DayFirst], shown[MonthFirst] = shown[DayFirst] || day.ok, shown[MonthFirst] || month.ok
+			}
 		}
 	}
 	order := o.Dates
@@ -101,6 +105,8 @@ func (f *File) readTimes(ends map[int]string, o Options) {
 			}
 			var cause string
 			switch {
+			case o.Dates == "" && yearFirst.MatchString(text):
+				cause = "may have its year first or last. Write the year in full, or if it is last, give --dates dmy or --dates mdy"
 			case order == "" && day.ok && month.ok && !day.at.Equal(month.at):
 				cause = fmt.Sprintf("may be %s or %s. Say which with --dates dmy or --dates mdy", day.at.Format("2 January"), month.at.Format("2 January"))
 			case !chosen.ok && (day.ok || month.ok):

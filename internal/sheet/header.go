@@ -108,7 +108,7 @@ func (f *File) checkHeader(h *header) error {
 		}
 		ignored = append(ignored, fault.Quote(heading))
 	}
-	if len(ignored) > 0 && !h.ofClerk() {
+	if len(ignored) > 0 {
 		f.note("These columns were ignored: %s.", strings.Join(ignored, ", "))
 	}
 	return nil

@@ -97,11 +97,12 @@ func isFilled(cell string) bool { return strings.TrimFunc(cell, isBlank) != "" }
 
 // overflows allows for a column with no heading on the left, where tools number the rows.
 func (h *header) overflows(cells []string) bool {
-	named := len(h.headings)
-	for !isFilled(h.headings[named-1]) {
-		named--
+	for i := slices.IndexFunc(h.headings, isFilled); i < len(cells); i++ {
+		if isFilled(cells[i]) && (i >= len(h.headings) || !isFilled(h.headings[i])) {
+			return true
+		}
 	}
-	return len(cells) > named && slices.ContainsFunc(cells[named:], isFilled)
+	return false
 }
 
 var (

@@ -72,24 +72,27 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	russian := encoded(t, charmap.Windows1251, "id,name\nu,Наталья\n")
 	for text, want := range map[string]string{
-		"":                                  "no header row",
-		"email,name\na@example.com,A\n":     "no header row",
-		"PK\x03\x04":                        "workbook",
-		russian:                             "line 2: The text is not UTF-8",
-		"id,name\nu,Zoë\nv,Zo\xeb\n":        "line 3: This line is not in the same encoding",
-		"id,clerk_id\n1,u\n":                "both mean clerk_id",
-		"id,role,expiration\nu,A,2090\n":    "Name it expires_at",
-		"id,name\nu,Doe, Jo\n":              "2 The row has a cell under no heading",
-		"id,name\nu,\"Jo\nv,Al\n":           "2 A quotation mark",
-		"id,role,expires_at\nu,ADMIN":       "cut short",
-		"id,name\n1.23457E+17,Jo\n":         "has rounded",
-		"id,name\nTotal: 3,\n":              "a note or a total",
-		"id,name\n```\n":                    "a note or a total",
-		"id,retired\nu,maybe\n":             "yes or no",
-		"id,expires_at\nu,2090-02-30\n":     "is not a date",
-		"id,expires_at\nu,69763\n":          "is not a date",
-		"id,expires_at\n\nu,01/02/2090\n":   "3 expires_at \"01/02/2090\" may be 1 February or 2 January",
-		"id,expires_at\nu,2090-01-01 CST\n": "is not a date",
+		"":                                      "no header row",
+		"email,name\na@example.com,A\n":         "no header row",
+		"PK\x03\x04":                            "workbook",
+		russian:                                 "line 2: The text is not UTF-8",
+		"id,name\nu,Zoë\nv,Zo\xeb\n":            "line 3: This line is not in the same encoding",
+		"id,clerk_id\n1,u\n":                    "both mean clerk_id",
+		"id,role,expiration\nu,A,2090\n":        "Name it expires_at",
+		"id,name\nu,Doe, Jo\n":                  "2 The row has a cell under no heading",
+		"id,name\nu,\"Jo\nv,Al\n":               "2 A quotation mark",
+		"id,role,expires_at\nu,ADMIN":           "cut short",
+		"id,name\n1.23457E+17,Jo\n":             "has rounded",
+		"id,name\nTotal: 3,\n":                  "a note or a total",
+		"id,name\n```\n":                        "a note or a total",
+		"id,role,,name\nu,A,2090-01-01,Jo\n":    "under no heading",
+		"id,expires_at\nu,27-06-30\n":           "year first or last",
+		"id,expires_at\nu,2090/12/31 下午 5:30\n": "is not a date",
+		"id,retired\nu,maybe\n":                 "yes or no",
+		"id,expires_at\nu,2090-02-30\n":         "is not a date",
+		"id,expires_at\nu,69763\n":              "is not a date",
+		"id,expires_at\n\nu,01/02/2090\n":       "3 expires_at \"01/02/2090\" may be 1 February or 2 January",
+		"id,expires_at\nu,2090-01-01 CST\n":     "is not a date",
 	} {
 		f, err := sheet.Read([]byte(text), sheet.Options{})
 		got := fmt.Sprint(err)
@@ -114,6 +117,9 @@ func TestDateSpellings(t *testing.T) {
 		{cells: "2090/12/31", want: "2090-12-31T00:00:00Z"},
 		{cells: "31.12.2090 17:30", want: "2090-12-31T17:30:00Z"},
 		{cells: "12/31/90 5:30:10 pm", want: "2090-12-31T17:30:10Z"},
+		{cells: "31-12-90", want: "2090-12-31T00:00:00Z"},
+		{cells: "27-06-30", want: "2030-06-27T00:00:00Z", o: sheet.Options{Dates: sheet.DayFirst}},
+		{cells: "2090年12月31日", want: "2090-12-31T00:00:00Z"},
 		{cells: "31-Dec-90", want: "2090-12-31T00:00:00Z"},
 		{cells: "Sunday, December 31st, 2090", want: "2090-12-31T00:00:00Z"},
 		{cells: "2090-12-31 17:30:00.1234567+02", want: "2090-12-31T15:30:00.123456Z"},
@@ -145,6 +151,9 @@ func TestClerksExportGivesItsVerifiedAddressesAndNoSecret(t *testing.T) {
 	}
 	if !reflect.DeepEqual(f.Rows, want) || len(f.Problems) != 2 || strings.Contains(fmt.Sprint(f), "SECRET") {
 		t.Errorf("%+v", f)
+	}
+	if f := read(t, "id,totp_secret,valid_until\nu,SECRET,2090-01-01\n", sheet.Options{}); !strings.Contains(fmt.Sprint(f.Notes), "valid_until") {
+		t.Errorf("a column that was added is ignored with no note: %v", f.Notes)
 	}
 }
 
