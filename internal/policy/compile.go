@@ -60,6 +60,9 @@ func (c *compiler) readDefaultRole(n *yaml.Node) {
 	if role != nil && (role.Retired || role.Claim != nil || role.Superrole || role.OnlyOne) {
 		c.fail(n, "everyone who signs up gets default_role, so %s cannot be retired, a superrole, only_one or from a claim.", role.Key)
 	}
+	if role != nil && role.Cascades {
+		c.fail(n, "default_role %s cannot cascade: it would rank everyone above every org role, so that a manager could make an owner.", role.Key)
+	}
 	c.DefaultRole = role
 }
 
@@ -112,7 +115,7 @@ func (p *Policy) ScopeKinds() []string {
 }
 
 // SuggestKind returns ` Did you mean x?` for a near miss of a resource kind, and otherwise nothing.
-func (p *Policy) SuggestKind(name string) string { return suggest(name, p.ScopeKinds()[2:]) }
+func (p *Policy) SuggestKind(name string) string { return Suggest(name, p.ScopeKinds()[2:]) }
 
 func (c *compiler) scopeList(n *yaml.Node, what string) []string {
 	if n != nil && len(c.list(n)) == 0 {
@@ -121,7 +124,7 @@ func (c *compiler) scopeList(n *yaml.Node, what string) []string {
 	var kinds []string
 	for _, item := range c.names(n, what) {
 		if item.Value != Platform && item.Value != Org && c.Kinds[item.Value] == nil {
-			c.fail(item, "unknown scope %q; use platform, org or a kind under resources.%s", item.Value, suggest(item.Value, c.ScopeKinds()))
+			c.fail(item, "unknown scope %q; use platform, org or a kind under resources.%s", item.Value, Suggest(item.Value, c.ScopeKinds()))
 			continue
 		}
 		kinds = append(kinds, item.Value)

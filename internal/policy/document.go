@@ -65,6 +65,3 @@ func (d *Document) Text(n *yaml.Node, what string) string { return d.r.text(n, w
 func (d *Document) Flag(n *yaml.Node, what string, absent bool) bool {
 	return d.r.flag(n, what, absent)
 }
-
-// Suggest returns ` Did you mean x?` for a near miss of a candidate, and otherwise nothing.
-func Suggest(word string, candidates []string) string { return suggest(word, candidates) }

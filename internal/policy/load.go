@@ -34,7 +34,7 @@ var guide []byte
 func Template(preset string) ([]byte, error) {
 	source, err := presets.ReadFile("presets/" + preset + ".yaml")
 	if err != nil {
-		return nil, fmt.Errorf("there is no preset %q. The presets are %s.%s", preset, strings.Join(Presets(), ", "), suggest(preset, Presets()))
+		return nil, fmt.Errorf("there is no preset %q. The presets are %s.%s", preset, strings.Join(Presets(), ", "), Suggest(preset, Presets()))
 	}
 	return slices.Concat(guide, source), nil
 }
@@ -56,7 +56,7 @@ func Open(name string) (*Policy, error) {
 	}
 	file, err := os.Open(name) //nolint:gosec // the operator names the file
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%q is neither a file nor a preset (%s).%s", name, strings.Join(Presets(), ", "), suggest(name, Presets()))
+		return nil, fmt.Errorf("%q is neither a file nor a preset (%s).%s", name, strings.Join(Presets(), ", "), Suggest(name, Presets()))
 	} else if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,8 @@ import (
 var (
 	hiddenSlash  = regexp.MustCompile(`(?i)%2f|%5c|\\`)
 	stillEncoded = regexp.MustCompile(`(?i)%(2e|2f|5c)`)
+	// pathParameters are dropped by Java's servers, to which /admin;x is /admin.
+	pathParameters = regexp.MustCompile(`;[^/?#]*`)
 )
 
 // NormalPath reduces a path to the form that routes are matched on: no query or fragment, percent-encoding

@@ -44,7 +44,7 @@ func (p *Policy) Permission(name string) (Permission, bool) {
 
 // SuggestPermission returns ` Did you mean x?` for a near miss, and otherwise nothing.
 func (p *Policy) SuggestPermission(name string) string {
-	return suggest(strings.TrimSuffix(name, ownSuffix), p.permissions)
+	return Suggest(strings.TrimSuffix(name, ownSuffix), p.permissions)
 }
 
 // Grants reports whether the role has the permission, its own or inherited.
@@ -145,4 +145,30 @@ func (b bitset) union(other bitset) {
 	for i, word := range other {
 		b[i] |= word
 	}
+}
+
+// Permissions lists the built-in permissions, and then the declared ones in the file's order.
+func (p *Policy) Permissions() []Permission {
+	all := make([]Permission, len(p.permissions))
+	for i, name := range p.permissions {
+		all[i] = Permission{Name: name, index: i}
+	}
+	return all
+}
+
+// LineOf is where the file declares a permission. It is 0 for a built-in one.
+func (p *Policy) LineOf(permission Permission) int { return p.permissionLines[permission.Name] }
+
+// OnOwnRows is the permission for the user's own rows.
+func (p Permission) OnOwnRows() Permission {
+	p.Own = true
+	return p
+}
+
+// String is the permission as a file writes it.
+func (p Permission) String() string {
+	if p.Own {
+		return p.Name + ownSuffix
+	}
+	return p.Name
 }

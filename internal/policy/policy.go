@@ -122,7 +122,7 @@ func (p *Policy) Role(name string) *Role {
 
 // SuggestRole returns ` Did you mean X?` for a near miss, and otherwise nothing.
 func (p *Policy) SuggestRole(name string) string {
-	return suggest(name, Keys(p.Roles))
+	return Suggest(name, Keys(p.Roles))
 }
 
 // Givable lists the roles that can be given at a kind of scope, highest first.

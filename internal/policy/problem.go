@@ -29,8 +29,8 @@ func (ps Problems) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-// suggest names the candidate nearest to a mistyped word, if any is near.
-func suggest(word string, candidates []string) string {
+// Suggest names the candidate nearest to a mistyped word, if any is near.
+func Suggest(word string, candidates []string) string {
 	word = foldKey(word)
 	best, distance := "", min(3, 1+len(word)/4)
 	for _, candidate := range candidates {

@@ -70,7 +70,7 @@ func (r *reader) fields(n *yaml.Node, what string, known ...string) map[string]*
 			fields[e.key.Value] = e.value
 			continue
 		}
-		hint := suggest(e.key.Value, known)
+		hint := Suggest(e.key.Value, known)
 		if hint == "" {
 			hint = " The keys are " + strings.Join(known, ", ") + "."
 		}

@@ -141,6 +141,7 @@ func TestABadEditIsRefusedOnItsLine(t *testing.T) {
 		{"roles:", "role:", `5: unknown key "role" in the policy. Did you mean roles?`},
 		{"role: MEMBER", "role: MEMBR", `2: unknown role "MEMBR" in default_role. Did you mean MEMBER?`},
 		{"role: MEMBER", "role: EDITOR", `2: default_role takes a platform role`},
+		{"level: 1}", "level: 1, cascades: true}", `2: default_role MEMBER cannot cascade`},
 		{"level: 1}", "level: 1, superrole: true}", `2: everyone who signs up gets default_role, so MEMBER cannot be`},
 		{"[reports.read]", "[reports.read files.read]", `3: permission "reports.read files.read" must be at most 200 bytes, with no spaces.`},
 		{"[reports.read]", `["reports.read:own"]`, `3: declare "reports.read:own" without :own`},

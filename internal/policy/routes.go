@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -40,9 +41,21 @@ type NavItem struct {
 	Line     int
 }
 
-// RoutesFor returns the rules that a path must pass, or nil when none matches. There is one, the most
-// specific, unless the path meets another when letter case is ignored, as it is by many routers.
+// RoutesFor returns the rules that a path must pass, or nil when none matches. There is one, the most specific,
+// unless the path meets another when letter case or its ;parameters are ignored, as they are by many routers.
 func (p *Policy) RoutesFor(rawPath string) []*Route {
+	routes := p.routesInAnyCase(rawPath)
+	if routes == nil || !strings.Contains(rawPath, ";") {
+		return routes
+	}
+	bare := p.routesInAnyCase(pathParameters.ReplaceAllString(rawPath, ""))
+	if bare == nil {
+		return nil
+	}
+	return slices.Compact(append(routes, bare...))
+}
+
+func (p *Policy) routesInAnyCase(rawPath string) []*Route {
 	path, ok := NormalPath(rawPath)
 	if !ok {
 		return nil

@@ -17,7 +17,13 @@ type Sessions struct {
 	Reverification string
 }
 
+// reverifications has the strictest first.
 var reverifications = []string{"strict_mfa", "strict", "moderate", "lax"}
+
+// LaxerThan reports whether s accepts a verification that other refuses.
+func (s Sessions) LaxerThan(other Sessions) bool {
+	return slices.Index(reverifications, s.Reverification) > slices.Index(reverifications, other.Reverification)
+}
 
 func (c *compiler) readSessions(n *yaml.Node) {
 	f := c.fields(n, "sessions", "revoke_on_role_change", "reverify", "reverification")
@@ -29,6 +35,6 @@ func (c *compiler) readSessions(n *yaml.Node) {
 		c.Sessions.Reverify = append(c.Sessions.Reverify, mutation.Value)
 	}
 	if level := c.Sessions.Reverification; !slices.Contains(reverifications, level) {
-		c.fail(f["reverification"], "reverification must be one of %s.%s", strings.Join(reverifications, ", "), suggest(level, reverifications))
+		c.fail(f["reverification"], "reverification must be one of %s.%s", strings.Join(reverifications, ", "), Suggest(level, reverifications))
 	}
 }

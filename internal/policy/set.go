@@ -2,32 +2,6 @@ package policy
 
 import "math/bits"
 
-// Permissions lists the built-in permissions, and then the declared ones in the file's order.
-func (p *Policy) Permissions() []Permission {
-	all := make([]Permission, len(p.permissions))
-	for i, name := range p.permissions {
-		all[i] = Permission{Name: name, index: i}
-	}
-	return all
-}
-
-// LineOf is where the file declares a permission. It is 0 for a built-in one.
-func (p *Policy) LineOf(permission Permission) int { return p.permissionLines[permission.Name] }
-
-// OnOwnRows is the permission for the user's own rows.
-func (p Permission) OnOwnRows() Permission {
-	p.Own = true
-	return p
-}
-
-// String is the permission as a file writes it.
-func (p Permission) String() string {
-	if p.Own {
-		return p.Name + ownSuffix
-	}
-	return p.Name
-}
-
 // Set is what some roles grant together. It compares whole roles a machine word at a time.
 type Set struct {
 	names             []string

@@ -10,7 +10,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/metrics"
@@ -20,8 +19,8 @@ var (
 	// unsettled matches what no browser sends and apps read in different ways: a fragment, a second slash
 	// at the start, a backslash, and dot segments. The app gets the path as it came, and not as it was judged.
 	unsettled = regexp.MustCompile(`(?i)^//|[#\\]|(/|%2f|%5c)(\.|%2e){1,2}($|[/;]|%2f|%5c)`)
-	// pathParameters are dropped by Java's servers, to which /admin;x is /admin.
-	pathParameters = regexp.MustCompile(`;[^/]*`)
+	// encodedSlash parts two segments to some apps, and is inside one to others.
+	encodedSlash = regexp.MustCompile(`(?i)%2f|%5c`)
 )
 
 // forwardAuth tells a proxy whether to pass a request on, by the route table and the caller's real roles.
@@ -32,11 +31,7 @@ func (s *Server) forwardAuth(w http.ResponseWriter, r *http.Request) {
 	defer cancel()
 	viewer, decision, err := s.decideForwarded(ctx, r)
 	if err != nil {
-		status := fault.From(err).Code.Status()
-		if status == http.StatusServiceUnavailable {
-			w.Header().Set("Retry-After", retryAfter)
-		}
-		writeText(w, status, graph.Present(ctx, s.log, err).Message)
+		s.writeFault(ctx, w, err)
 		return
 	}
 	metrics.Decided(ctx, "route", decision.Allowed)
@@ -69,8 +64,8 @@ func (s *Server) decideForwarded(ctx context.Context, r *http.Request) (*directo
 		return nil, nil, err
 	}
 	decision, err := viewer.Route(path)
-	if bare := pathParameters.ReplaceAllString(path, ""); err == nil && decision.Allowed && bare != path {
-		decision, err = viewer.Route(bare)
+	if unparted := encodedSlash.ReplaceAllString(path, "%20"); err == nil && decision.Allowed && unparted != path {
+		decision, err = viewer.Route(unparted)
 	}
 	if err != nil {
 		return nil, nil, fault.New(fault.Forbidden, "The %s", fault.From(err).Message)
@@ -115,10 +110,10 @@ func (s *Server) visitor(ctx context.Context, r *http.Request) (*directory.Viewe
 }
 
 // followsLink reports whether a browser is loading a whole page by GET. A form's POST and a frame are not that.
+// Sec-Fetch-Mode would say so too, but Node's fetch overwrites it.
 func followsLink(r *http.Request) bool {
 	methods := slices.Concat(r.Header.Values("X-Original-Method"), r.Header.Values("X-Forwarded-Method"))
-	return slices.Equal(slices.Compact(methods), []string{http.MethodGet}) &&
-		r.Header.Get("Sec-Fetch-Mode") == "navigate" && r.Header.Get("Sec-Fetch-Dest") == "document"
+	return slices.Equal(slices.Compact(methods), []string{http.MethodGet}) && r.Header.Get("Sec-Fetch-Dest") == "document"
 }
 
 // writeIdentity sets every header, even to nothing, so that a proxy that copies them overwrites the client's own.

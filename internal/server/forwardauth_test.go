@@ -74,11 +74,22 @@ func TestForwardAuthRefusesAPathThatIsMissingDisputedOrUnsettled(t *testing.T) {
 	}
 }
 
+func TestAPathMustPassInEveryReading(t *testing.T) {
+	t.Parallel()
+	w := New(t, Edited(t, "default", "{path: /, public: true}", "{path: /*, min: MEMBER}\n  - {path: /docs/*, public: true}"))
+	opens(w.Anonymous(), "/docs/a%2Fb").HTTP(200)
+	opens(w.Anonymous(), "/docs%2Fb").HTTP(401)
+	for path, want := range map[string]bool{"/admin;x=1/users": false, "/admin;x": false, "/.;/admin": false, "/home;v=1": true} {
+		w.User("MEMBER").Do(`{ route(path: %q) { allowed } }`, path).Is("route.allowed", want)
+	}
+}
+
 func TestTheCookieCountsFromAnotherSiteOnlyForALink(t *testing.T) {
 	t.Parallel()
 	browser := inBrowser(New(t, "default").User("MEMBER"), nil)
 	get := browser.With("X-Forwarded-Method", "GET")
 	opens(fromAnotherSite(get, "navigate", "document"), "/home").HTTP(200)
+	opens(fromAnotherSite(get, "cors", "document"), "/home").HTTP(200) // as Next.js passes it on
 	opens(browser.With("X-Forwarded-Method", "POST").With("Sec-Fetch-Site", "same-origin"), "/home").HTTP(200)
 	for _, p := range []*Person{
 		fromAnotherSite(get, "navigate", "iframe"), fromAnotherSite(get, "no-cors", "image"), fromAnotherSite(browser, "navigate", "document"),

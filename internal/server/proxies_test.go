@@ -118,7 +118,7 @@ func TestBehindARealProxy(t *testing.T) {
 			get(manager.With("X-Forwarded-Uri", "/"), "/vault").HTTP(403)
 			boaster := anonymous
 			for _, header := range []string{"User-Id", "Clerk-Id", "Name", "Org-Id", "Role", "Impersonator"} {
-				boaster = boaster.With("X-Lintel-"+header, "made-up")
+				boaster = boaster.With("X-Lintel-"+header, "made-up").With("X_Lintel_"+header, "made-up").With("X-Lintel_"+header, "made-up")
 			}
 			if body := get(boaster, "/").HTTP(200).Body; strings.Contains(body, "made-up") || strings.Contains(body, "{") {
 				t.Errorf("the app was told of someone: %s", body)

@@ -62,6 +62,9 @@ type Config struct {
 	Metrics *metrics.Metrics
 	Tracer  *tracing.Tracer
 	Log     *slog.Logger
+
+	// pingEvery is 0 but in a test.
+	pingEvery time.Duration
 }
 
 // Server is one replica.
@@ -184,12 +187,6 @@ func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	writeText(w, http.StatusOK, "ready")
-}
-
-func writeText(w http.ResponseWriter, status int, text string) {
-	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	w.WriteHeader(status)
-	_, _ = fmt.Fprintln(w, text) //nolint:gosec // plain text with nosniff; a client that has gone needs no answer
 }
 
 // Serve answers on the listener until ctx ends, and then lets the requests in hand finish.

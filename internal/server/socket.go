@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -22,7 +23,7 @@ const subprotocol = "graphql-transport-ws"
 const (
 	initTimeout       = 5 * time.Second
 	socketWriteLimit  = 10 * time.Second
-	pingEvery         = 25 * time.Second
+	defaultPingEvery  = 25 * time.Second
 	maxSocketMessage  = 128 << 10
 	maxSocketsPerUser = 20
 	maxOperations     = 10
@@ -166,13 +167,14 @@ func (c *socket) serve(ctx context.Context) {
 
 // keepAlive keeps proxies from dropping a quiet socket, and finds one whose client has gone.
 func (c *socket) keepAlive(ctx context.Context) {
+	every := cmp.Or(c.server.config.pingEvery, defaultPingEvery)
 	for {
 		select {
-		case <-time.After(pingEvery):
+		case <-time.After(every):
 		case <-ctx.Done():
 			return
 		}
-		ping, cancel := context.WithTimeout(ctx, socketWriteLimit)
+		ping, cancel := context.WithTimeout(ctx, min(every, socketWriteLimit))
 		if c.conn.Ping(ping) != nil {
 			c.close(websocket.StatusGoingAway, "No pong came.")
 		}

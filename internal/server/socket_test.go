@@ -1,6 +1,7 @@
 package server_test
 
 import (
+	"context"
 	"fmt"
 	"runtime/pprof"
 	"strings"
@@ -70,6 +71,34 @@ func TestAChangeThatIsUndoneBetweenPollsStillWakesAWatch(t *testing.T) {
 		return o.SetRole(t.Context(), ann.ID, Platform.Scope, o.Rules().Role("MEMBER"))
 	}))
 	Eventually(t, "the watch wakes", func() bool { return len(watch.Changed) == 1 })
+}
+
+func TestEachEventHasTheWholeLimitOnCost(t *testing.T) {
+	w := start(t)
+	owner, ann := w.User("OWNER"), w.Named("Ann")
+	for i := range 30 {
+		ann.Holding(w.Org(fmt.Sprint("Org ", i)), "ORG_MEMBER")
+	}
+	// An event costs more than half of the limit.
+	app := ann.Watch(strings.Repeat(`user { orgRoles { `, 3) + "role" + strings.Repeat(` } }`, 3))
+	app.SetReadLimit(-1)
+	app.Next().OK()
+	owner.Do(`mutation { updateUser(input: {userId: %q, name: "Anne"}) { id } }`, ann).OK()
+	app.Next().OK()
+}
+
+func TestASocketWhoseClientGivesNoPongIsClosed(t *testing.T) {
+	w := start(t, server.PingEvery(200*time.Millisecond))
+	conn, response, err := websocket.Dial(t.Context(), w.URL+"/graphql", &websocket.DialOptions{ //nolint:bodyclose // the library closes it
+		Subprotocols: []string{graphQLWS}, OnPingReceived: func(context.Context, []byte) bool { return false }})
+	if err != nil {
+		t.Fatal(response, err)
+	}
+	Must(t, conn.Write(t.Context(), websocket.MessageText, []byte(`{"type": "connection_init", "payload": {"authorization": "Bearer `+w.Named("Ann").Token+`"}}`)))
+	for err == nil {
+		_, _, err = conn.Read(t.Context())
+	}
+	Contains(t, err.Error(), "StatusGoingAway", "No pong came")
 }
 
 func TestASocketClosesWith4403WhenItsSignInEnds(t *testing.T) {

@@ -83,11 +83,11 @@ func (c *socket) run(ctx context.Context, id string, params *graphql.RawParams) 
 	case operation.Operation.Operation == ast.Mutation:
 		return s.refuse(ctx, 0, fault.New(fault.BadInput, "Send mutations with POST. A socket is for subscriptions and queries.")).Errors, nil
 	case operation.Operation.Operation == ast.Query:
-		return nil, c.next(ctx, id, operation)
+		return nil, c.next(ctx, id, params)
 	}
 	watch, err := s.Directory.Watch(ctx, c.request)
 	for err == nil {
-		if err = c.next(ctx, id, operation); err == nil {
+		if err = c.next(ctx, id, params); err == nil {
 			select {
 			case <-watch.Changed:
 			case <-ctx.Done():
@@ -99,8 +99,12 @@ func (c *socket) run(ctx context.Context, id string, params *graphql.RawParams) 
 }
 
 // next runs the operation from the start, as a viewer read just now. So each event passes every directive
-// with the rights of the moment, although gqlgen runs a subscription's directives only once.
-func (c *socket) next(ctx context.Context, id string, operation *graphql.OperationContext) error {
+// with the rights of the moment, although gqlgen runs a subscription's directives only once, and has the whole limit on cost.
+func (c *socket) next(ctx context.Context, id string, params *graphql.RawParams) error {
+	operation, invalid := c.server.executor.CreateOperationContext(ctx, params)
+	if invalid != nil {
+		return invalid
+	}
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	viewer, err := c.server.Directory.Open(ctx, c.request)

@@ -5,7 +5,6 @@ import (
 	"io"
 	"net/http"
 
-	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/logs"
 )
@@ -35,13 +34,4 @@ func (s *Server) follow(ctx context.Context, w http.ResponseWriter, r *http.Requ
 		return err
 	}
 	return s.Directory.Follow(ctx, logs.RequestID(ctx), event)
-}
-
-// writeFault answers a route that is not GraphQL with the error's status, and its message as text.
-func (s *Server) writeFault(ctx context.Context, w http.ResponseWriter, err error) {
-	code := fault.From(err).Code
-	if code == fault.Unavailable {
-		w.Header().Set("Retry-After", retryAfter)
-	}
-	writeText(w, code.Status(), graph.Present(ctx, s.log, err).Message)
 }
