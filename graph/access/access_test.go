@@ -31,6 +31,8 @@ func TestStartUpRefusesAndNamesTheField(t *testing.T) {
 		`extend type Org { balance: Int }`:                                  "Org.balance has no access rule",
 		`extend type OrgRole { note: String }`:                              "OrgRole.note has no access rule",
 		`extend type Subscription { ticks: Int @signedIn }`:                 "Subscription.ticks is a subscription",
+		`extend type User { phone: String @signedIn }`:                      "User.phone needs @ceiling too",
+		`extend type Query { a: Int @can(permission: "files.read:own") }`:   "Query.a asks for files.read:own, but @can knows no owner",
 		`type Quote { total: Int }`:                                         "Quote.total has no access rule",
 		`extend type Query { secrets: String @open }`:                       "Query.secrets is a root field",
 		`extend type Query @open`:                                           "Query has @open on the type",

@@ -28,6 +28,9 @@ func Bind(schema *ast.Schema, p *policy.Policy) (*authz.Rules, error) {
 		if _, known := p.Permission(f.Permission()); f.has(can) && !known {
 			problems.add(f, "asks for the permission %s, which the policy %s lacks.%s", f.Permission(), p.Name, p.SuggestPermission(f.Permission()))
 		}
+		if permission, _ := p.Permission(f.Permission()); permission.Own {
+			problems.add(f, "asks for %s, but @can knows no owner, so it would open every row. Decide it in the resolver, with viewer(ctx).Can.", f.Permission())
+		}
 		if f.Type == schema.Query && f.Name == "orgRoles" {
 			overseers = f.OrgRoles()
 		}

@@ -21,6 +21,8 @@ var (
 	// Any other type has one if it is InOrg.
 	ceilinged = []string{"User", "Org", "Resource"}
 	placed    = []string{"Org", "OrgRole", "Resource", "Invitation"}
+	// ofAReference is what resolves on a user who is above the caller's ceiling. The last two say only that they are out of reach.
+	ofAReference = []string{"id", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
 )
 
 // Problems lists what is wrong with a schema, a field on each line.
@@ -96,6 +98,8 @@ func (s *shape) checkRule(f Field) {
 		s.add(f, "is both guarded and open. Keep one.")
 	case f.Guarded() && isOpen(f.Type):
 		s.add(f, "is guarded, so the type %s cannot be @open as a whole. Mark each open field.", f.Type.Name)
+	case f.Type.Name == "User" && !f.has(ceiling) && !slices.Contains(ofAReference, f.Name):
+		s.add(f, "needs @ceiling too, or it would resolve on a user above the caller's rank, who may appear as a reference.")
 	case f.Type == s.Subscription && f.Name != "viewerChanged":
 		s.add(f, "is a subscription, whose rule gqlgen runs only once. Only viewerChanged is checked again for each event.")
 	}

@@ -15,12 +15,6 @@ import (
 // Queries runs statements outside any transaction. They know nothing of the viewer's rights.
 func (v *Viewer) Queries() *db.Queries { return v.q }
 
-// RowPlace is the place of a row that is in the org, or on the platform for the nil UUID.
-func (v *Viewer) RowPlace(org uuid.UUID) Place { return v.placeAt(authz.InOrg(org)) }
-
-// Scope says which place it is.
-func (p Place) Scope() authz.Scope { return p.scope }
-
 // Event is what a write adds to the audit log, beside who acted, where, and in which request.
 // Events cannot be erased, so it should hold ids and nothing personal.
 type Event struct {

@@ -167,3 +167,9 @@ func (v *Viewer) RequireOrgRole(ctx context.Context, anyOf []string, at Place) e
 	roles := authz.Known(v.rules.Policy, anyOf)
 	return v.judge(ctx, at, func(scope authz.Scope) error { return v.rules.RequireOrgRole(at.subject, scope, roles) })
 }
+
+// RowPlace is the place of a row that is in the org, or on the platform for the nil UUID.
+func (v *Viewer) RowPlace(org uuid.UUID) Place { return v.placeAt(authz.InOrg(org)) }
+
+// Scope says which place it is.
+func (p Place) Scope() authz.Scope { return p.scope }
