@@ -34,7 +34,7 @@ type checker struct {
 	found    map[string]bool
 }
 
-// Check finds ways up, unused permissions, nav items and previews that lead nowhere, redirect loops,
+// Check finds ways up, unused permissions, nav items, previews and redirects that lead nowhere, redirect loops,
 // and acceptances that match none of these.
 func (m *Model) Check() Findings {
 	c := &checker{Model: m, Findings: Findings{File: m.rules.Name}, accepted: map[string]policy.Acceptance{}, found: map[string]bool{}}
@@ -42,9 +42,11 @@ func (m *Model) Check() Findings {
 		c.accepted[a.Finding] = a
 	}
 	c.waysUp()
+	c.liftedMembers()
 	c.unusedPermissions()
 	c.deadNav(m.rules.Nav, m.visitors())
 	c.deadPreviews()
+	c.deadRedirects()
 	c.redirectLoops()
 
 	var open []string

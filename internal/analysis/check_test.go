@@ -62,6 +62,14 @@ func TestSchoolsWithoutItsAcceptanceShowsThePlatformAdminsPath(t *testing.T) {
 	Contains(t, finds(t, bare, "way-up:PLATFORM_ADMIN"), "test.yaml:16: way-up:PLATFORM_ADMIN", "PLATFORM_ADMIN → gives ORGANIZATION_ADMIN, who has org.manage there")
 }
 
+func TestALowestOrgRoleThatCascadesLiftsEveryoneWhoMayShare(t *testing.T) {
+	finds(t, small+"  M: {scope: org, level: 1, cascades: true}\n  F: {scope: folder, level: 1, permissions: [roles.manage]}\nresources: {folder: {}}\n", "lifted-rank:M")
+}
+
+func TestASignInPathThatNoRouteMatchesIsFound(t *testing.T) {
+	finds(t, small+"sign_in: /login\nroutes: [{path: /, signed_in: true}]\n", "dead-redirect:/login")
+}
+
 func TestWaysUp(t *testing.T) {
 	org := func(key string, level int, options string) string {
 		return fmt.Sprintf("  %s: {scope: org, level: %d, %s}\n", key, level, options)

@@ -88,15 +88,27 @@ func (c *checker) deadPreviews() {
 	}
 }
 
+// redirects lists the paths that anything redirects to.
+func (c *checker) redirects() []string {
+	paths := []string{c.rules.SignIn}
+	for _, route := range c.rules.Routes {
+		paths = append(paths, route.Redirect, route.Verify)
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+func (c *checker) deadRedirects() {
+	for _, to := range c.redirects() {
+		if path, ok := policy.NormalPath(to); ok && len(c.rules.Routes) > 0 && c.rules.RoutesFor(to) == nil {
+			c.note("dead-redirect:"+path, c.rules.Routes[0].Line, "People are sent to %s, which no route matches, and so is refused to all.", path)
+		}
+	}
+}
+
 // redirectLoops follows each visitor from each path that anything redirects to.
 func (c *checker) redirectLoops() {
-	starts := []string{c.rules.SignIn}
-	for _, route := range c.rules.Routes {
-		starts = append(starts, route.Redirect, route.Verify)
-	}
-	slices.Sort(starts)
-	starts = slices.Compact(starts)
-
+	starts := c.redirects()
 	var loops [][]string
 	caught := map[string][]string{}
 	for _, v := range c.visitors() {

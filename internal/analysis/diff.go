@@ -82,7 +82,7 @@ func Compare(was, is *Model, moves []Move) (*Diff, error) {
 	d.pairRoles(moved)
 	d.pairPermissions()
 
-	diff := &Diff{Old: was.rules.Name, New: is.rules.Name, Entries: []Entry{}, Settings: d.settings()}
+	diff := &Diff{Old: was.rules.Name, New: is.rules.Name, Entries: []Entry{}, Settings: d.settings(moved)}
 	add := func(e Entry) {
 		if len(e.Changes) > 0 {
 			diff.Entries = append(diff.Entries, e)
@@ -121,6 +121,11 @@ func (d *differ) resolve(moves []Move) (map[*policy.Role]*policy.Role, error) {
 			return nil, fmt.Errorf("--move %s=%s: a role may be moved from once", m.From, m.To)
 		}
 		moved[from] = to
+	}
+	for _, m := range moves {
+		if to := d.is.rules.Role(m.To); moved[d.was.keyed(to.Key)] != nil {
+			return nil, fmt.Errorf("--move %s=%s: a role cannot be both moved to and moved from", m.From, m.To)
+		}
 	}
 	return moved, nil
 }

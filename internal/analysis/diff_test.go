@@ -68,6 +68,22 @@ func TestChangesThatShowInNoPermissionList(t *testing.T) {
 	Contains(t, text, "access widens", "route /both")
 }
 
+func TestWhatWidensThoughNoRoleGainsAPermission(t *testing.T) {
+	folders := small + "  EDIT: {scope: folder, level: 1, permissions: [roles.manage]}\n"
+	const kinds = "resources: {folder: {}}\n"
+	_, text := compare(t, folders+"  OWN: {scope: folder, level: 2}\n"+kinds, folders+kinds)
+	Contains(t, text, "who may move or delete a folder: [] → [EDIT] (widens)")
+
+	_, text = compare(t, small+"  A: {scope: platform, level: 2, cascades: true}\n", small+"  A: {scope: platform, level: 2}\n")
+	Contains(t, text, "roles.A.cascades: true → false (widens)")
+
+	two := small + "  A: {scope: platform, level: 2, exclusive: true}\n  B: {scope: platform, level: 2}\n"
+	_, text = compare(t, two, two, analysis.Move{From: "A", To: "B"})
+	Contains(t, text, "roles.A → B.exclusive: true → false (widens)")
+	_, err := analysis.Compare(model(t, two), model(t, two), []analysis.Move{{From: "A", To: "B"}, {From: "B", To: "USER"}})
+	Contains(t, fmt.Sprint(err), "both moved to and moved from")
+}
+
 func TestAMoveComparesWhatItsPeopleHadWithWhatTheyGet(t *testing.T) {
 	renamed := strings.ReplaceAll(Policy(t, "helpdesk").Source, "SOLVER", "AGENT")
 	_, text := compare(t, "helpdesk", renamed, analysis.Move{From: "solver", To: "agent"})

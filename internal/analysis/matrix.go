@@ -1,15 +1,14 @@
 package analysis
 
 import (
-	"encoding/csv"
 	"io"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/sheet"
 )
 
 // What a cell can say. An empty one is a refusal.
@@ -164,22 +163,17 @@ func (x *Matrix) WriteMarkdown(w io.Writer) error {
 	return out.Flush()
 }
 
-// formulaStart matches where a spreadsheet could take what follows for a formula: at the start of a cell,
-// and after the separators that some locales split on.
-var formulaStart = regexp.MustCompile(`(^|[;,\t])([\s"]*[=+\-@＝＋－＠])`)
-
 // WriteCSV prints the tables as one. A name that could run as a formula gets an apostrophe.
 func (x *Matrix) WriteCSV(w io.Writer) error {
-	out, columns := csv.NewWriter(w), append(slices.Clone(x.columns), nil)
+	out, columns := sheet.NewWriter(w), append(slices.Clone(x.columns), nil)
 	write := func(kind, name string, cells []string) {
-		_ = out.Write(append([]string{kind, formulaStart.ReplaceAllString(name, "$1'$2")}, cells...)) // Error reports it
+		_ = out.Write(append([]string{kind, name}, cells...)) // Flush reports it
 	}
 	write("kind", "name", headings(columns, plain))
 	for _, t := range x.tables() {
 		x.eachRow(t, columns, func(name string, cells []string) { write(strings.ToLower(t.heading), name, cells) })
 	}
-	out.Flush()
-	return out.Error()
+	return out.Flush()
 }
 
 // WriteMermaid prints the graph of who can give or invite whom.

@@ -36,7 +36,7 @@ func (s *settings) list(name string, was, is []string, widens func(came, went bo
 func anyCame(came, _ bool) bool { return came }
 func anyWent(_, went bool) bool { return went }
 
-func (d *differ) settings() []Setting {
+func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 	s := settings{}
 	was, is := d.was.rules, d.is.rules
 	limit := func(most int) (any, int) {
@@ -57,17 +57,19 @@ func (d *differ) settings() []Setting {
 	s.list("invitations.ineligible", d.renamed(before.Ineligible...), policy.Keys(after.Ineligible), anyWent)
 	s.note("sessions.revoke_on_role_change", was.Sessions.RevokeOnRoleChange, is.Sessions.RevokeOnRoleChange, was.Sessions.RevokeOnRoleChange)
 	s.list("sessions.reverify", was.Sessions.Reverify, is.Sessions.Reverify, anyWent)
-	strictness := []string{"lax", "moderate", "strict", "strict_mfa"}
-	s.note("sessions.reverification", was.Sessions.Reverification, is.Sessions.Reverification,
-		slices.Index(strictness, is.Sessions.Reverification) < slices.Index(strictness, was.Sessions.Reverification))
+	s.note("sessions.reverification", was.Sessions.Reverification, is.Sessions.Reverification, is.Sessions.LaxerThan(was.Sessions))
 	for _, kind := range is.ScopeKinds()[2:] {
 		if old := was.Kinds[kind]; old != nil {
 			s.list("resources."+kind+".under", old.Under, is.Kinds[kind].Under, anyCame)
+			d.owners(&s, kind)
 		}
 	}
 	for _, role := range d.roles {
 		if role.was != nil && role.is != nil {
-			d.roleSettings(&s, role.was, role.is)
+			d.roleSettings(&s, role.name, role.was, role.is)
+		}
+		if to := moved[role.was]; to != nil && to != role.is {
+			d.roleSettings(&s, role.was.Key+" → "+to.Key, role.was, to)
 		}
 	}
 	d.compoundRoutes(&s)
@@ -85,8 +87,25 @@ func (d *differ) renamed(roles ...*policy.Role) []string {
 	return keys
 }
 
-func (d *differ) roleSettings(s *settings, was, is *policy.Role) {
-	prefix := "roles." + is.Key + "."
+// owners notes who, of those with a role at a resource of the kind, may move and delete it.
+func (d *differ) owners(s *settings, kind string) {
+	of := func(m *Model) (roles []*policy.Role) {
+		for _, h := range m.holders {
+			if h.kind == kind && m.rules.MayDispose(h.subject, h.home(), 0) == nil {
+				roles = append(roles, h.role)
+			}
+		}
+		return roles
+	}
+	s.list("who may move or delete a "+kind, d.renamed(of(d.was)...), policy.Keys(of(d.is)), anyCame)
+}
+
+func (d *differ) roleSettings(s *settings, name string, was, is *policy.Role) {
+	prefix := "roles." + name + "."
+	// Its holders lose the rank that kept them out of reach of their orgs' managers.
+	if was.Cascades && !is.Cascades && is.HeldAt(policy.Platform) && !is.Exclusive {
+		s.note(prefix+"cascades", true, false, true)
+	}
 	s.note(prefix+"superrole", was.Superrole, is.Superrole, is.Superrole)
 	s.note(prefix+"exclusive", was.Exclusive, is.Exclusive, was.Exclusive)
 	s.note(prefix+"only_one", was.OnlyOne, is.OnlyOne, was.OnlyOne)

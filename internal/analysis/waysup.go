@@ -78,7 +78,7 @@ func (c *checker) waysUp() {
 						return
 					}
 					if *ways++; *ways <= waysShown {
-						f.Details = append(f.Details, fmt.Sprintf("%s, who has %s %s", to.path(graph), abridge(permissions, namesShown), where))
+						f.Details = append(f.Details, fmt.Sprintf("%s, who has %s %s", to.path(graph), abridge(permissions, len(permissions)), where))
 					}
 				}
 				note(&f, &open, unknown)
@@ -119,5 +119,19 @@ func (c *checker) climb(start *holder, graph []appointments, found func(to *step
 			here.Add(s.role)
 			below.Add(s.role)
 		}
+	}
+}
+
+// liftedMembers finds the one way up that takes two roles and that every member has. An org role that cascades ranks
+// above every role at a resource, so whoever may share one may give any role there.
+func (c *checker) liftedMembers() {
+	roles := c.rules.Givable(policy.Org)
+	if len(roles) == 0 {
+		return
+	}
+	least := slices.MinFunc(roles, func(a, b *policy.Role) int { return a.Level - b.Level })
+	at := slices.IndexFunc(c.holders, func(h *holder) bool { return !h.seated() && h.role.Grants(policy.RolesManage) })
+	if least.Cascades && !least.Grants(policy.RolesManage) && at >= 0 {
+		c.note("lifted-rank:"+least.Key, least.Line, "%s cascades, so a member who is %s may give any role there, even a higher one.", least.Key, c.holders[at])
 	}
 }

@@ -94,6 +94,7 @@ func TestAFaultyFileIsRefusedWithItsLine(t *testing.T) {
 		{"", "route: /, org: f, expect: allow", "takes an org"},
 		{"", "nav: ", "Write [] for none"},
 		{"", "as: ann, invite: ann, role: MANAGER, at: f, expect: deny", "is to an org"},
+		{"", "as: ann, change_role: ann, role: MANAGER, expect: deny", "Name a scope with at"},
 		{"", "route: !x /, expect: allow", "a file of cases has no YAML tags"},
 	} {
 		Contains(t, report(t, "default", fmt.Sprintf(file, row[0], row[1])), row[2])

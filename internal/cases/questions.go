@@ -217,6 +217,9 @@ func (w *world) change(actor *person, key string, f fields) testCase {
 		plan = w.rules.Revoke
 	}
 	expect, wantReason := w.expectation(f, "reason")
+	if role != nil && !role.HeldAt(at.Kind()) && f["at"] == nil {
+		w.Fail(f["role"], "%s cannot be held on the platform, so this is denied to everyone. Name a scope with at.", role.Key)
+	}
 	return testCase{want: strings.TrimSpace(expect + " " + wantReason), run: func() (string, bool) {
 		w.coverAt(actor, at)
 		w.cover(authz.Grant{Role: role})
