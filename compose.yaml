@@ -4,13 +4,12 @@ services:
   lintel:
     build: .
     ports: ["127.0.0.1:8080:8080"]
+    env_file: .env
     environment:
       DATABASE_URL: postgres://lintel:${POSTGRES_PASSWORD}@postgres/lintel
       LINTEL_SECRET: ${LINTEL_SECRET:?make one with openssl rand -hex 32}
-      LINTEL_ORIGINS: ${LINTEL_ORIGINS:-}
       CLERK_PUBLISHABLE_KEY: ${CLERK_PUBLISHABLE_KEY:?copy it from the Clerk dashboard}
       CLERK_SECRET_KEY: ${CLERK_SECRET_KEY:?copy it from the Clerk dashboard}
-      CLERK_WEBHOOK_SIGNING_SECRET: ${CLERK_WEBHOOK_SIGNING_SECRET:-}
     stop_grace_period: 40s
     depends_on:
       postgres: {condition: service_healthy}

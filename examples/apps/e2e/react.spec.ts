@@ -85,6 +85,16 @@ test("the guard shows nothing while it waits, and an outage is not a refusal", a
   await expect(page).toHaveURL(`${app}/admin`);
 });
 
+test("a first request that failed is made again, even where sockets are blocked", async ({ page }) => {
+  await signIn(page, "manager@acme.example.com");
+  await page.routeWebSocket(/\/graphql$/, (socket) => socket.close({ code: 1013 }));
+  await page.route(`${lintel.url}/graphql`, (route) => route.abort());
+  await page.reload();
+  await expect(page.getByRole("alert").first()).toHaveText("Failed to fetch");
+  await page.unroute(`${lintel.url}/graphql`);
+  await expect(links(page)).toHaveText(["Home", "Team", "Reports"], { timeout: 20_000 });
+});
+
 test("View As changes the nav but not what is allowed, by a cookie that scripts cannot read", async ({ page, context }) => {
   await signIn(page, "admin@example.com");
   await page.getByLabel("View as").selectOption({ label: "Org member" });

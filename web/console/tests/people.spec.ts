@@ -169,3 +169,21 @@ test("an outage is shown as one, and trying again mends it", async ({ open, prob
   await expect(row(page, people.admin).first()).toBeVisible();
   expect(new Set(problems.splice(0))).toEqual(new Set(["Failed to load resource: net::ERR_FAILED"]));
 });
+
+test("a dialog that is sent during an outage keeps what was typed", async ({ lintel, open, problems }) => {
+  const email = await newcomer(lintel, "patient@example.com", "ORG_MEMBER");
+  const page = await open(people.admin, `/orgs/${await orgId(lintel)}/members`);
+  await manage(page, email, "Change role");
+  await dialog(page).getByText("Manager", { exact: true }).click();
+  await page.getByLabel("Reason").fill("Worth the wait");
+  await page.route("**/graphql", (route) => route.abort());
+  const refetch = page.waitForEvent("requestfailed", (request) => request.postData()?.includes("OneOrg") ?? false);
+  await dialog(page).getByRole("button", { name: "Change role" }).click();
+  await refetch;
+  await expect(dialog(page).getByRole("alert")).toContainText("could not be reached");
+  await page.unroute("**/graphql");
+  await expect(page.getByLabel("Reason")).toHaveValue("Worth the wait");
+  await confirm(page, "Change role");
+  await expect(row(page, email)).toContainText("Manager");
+  expect(new Set(problems.splice(0))).toEqual(new Set(["Failed to load resource: net::ERR_FAILED"]));
+});

@@ -123,7 +123,11 @@ export class Session {
       connectionParams: () => this.headers().catch(() => ({})),
       retryAttempts: Infinity,
       shouldRetry: () => true,
-      retryWait: (tries) => new Promise((wake) => setTimeout(wake, Math.min(250 * 2 ** tries, 15_000) * (1 + Math.random()))),
+      retryWait: async (tries) => {
+        await new Promise((wake) => setTimeout(wake, Math.min(250 * 2 ** tries, 15_000) * (1 + Math.random())));
+        // A socket that is refused again and again cannot say why. The session may have ended.
+        if (open && tries > 0) await load();
+      },
     });
     const watch = () =>
       socket.subscribe<{ viewerChanged: Viewer | null }>(
@@ -140,17 +144,14 @@ export class Session {
           complete: () => undefined,
         },
       );
-    // The first answer comes by POST, so that the app works where sockets are blocked.
-    void this.request<{ viewer: Viewer | null }>(`query Viewer { viewer { ${viewerFields} } }`).then(
-      ({ viewer }) => {
+    const load = () =>
+      this.request<{ viewer: Viewer | null }>(`query Viewer { viewer { ${viewerFields} } }`).then(({ viewer }) => {
         show({ viewer });
-        if (open && viewer) watch();
-      },
-      (cause: unknown) => {
-        fail(cause);
-        if (open) watch();
-      },
-    );
+      }, fail);
+    // The first answer comes by POST, so that the app works where sockets are blocked.
+    void load().then(() => {
+      if (open && (this.state.viewer || this.state.error)) watch();
+    });
     this.disconnect = () => {
       open = false;
       Promise.resolve(socket.dispose()).catch(() => undefined); // one that never opened has nothing to close

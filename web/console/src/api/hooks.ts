@@ -1,5 +1,5 @@
 import type { TypedDocumentNode } from "@graphql-typed-document-node/core";
-import { useMemo } from "react";
+import { useMemo, useState } from "react";
 import { useClient, useQuery, type AnyVariables, type CombinedError } from "urql";
 import { useSession } from "../session/session";
 import { useToast } from "../ui/Toasts";
@@ -16,6 +16,8 @@ function describe(error: CombinedError): string {
   return error.graphQLErrors[0]?.message ?? "The server could not be reached. Check your connection and try again.";
 }
 
+const isOutage = (error?: CombinedError) => Boolean(error?.networkError) || error?.graphQLErrors[0]?.extensions.code === "SERVICE_UNAVAILABLE";
+
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 /** Runs a query and keeps it fresh. It waits while variables is null. */
@@ -23,8 +25,13 @@ export function useData<Data, Variables extends AnyVariables>(query: TypedDocume
   const { version } = useFreshness();
   const context = useMemo(() => ({ version }), [version]);
   const [{ data, error, fetching }] = useQuery<Data>({ query, variables: variables ?? {}, context, pause: variables === null });
+  // An outage brings no data at all. The last answer to the same question then stays, so an open dialog keeps what was typed.
+  const question = JSON.stringify(variables);
+  const [last, setLast] = useState<{ question: string; data: Data }>();
+  if (data && !fetching && data !== last?.data) setLast({ question, data });
   if (variables === null) return { data: undefined, problem: undefined, fetching: false };
-  return { data: data ?? undefined, problem: error && describe(error), fetching };
+  const kept = (fetching || isOutage(error)) && last?.question === question ? last.data : undefined;
+  return { data: data ?? kept, problem: error && describe(error), fetching };
 }
 
 /** Returns a function that runs a mutation, and announces `done`. A refusal is thrown with the server's own words. */

@@ -1,5 +1,5 @@
 import { Compass } from "lucide-react";
-import { useMemo, useState } from "react";
+import { useMemo } from "react";
 import { Link, Route, Routes, useParams } from "react-router";
 import { useData } from "../api/hooks";
 import { ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
@@ -22,10 +22,7 @@ import { Shell } from "./Shell";
 export function App() {
   const { signOut } = useSession();
   const answer = useData(ViewerAndPolicy, {});
-  // An outage brings no data at all. The last viewer then stays, so an open dialog keeps what was typed.
-  const [data, setData] = useState(answer.data);
-  if (answer.data && answer.data !== data) setData(answer.data);
-  const world = useMemo(() => data && worldOf(data), [data]);
+  const world = useMemo(() => answer.data && worldOf(answer.data), [answer.data]);
   if (!world && !answer.problem) return <main className="gate"><Loading /></main>;
   if (!world) return <Gate title="The console cannot open"><Pending answer={answer} /><Button onPress={signOut}>Sign out</Button></Gate>;
   return (
