@@ -29,6 +29,8 @@ CREATE TABLE lintel.roles (
     -- A bit for each permission, at its position: held on every row, and held on one's own rows only.
     every_row bytea NOT NULL,
     own_rows  bytea NOT NULL,
+    -- Whether it has on every row something that another role has on own rows only.
+    beyond_own boolean NOT NULL,
     -- For a role from a token: the JSON objects of which the claims must contain one.
     claims        jsonb[],
     second_factor boolean NOT NULL
@@ -75,7 +77,8 @@ CREATE TABLE lintel.ended_sessions (
 CREATE INDEX ended_sessions_age ON lintel.ended_sessions (ended_at);
 
 CREATE TABLE lintel.orgs (
-    id         uuid PRIMARY KEY,
+    -- The least UUID stands for the platform, and the greatest for everywhere.
+    id         uuid PRIMARY KEY CHECK (id NOT IN ('00000000-0000-0000-0000-000000000000', 'ffffffff-ffff-ffff-ffff-ffffffffffff')),
     name       text NOT NULL,
     slug       text NOT NULL UNIQUE,
     created_at timestamptz NOT NULL DEFAULT statement_timestamp()

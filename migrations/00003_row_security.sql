@@ -1,7 +1,7 @@
 -- +goose Up
 
--- What the adopter's row-level security asks. The SECURITY DEFINER functions are a public interface, which
--- docs/row-security.md describes. They repeat internal/authz in SQL, and a test in internal/rls holds the two together.
+-- What the adopter's row-level security asks. The functions that docs/row-security.md names are a public interface.
+-- They repeat internal/authz in SQL, and a test in internal/promises holds the two together.
 -- They are PL/pgSQL with generic plans, because planning one of these queries costs many times what running it does.
 
 -- The caller's account, while it holds rights. After a transaction that set it, a setting is '' and not null.
@@ -26,8 +26,8 @@ $$;
 -- A grant in an org counts while its holder is an active member there, which exclusive staff never are.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.caller_grants_of(permission text)
-RETURNS TABLE (org_id uuid, resource_key uuid, scope_key uuid, cascades boolean) LANGUAGE sql STABLE AS $$
-    SELECT g.org_id, g.resource_key, g.scope_key, r.cascades
+RETURNS TABLE (org_id uuid, resource_key uuid, scope_key uuid, cascades boolean, in_full boolean) LANGUAGE sql STABLE AS $$
+    SELECT g.org_id, g.resource_key, g.scope_key, r.cascades, lintel.has_bit(r.every_row, p.position)
     FROM lintel.caller_grants g
     JOIN lintel.roles r ON r.key = g.role
     JOIN lintel.permissions p ON p.name = CASE WHEN right(permission, 4) = ':own' THEN left(permission, -4) ELSE permission END
@@ -52,6 +52,9 @@ LANGUAGE plpgsql VOLATILE SECURITY DEFINER SET search_path = pg_catalog, pg_temp
 DECLARE
     account record;
     claimed text[];
+    broad boolean;
+    on_platform bytea[];
+    names text;
     done text;
 BEGIN
     claims := nullif(claims, 'null');
@@ -83,11 +86,19 @@ BEGIN
     done := set_config('lintel.user_id', coalesce(account.id::text, ''), true);
     done := set_config('lintel.claim_roles', coalesce(array_to_string(claimed, ','), ''), true);
 
-    -- Someone who may see a whole table needs other plans than everyone else. See plan_for_all.
-    IF EXISTS (SELECT FROM lintel.caller_grants g JOIN lintel.roles r ON r.key = g.role
-               WHERE g.scope_key = '00000000-0000-0000-0000-000000000000' AND r.cascades AND r.every_row <> '') THEN
+    -- Someone who may see a whole table, or a whole scope where others see their own rows, needs plans of their own.
+    -- The rest is for test_each_row, and decides nothing.
+    SELECT count(*) > 0, array_agg(r.every_row) FILTER (WHERE g.scope_key = '00000000-0000-0000-0000-000000000000') INTO broad, on_platform
+    FROM lintel.caller_grants g JOIN lintel.roles r ON r.key = g.role
+    WHERE r.beyond_own OR g.scope_key = '00000000-0000-0000-0000-000000000000' AND r.cascades AND r.every_row <> '';
+    IF broad THEN
         done := set_config('plan_cache_mode', 'force_custom_plan', true);
     END IF;
+    IF on_platform IS NOT NULL THEN
+        SELECT string_agg(' ' || p.name || ' ', '') INTO names
+        FROM unnest(on_platform) bitmap JOIN lintel.permissions p ON lintel.has_bit(bitmap, p.position);
+    END IF;
+    done := set_config('lintel.on_platform', coalesce(names, ''), true);
     RETURN account.id;
 END $$;
 -- +goose StatementEnd
@@ -108,13 +119,22 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
+-- The scopes where the caller has the permission: orgs by id, the platform as the nil UUID, and everywhere as the greatest.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.caller_scopes(permission text) RETURNS uuid[]
+LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN ARRAY(SELECT CASE WHEN g.org_id IS NULL AND g.cascades THEN 'ffffffff-ffff-ffff-ffff-ffffffffffff' ELSE g.scope_key END
+                 FROM lintel.caller_grants_of(permission) g WHERE g.resource_key IS NULL);
+END $$;
+-- +goose StatementEnd
+
 -- Whether the caller has the permission at every scope, by a platform role that cascades.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.permitted_everywhere(permission text) RETURNS boolean
-LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan AS $$
+LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    RETURN EXISTS (SELECT FROM lintel.caller_grants_of(permission) g
-                   WHERE g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.org_id IS NULL AND g.cascades);
+    RETURN 'ffffffff-ffff-ffff-ffff-ffffffffffff' = ANY (lintel.caller_scopes(permission));
 END $$;
 -- +goose StatementEnd
 
@@ -123,15 +143,12 @@ END $$;
 CREATE FUNCTION lintel.permitted_orgs(permission text) RETURNS uuid[]
 LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    held uuid[];
-    everywhere boolean;
+    held CONSTANT uuid[] := lintel.caller_scopes(permission);
 BEGIN
-    SELECT array_agg(DISTINCT g.scope_key), bool_or(g.cascades AND g.org_id IS NULL) INTO held, everywhere
-    FROM lintel.caller_grants_of(permission) g WHERE g.resource_key IS NULL;
-    IF everywhere THEN
+    IF 'ffffffff-ffff-ffff-ffff-ffffffffffff' = ANY (held) THEN
         RETURN '00000000-0000-0000-0000-000000000000'::uuid || ARRAY(SELECT id FROM lintel.orgs);
     END IF;
-    RETURN coalesce(held, '{}');
+    RETURN ARRAY(SELECT DISTINCT unnest(held));
 END $$;
 -- +goose StatementEnd
 
@@ -188,15 +205,52 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
--- A hint for the planner, and never a decision. No one plan suits both a caller with three rows and a caller with all
--- of them, so a printed policy says the same thing in two ways and lets this choose. It claims to be IMMUTABLE so that
--- the choice is made while planning. A plan that outlives its caller is slower for the next one, and just as right.
+-- A row is open to whoever has one of its four keys: that of everywhere or of its scope, each plain or in its owner's name.
+-- So one look in one index finds all of a caller's rows. Adopters' indexes store these, so their form can never change.
 -- +goose StatementBegin
-CREATE FUNCTION lintel.plan_for_all(permission text) RETURNS boolean
-LANGUAGE plpgsql IMMUTABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+CREATE FUNCTION lintel.row_keys(org text, owner text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+DECLARE
+    scope CONSTANT text := coalesce('org ' || pg_catalog.lower(org COLLATE "C"), 'platform');
+    own CONSTANT text := pg_catalog.quote_literal(owner);
 BEGIN
-    RETURN current_setting('plan_cache_mode') = 'force_custom_plan' AND lintel.permitted_everywhere(permission);
+    RETURN ARRAY['everywhere', scope, own || 'everywhere', own || scope];
+END $$;
+-- +goose StatementEnd
+
+-- The keys that the permission gives the caller, whom rows name by Lintel id or by Clerk id.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.caller_keys(permission text, by_clerk_id boolean) RETURNS text[]
+LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    own CONSTANT text := quote_literal(CASE WHEN by_clerk_id THEN lintel.clerk_id() ELSE current_setting('lintel.user_id', true) END);
+BEGIN
+    RETURN ARRAY(SELECT CASE WHEN g.in_full THEN '' ELSE own END
+                        || CASE WHEN g.org_id IS NOT NULL THEN 'org ' || g.org_id WHEN g.cascades THEN 'everywhere' ELSE 'platform' END
+                 FROM lintel.caller_grants_of(permission || ':own') g WHERE g.resource_key IS NULL);
+END $$;
+-- +goose StatementEnd
+
+-- A hint for the planner, and never a decision. A printed policy says the same thing in two ways, and this chooses: to find
+-- the caller's rows by index and sort them, or to test the rows as the statement's own index gives them. Testing is quicker
+-- where most rows pass: for someone who has the permission on the platform, and in a statement that names one scope,
+-- unless the caller has only their own rows there. Postgres shows a policy nothing of the statement but its text.
+--
+-- It claims to be IMMUTABLE so that the choice is made while planning. A wrong choice is slower, and just as right.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.test_each_row(permission text, scope_column text, has_owner boolean) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE PARALLEL RESTRICTED AS $$
+DECLARE
+    own_plan CONSTANT boolean := current_setting('plan_cache_mode') = 'force_custom_plan';
+    -- With no spaces or double quotes, and with a literal starting as a parameter does.
+    statement CONSTANT text := translate(lower(current_query()), E'\' \t\r\n"', '$');
+BEGIN
+    IF strpos(statement, lower(scope_column) || '=$') > 0 THEN
+        RETURN own_plan OR NOT has_owner;
+    END IF;
+    RETURN own_plan AND strpos(current_setting('lintel.on_platform', true), ' ' || permission || ' ') > 0;
 END $$;
 -- +goose StatementEnd
 
 REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA lintel FROM PUBLIC;
+-- It reads nothing, and whoever writes to a guarded table computes it for the index.
+GRANT EXECUTE ON FUNCTION lintel.row_keys TO PUBLIC;

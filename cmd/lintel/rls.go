@@ -19,7 +19,6 @@ type policyRLSCommand struct {
 	ResourceKind   string   `placeholder:"KIND" help:"The kind of those resources."`
 	OwnerColumn    string   `placeholder:"COLUMN" help:"The column with the row's owner, for :own."`
 	OwnerID        string   `default:"lintel" enum:"lintel,clerk" help:"Which id --owner-column holds: lintel (a uuid) or clerk (text)."`
-	Narrowed       bool     `help:"Your queries always name an org or a resource. Faster for those, and slow for any that do not."`
 	Role           []string `sep:"none" placeholder:"ROLE" help:"A database role to grant Lintel's functions to. May be repeated."`
 	Policy         string   `env:"LINTEL_POLICY" placeholder:"POLICY" help:"A file or a preset to check the permissions and the kind against."`
 }
@@ -34,7 +33,7 @@ func (c *policyRLSCommand) Run(t terminal) (err error) {
 	sql, err := rls.Table{
 		Name: c.Table, Read: c.Read, Insert: c.Insert, Update: c.Update, Delete: c.Delete,
 		OrgColumn: c.OrgColumn, OrgIsText: c.OrgType == "text", ResourceColumn: c.ResourceColumn, ResourceKind: c.ResourceKind,
-		OwnerColumn: c.OwnerColumn, OwnerIsClerkID: c.OwnerID == "clerk", Narrowed: c.Narrowed, Roles: c.Role,
+		OwnerColumn: c.OwnerColumn, OwnerIsClerkID: c.OwnerID == "clerk", Roles: c.Role,
 	}.Migration(known)
 	if err == nil {
 		_, err = io.WriteString(t.out, sql)

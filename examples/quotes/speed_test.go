@@ -2,24 +2,25 @@ package quotes_test
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/tidwall/gjson"
 
-	"github.com/lintel-authz/lintel/internal/rls"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
-// A reader is a caller, with the conditions that a programmer who already knew their rights would write.
+// A reader is a caller, with the conditions that a programmer who already knew their rights would write:
+// for all that they may see, and for what they may see in their org, if anything. $2 is the org, and $3 the caller.
 type reader struct {
 	name string
 	*Person
-	where string
-	args  []any
+	anywhere, inOrg string
 }
 
 // stock fills the table. One quote in ten has no org, and the rest are spread over orgs of about 900 quotes and
@@ -40,19 +41,16 @@ func stock(w *World, quotes int) (Place, []reader) {
 		            ELSE md5(n % $2 || '/' || n / $2 % 10)::uuid END, 'Customer ' || n, n
 		FROM generate_series(1, $1::integer) n`, quotes, orgs, acme.Org, rep.ID, member.ID)
 	w.Exec("VACUUM ANALYZE")
+	// Everyone is a MEMBER on the platform, and so sees their own quotes that have no org.
+	w.Exec(`INSERT INTO quotes (created_by, customer) SELECT unnest($1::uuid[]), 'Personal'`, []uuid.UUID{admin.ID, rep.ID, member.ID})
+	const own, ownInOrg = "created_by = $3 AND (org_id = $2 OR org_id IS NULL)", "org_id = $2 AND created_by = $3"
 	return acme, []reader{
-		{"org admin", admin, "org_id = $2", []any{acme.Org}},
-		{"sales rep", rep, "org_id = $2 AND created_by = $3", []any{acme.Org, rep.ID}},
-		{"member", member, "org_id = $2 AND created_by = $3", []any{acme.Org, member.ID}},
-		{"super admin", superAdmin(w), "true", nil},
+		{"org admin", admin, "org_id = $2 OR org_id IS NULL AND created_by = $3", "org_id = $2"},
+		{"sales rep", rep, own, ownInOrg},
+		{"member", member, own, ownInOrg},
+		{"platform admin", w.User("ADMIN"), "org_id IS NULL", ""},
+		{"super admin", superAdmin(w), "true", "org_id = $2"},
 	}
-}
-
-// narrow replaces the example's policies with those that --narrowed prints.
-func narrow(w *World) {
-	sql, err := rls.Table{Name: "quotes", Read: "quotes.read", OrgColumn: "org_id", OwnerColumn: "created_by", Narrowed: true}.Migration(nil)
-	Must(w.T, err)
-	w.Exec(sql)
 }
 
 func page(where string) string {
@@ -66,7 +64,8 @@ func BenchmarkPage(b *testing.B) {
 	w, app := shop(b)
 	acme, readers := stock(w, 1_000_000)
 	unguarded := w.Conn()
-	read := func(b *testing.B, conn *pgx.Conn, identity []any, where string, args []any) (ids []int64, statement, whole time.Duration) {
+	read := func(b *testing.B, conn *pgx.Conn, identity []any, where string, r reader) (ids []int64, statement, whole time.Duration) {
+		args := []any{50, acme.Org, r.ID}[:1+strings.Count(where, "$")]
 		begun := time.Now()
 		Must(b, pgx.BeginFunc(b.Context(), conn, func(tx pgx.Tx) (err error) {
 			if identity != nil {
@@ -75,7 +74,7 @@ func BenchmarkPage(b *testing.B) {
 				}
 			}
 			asked := time.Now()
-			rows, _ := tx.Query(b.Context(), page(where), append([]any{50}, args...)...)
+			rows, _ := tx.Query(b.Context(), page(where), args...)
 			var id int64
 			_, err = pgx.ForEachRow(rows, []any{&id, new(*string), new(string), new(string), new(int64)}, func() error {
 				ids = append(ids, id)
@@ -86,21 +85,20 @@ func BenchmarkPage(b *testing.B) {
 		}))
 		return ids, statement, time.Since(begun)
 	}
-	inAcme := reader{name: "WHERE org_id", where: "org_id = $2", args: []any{acme.Org}}
-	for _, own := range []reader{{name: "no WHERE", where: "true"}, inAcme, {name: "narrowed", where: inAcme.where, args: inAcme.args}} {
-		if own.name == "narrowed" {
-			narrow(w)
-		}
+	for _, apps := range []string{"true", "org_id = $2"} {
 		for _, r := range readers {
-			identity, byHand := []any{r.ClerkID, r.TokenClaims()}, r
-			if r.args == nil {
-				byHand = own
+			identity, name, byHand := []any{r.ClerkID, r.TokenClaims()}, "in one org/", r.inOrg
+			if apps == "true" {
+				name, byHand = "no WHERE/", r.anywhere
 			}
-			b.Run(own.name+"/"+r.name, func(b *testing.B) {
+			if byHand == "" {
+				continue
+			}
+			b.Run(name+r.name, func(b *testing.B) {
 				times := map[string][]time.Duration{}
 				for b.Loop() {
-					got, guarded, guardedWhole := read(b, app.Conn, identity, own.where, own.args)
-					want, plain, plainWhole := read(b, unguarded, nil, byHand.where, byHand.args)
+					got, guarded, guardedWhole := read(b, app.Conn, identity, apps, r)
+					want, plain, plainWhole := read(b, unguarded, nil, byHand, r)
 					if len(got) == 0 || !slices.Equal(got, want) {
 						b.Fatalf("got the quotes %v, want %v", got, want)
 					}
@@ -142,16 +140,23 @@ func TestAPageReadsFewRowsByIndexAndAsksLintelOnce(t *testing.T) {
 			}
 		}
 	}
+}
 
-	narrow(w)
-	var plan string
-	app.As(readers[0].Person, func(tx pgx.Tx) {
-		plan = Outcome(t.Context(), tx, "EXPLAIN ANALYZE "+page("org_id = $2"), 50, acme.Org)
-	})
-	if Contains(t, plan, "Index Scan Backward using quotes_of_org"); strings.Contains(plan, "Sort") {
-		t.Errorf("with --narrowed an admin's page should stop at its limit:\n%s", plan)
+func TestAPageOfOneOrgStopsAtItsLimitForThoseWhoSeeItAll(t *testing.T) {
+	w, app := shop(t)
+	acme, readers := stock(w, 100_000)
+	for _, where := range []string{"org_id = $2", `quotes."org_id"=$2`, "ORG_ID = '" + acme.String() + "' AND $2::uuid IS NOT NULL"} {
+		for _, r := range readers {
+			var plan string
+			app.As(r.Person, func(tx pgx.Tx) { plan = Outcome(t.Context(), tx, "EXPLAIN ANALYZE "+page(where), 50, acme.Org) })
+			if stops := !strings.Contains(plan, "Sort"); r.inOrg != "" && stops != (r.inOrg == "org_id = $2") {
+				t.Errorf("%s, %s:\n%s", r.name, where, plan)
+			}
+		}
 	}
 }
+
+var askingLintel = regexp.MustCompile(`lintel\.(can|caller|permitted|user_id|test)`)
 
 // faultOf finds a step that reads more than an org's worth of quotes, or that may call Lintel for each row.
 func faultOf(step gjson.Result) string {
@@ -160,7 +165,7 @@ func faultOf(step gjson.Result) string {
 		return "it uses no index"
 	case step.Get("Actual Rows").Int()+step.Get("Rows Removed by Filter").Int() > 1000:
 		return "it reads other people's rows"
-	case step.Get("Actual Loops").Int() > 1, strings.Contains(step.Get("Filter").String()+step.Get("Recheck Cond").String(), "lintel."):
+	case step.Get("Actual Loops").Int() > 1, askingLintel.MatchString(step.Get("Filter").String() + step.Get("Recheck Cond").String()):
 		return "it asks more than once"
 	}
 	for _, inner := range step.Get("Plans").Array() {

@@ -155,9 +155,11 @@ func policyValues(revision int64, source string) values {
 
 // storeRoles writes what SQL needs to know of the policy.
 func (t *tx) storeRoles(ctx context.Context) error {
+	beyondOwn := t.rules.BeyondOwn()
 	roles, err := json.Marshal(each(t.rules.Roles, func(r *policy.Role) values {
 		row := values{"key": r.Key, "level": r.Weight(), "cascades": r.Cascades, "exclusive": r.Exclusive, "keep_one": r.KeepOne}
 		row["every_row"], row["own_rows"] = r.Bitmaps()
+		row["beyond_own"] = beyondOwn[r]
 		if r.Claim != nil && !r.Retired {
 			row["claims"], row["second_factor"] = r.Claim.Patterns(), r.Claim.SecondFactor
 		}

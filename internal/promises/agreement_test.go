@@ -110,10 +110,11 @@ func agree(t *testing.T, tx pgx.Tx, p *Person, permission, can string, guarded m
 
 	// The one difference: a policy does not look up a row's org for someone who has the permission everywhere.
 	const orphan = "(org IS NOT DISTINCT FROM '" + Nobody + "' AND lintel.permitted_everywhere(" + asked + "))"
-	for _, mode := range []string{"force_custom_plan", "force_generic_plan"} { // both forms of a policy, for whoever may get both
+	// The mode and the statement's text choose between the two forms of a policy.
+	for mode, text := range map[string]string{"force_custom_plan": "/* org=$ org_text=$ resource=$ */", "force_generic_plan": ""} {
 		Outcome(t.Context(), tx, "SELECT set_config('plan_cache_mode', $1, true)", mode)
 		for table, holds := range guarded {
-			wrong("(place, owner) IN (SELECT place, owner FROM "+table+") <> "+orphan, holds)
+			wrong("(place, owner) IN (SELECT place, owner FROM "+table+text+") <> "+orphan, holds)
 		}
 	}
 }

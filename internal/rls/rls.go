@@ -24,8 +24,6 @@ type Table struct {
 	// OwnerColumn holds a Lintel id as a uuid or, with OwnerIsClerkID, a Clerk id. Without it, `:own` grants nothing.
 	OwnerColumn    string
 	OwnerIsClerkID bool
-	// Narrowed says that the application's own WHERE narrows every query, so the policies need only test the rows that it finds.
-	Narrowed bool
 	// Roles are the database roles that get Lintel's public functions.
 	Roles []string
 }
@@ -33,7 +31,7 @@ type Table struct {
 // functions is the public interface.
 var functions = []string{
 	"identify(text, jsonb)", "user_id()", "clerk_id()", "can(text, uuid, text, text, text)",
-	"permitted_everywhere(text)", "permitted_orgs(text)", "permitted_resources(text, text)", "plan_for_all(text)",
+	"permitted_everywhere(text)", "permitted_orgs(text)", "permitted_resources(text, text)", "caller_scopes(text)", "caller_keys(text, boolean)", "test_each_row(text, text, boolean)",
 }
 
 // Migration writes the SQL, which is safe to run again. It shuts the table first, so a run that stops halfway opens nothing.
@@ -56,13 +54,13 @@ func (t Table) Migration(p *policy.Policy) (string, error) {
 			write("CREATE POLICY %s ON %s FOR %s%s;", name, table, c.name, t.clauses(c))
 		}
 	}
-	for i, key := range t.indexKeys() {
+	for i, key := range t.indexes() {
 		if i == 0 {
-			write("\n-- What the policies find a caller's rows by. On a large table, build these CONCURRENTLY beforehand.")
+			write("\n-- What the policies find a caller's rows by. On a large table, build each CONCURRENTLY beforehand.")
 		}
-		write("CREATE INDEX IF NOT EXISTS %s ON %s (%s);", quoteName(indexName(parts[len(parts)-1], key)), table, key)
+		write("CREATE INDEX IF NOT EXISTS %s ON %s %s;", quoteName(indexName(parts[len(parts)-1], key)), table, key)
 	}
-	if len(t.indexKeys()) > 0 {
+	if len(t.indexes()) > 0 {
 		write("ANALYZE %s;", table)
 	}
 	for _, role := range t.Roles {
@@ -84,21 +82,19 @@ func (t Table) commands() []command {
 // clauses asks an update or a delete for the right to read as well. Postgres does so only for a statement
 // that reads a column, which would let a bare DELETE reach rows that its caller cannot see.
 func (t Table) clauses(c command) string {
-	both := func(first string) string {
-		if c.permission == t.Read {
-			return first
-		}
-		return first + " AND " + t.filter(t.Read)
+	allowed := t.filter(c.permission)
+	if c.permission != t.Read && c.name != "INSERT" {
+		allowed += "\n   AND " + t.filter(t.Read)
 	}
 	switch c.name {
 	case "SELECT":
 		return "\nUSING (" + t.search(c.permission) + ")"
 	case "INSERT":
-		return "\nWITH CHECK (" + t.filter(c.permission) + ")"
+		return "\nWITH CHECK (" + allowed + ")"
 	case "UPDATE":
-		return "\nUSING (" + both(t.filter(c.permission)) + ")\nWITH CHECK (" + both(t.filter(c.permission)) + ")"
+		return "\nUSING (" + allowed + ")\nWITH CHECK (" + allowed + ")"
 	}
-	return "\nUSING (" + both(t.filter(c.permission)) + ")"
+	return "\nUSING (" + allowed + ")"
 }
 
 func (t Table) check() error {

@@ -21,10 +21,11 @@ func TestTheAppGetsThePublicFunctionsAndNothingElse(t *testing.T) {
 	w := New(t, "storefront")
 	app := w.Guard(createNotes, notes)
 	const functions = `SELECT proname FROM pg_proc WHERE pronamespace = 'lintel'::regnamespace AND %s ORDER BY 1`
-	const public = "can clerk_id identify permitted_everywhere permitted_orgs permitted_resources plan_for_all user_id"
+	const definers = "caller_keys caller_scopes can clerk_id identify permitted_everywhere permitted_orgs permitted_resources user_id"
 	for condition, want := range map[string]string{
-		"has_function_privilege(oid, 'EXECUTE')": public, "has_function_privilege('public', oid, 'EXECUTE')": "",
-		"prosecdef": public, "'search_path=pg_catalog, pg_temp' = ANY (proconfig)": public,
+		"has_function_privilege(oid, 'EXECUTE') AND prosecdef": definers, "has_function_privilege(oid, 'EXECUTE') AND NOT prosecdef": "row_keys test_each_row",
+		"has_function_privilege('public', oid, 'EXECUTE')": "row_keys",
+		"prosecdef": definers, "'search_path=pg_catalog, pg_temp' = ANY (proconfig)": definers,
 	} {
 		equal(t, condition, app.Answer(nil, fmt.Sprintf(functions, condition)), want)
 	}

@@ -85,7 +85,7 @@ func (b *Blueprint) drawPolicy(d dice) map[string][]string {
 		role := object{"level": 2 + d.below(9), "cascades": d.oneIn(2), "superrole": d.oneIn(10), "retired": d.oneIn(7)}
 		switch other := pick(d, randomKinds...); {
 		case i == 0:
-			key, role["level"], role["superrole"], role["retired"], role["cascades"] = "MEMBER", 1, false, false, d.oneIn(8)
+			key, role["level"], role["superrole"], role["retired"], role["cascades"] = "MEMBER", 1, false, false, false
 		case i == 4:
 			key, role["retired"], role["exclusive"] = "ADMIN", false, d.oneIn(2)
 		case i == 8:

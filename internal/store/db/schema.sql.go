@@ -8,7 +8,10 @@ import (
 )
 
 const schemaCloseFunctions = `-- name: SchemaCloseFunctions :exec
-REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA lintel FROM PUBLIC
+DO $$ BEGIN
+    REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA lintel FROM PUBLIC;
+    GRANT EXECUTE ON FUNCTION lintel.row_keys TO PUBLIC;
+END $$
 `
 
 func (q *Queries) SchemaCloseFunctions(ctx context.Context) error {
@@ -39,7 +42,7 @@ func (q *Queries) SchemaExists(ctx context.Context) (bool, error) {
 const schemaHasPublicFunctions = `-- name: SchemaHasPublicFunctions :one
 SELECT EXISTS (
     SELECT FROM pg_catalog.pg_proc p
-    WHERE p.pronamespace = to_regnamespace('lintel') AND has_function_privilege('public', p.oid, 'EXECUTE'))::boolean
+    WHERE p.pronamespace = to_regnamespace('lintel') AND p.proname <> 'row_keys' AND has_function_privilege('public', p.oid, 'EXECUTE'))::boolean
 `
 
 func (q *Queries) SchemaHasPublicFunctions(ctx context.Context) (bool, error) {
