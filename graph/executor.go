@@ -33,6 +33,8 @@ type Executor struct {
 	queries *queryCache
 	tariff  *limits.Tariff
 	hidden  bool
+	// navIsOpen says that no field of NavItem has a rule.
+	navIsOpen bool
 }
 
 // NewExecutor refuses a schema whose rules are not sound.
@@ -48,8 +50,8 @@ func NewExecutor(log *slog.Logger) (*Executor, error) {
 	exec.SetErrorPresenter(presenter(log))
 	exec.SetRecoverFunc(func(_ context.Context, cause any) error { return fmt.Errorf("panic: %v\n%s", cause, debug.Stack()) })
 	exec.Use(extension.Introspection{})
-	exec.AroundFields(countAnswers)
-	return &Executor{inner: exec, queries: newQueryCache(), tariff: limits.NewTariff(Schema(), directory.MaxPage)}, nil
+	return &Executor{inner: exec, queries: newQueryCache(), tariff: limits.NewTariff(Schema(), directory.MaxPage),
+		navIsOpen: access.IsOpen(Schema().Types["NavItem"])}, nil
 }
 
 // CreateOperationContext readies an operation, or says why it will not run. PresentInvalid words the faults.
@@ -68,6 +70,9 @@ func (e *Executor) CreateOperationContext(ctx context.Context, params *graphql.R
 	if err := e.tariff.Admit(operation); err != nil {
 		return nil, gqlerror.List{gqlerror.Wrap(err)}
 	}
+	if e.navIsOpen {
+		writeNavInOnePass(operation)
+	}
 	return operation, nil
 }
 
@@ -85,7 +90,9 @@ func (h handOver) Get(ctx context.Context, _ string) (*ast.QueryDocument, bool) 
 
 func (handOver) Add(context.Context, string, *ast.QueryDocument) {}
 
-// countAnswers counts the fields by which an app asks for a decision.
+// CountAnswers has the metrics count the fields by which an app asks for a decision. Call it before the first operation.
+func (e *Executor) CountAnswers() { e.inner.AroundFields(countAnswers) }
+
 func countAnswers(ctx context.Context, next graphql.Resolver) (any, error) {
 	result, err := next(ctx)
 	if err != nil {

@@ -1,7 +1,7 @@
 -- name: Callers :many
 -- The one statement of an ordinary request. ended is the same in every row: those of the sessions that are over.
 -- Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of callers.
-SELECT sqlc.embed(p), ARRAY(SELECT s.id FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT sqlc.arg(session_ids)::text[])::text[]))::text[] AS ended
+SELECT sqlc.embed(p), (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT sqlc.arg(session_ids)::text[])::text[]))::text[] AS ended
 FROM lintel.people p
 WHERE p.clerk_id = ANY ((SELECT sqlc.arg(clerk_ids)::text[])::text[]);
 

@@ -25,7 +25,7 @@ const leastSecretBytes = 32
 
 // ballastBytes of heap are never touched, and so never resident. The collector counts them, and leaves as much more
 // room for garbage. Without them a busy server with a small heap is forever collecting.
-const ballastBytes = 24 << 20
+const ballastBytes = 12 << 20
 
 type serveCommand struct {
 	Addr             string           `env:"LINTEL_ADDR" default:":8080" help:"Where to listen."`
@@ -44,6 +44,8 @@ type serveCommand struct {
 	MutationBurst    int              `env:"LINTEL_MUTATION_BURST" default:"1000" help:"How many mutations a user may make at once, after a rest."`
 	MetricsAddr      string           `env:"LINTEL_METRICS_ADDR" placeholder:"ADDR" help:"Where to serve Prometheus metrics. Off when absent."`
 	Clerk            clerkSettings    `embed:"" group:"Clerk"`
+
+	flushLog func()
 }
 
 func (s *serveCommand) config(t terminal) (server.Config, error) {
@@ -90,7 +92,7 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 	if _, _, err := net.SplitHostPort(s.Addr); err != nil {
 		c.add("LINTEL_ADDR must be a host and port, such as :8080 or 127.0.0.1:8080.")
 	}
-	config.Log = logs.New(slog.NewJSONHandler(t.err, &slog.HandlerOptions{Level: level}))
+	config.Log, s.flushLog = logs.NewJSON(t.err, level)
 	var err error
 	if config.Policy, err = s.App.policy(); err != nil {
 		c.add("LINTEL_POLICY cannot be used:\n%v", err)
@@ -103,6 +105,7 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 	if err != nil {
 		return err
 	}
+	defer s.flushLog()
 	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	// What a library prints with the standard logger is JSON too.
 	slog.SetDefault(config.Log)

@@ -71,7 +71,8 @@ func (s *shape) isRoot(t *ast.Definition) bool {
 	return t == s.Query || t == s.Mutation || t == s.Subscription
 }
 
-func isOpen(t *ast.Definition) bool { return t.Directives.ForName(open) != nil }
+// IsOpen reports whether the type is @open as a whole, and so has no guarded field.
+func IsOpen(t *ast.Definition) bool { return t.Directives.ForName(open) != nil }
 
 func (s *shape) checkType(t *ast.Definition) {
 	for _, d := range t.Directives {
@@ -92,11 +93,11 @@ func (s *shape) checkRule(f Field) {
 		s.add(f, "is a root field, so it cannot be @open. Say @public if anyone may call it.")
 	case root && !f.Guarded() && !f.has(public):
 		s.add(f, "has no access rule. Add @public, @signedIn, @hasRole, @orgRole, @can or @ceiling.")
-	case !f.Guarded() && !f.has(public) && !f.has(open) && !isOpen(f.Type):
+	case !f.Guarded() && !f.has(public) && !f.has(open) && !IsOpen(f.Type):
 		s.add(f, "has no access rule. Add one, or @open if whoever reaches a %s may read it.", f.Type.Name)
 	case f.Guarded() && (f.has(public) || f.has(open)):
 		s.add(f, "is both guarded and open. Keep one.")
-	case f.Guarded() && isOpen(f.Type):
+	case f.Guarded() && IsOpen(f.Type):
 		s.add(f, "is guarded, so the type %s cannot be @open as a whole. Mark each open field.", f.Type.Name)
 	case f.Type.Name == "User" && !f.has(ceiling) && !slices.Contains(ofAReference, f.Name):
 		s.add(f, "needs @ceiling too, or it would resolve on a user above the caller's rank, who may appear as a reference.")
@@ -121,7 +122,7 @@ func (s *shape) checkResult(f Field) {
 		return
 	}
 	for _, t := range s.GetPossibleTypes(result) {
-		if t.Kind == ast.Object && !isOpen(t) {
+		if t.Kind == ast.Object && !IsOpen(t) {
 			s.add(f, "returns %s, which would reach the guarded type %s around the rules on the fields that lead to it.", result.Name, t.Name)
 		}
 	}

@@ -23,7 +23,13 @@ const (
 
 // Can reports whether the subject has the permission at the scope.
 func (s *Subject) Can(p policy.Permission, at Scope) bool {
-	return s.holds(at, func(g *Grant) bool { return g.Role.Grants(p) })
+	// This is holds written out, since a call for each grant would take most of a decision's time.
+	for i := range s.Grants {
+		if g := &s.Grants[i]; g.Role.Grants(p) && g.appliesAt(&at) && s.counts(g) {
+			return true
+		}
+	}
+	return false
 }
 
 // HasRole reports whether the subject holds the role in the way that match asks.

@@ -44,9 +44,9 @@ func (g *Grant) heldAt(at Scope) bool {
 	return g.Resource == uuid.Nil && g.Org == at.Org
 }
 
-func (g *Grant) appliesAt(at Scope) bool {
+func (g *Grant) appliesAt(at *Scope) bool {
 	if !g.Role.Cascades {
-		return g.heldAt(at)
+		return g.heldAt(*at)
 	}
 	if g.Resource != uuid.Nil {
 		return at.Resource != nil && slices.Contains(at.Resource.Path, g.Resource)

@@ -76,7 +76,7 @@ func (r *Rules) MayDispose(actor *Subject, at Scope, highestInside int) error {
 func (r *Rules) MayMove(actor *Subject, at Scope, highestInside int, inherited []Grant) error {
 	standing := &Subject{ID: actor.ID, Suspended: actor.Suspended, Grants: Where(actor.Grants, Grant.Standing)}
 	gains := slices.ContainsFunc(inherited, func(g Grant) bool {
-		return g.Role.Cascades && !g.appliesAt(at) && g.Role.Weight() > standing.Reach(at)[resourceTier]
+		return g.Role.Cascades && !g.appliesAt(&at) && g.Role.Weight() > standing.Reach(at)[resourceTier]
 	})
 	if gains && r.MayDispose(standing, at, highestInside) != nil {
 		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role at this %s expires, so you cannot move it to where you would inherit another.", at.Kind())

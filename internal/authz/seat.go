@@ -24,9 +24,12 @@ func SeatOf(s *Subject, activeOrg uuid.UUID, unverified []Grant) Seat {
 	if s.Suspended {
 		return Seat{signedIn: true, suspended: true}
 	}
-	return Seat{signedIn: true, unverified: unverified, grants: Where(s.Grants, func(g Grant) bool {
-		return s.counts(&g) && (g.heldAt(Platform) || g.heldAt(InOrg(activeOrg)))
-	})}
+	seat := Seat{signedIn: true, unverified: unverified, grants: s.Grants}
+	seated := func(g Grant) bool { return s.counts(&g) && (g.heldAt(Platform) || g.heldAt(InOrg(activeOrg))) }
+	if slices.ContainsFunc(s.Grants, func(g Grant) bool { return !seated(g) }) {
+		seat.grants = Where(s.Grants, seated)
+	}
+	return seat
 }
 
 // SeatAs is the seat of a typical holder of the role. An org role comes with the default platform role.

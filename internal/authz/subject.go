@@ -39,7 +39,7 @@ func (s *Subject) HeldAt(at Scope) []Grant {
 
 // InForce lists the grants that give the subject rights at the scope.
 func (s *Subject) InForce(at Scope) []Grant {
-	return Where(s.Grants, func(g Grant) bool { return s.counts(&g) && g.appliesAt(at) })
+	return Where(s.Grants, func(g Grant) bool { return s.counts(&g) && g.appliesAt(&at) })
 }
 
 func (s *Subject) counts(g *Grant) bool { return !s.Suspended && !g.Suspended && !g.Role.Retired }
@@ -48,7 +48,7 @@ func (s *Subject) counts(g *Grant) bool { return !s.Suspended && !g.Suspended &&
 // since it is usually one bit, and the scope may be a long path.
 func (s *Subject) holds(at Scope, test func(*Grant) bool) bool {
 	for i := range s.Grants {
-		if g := &s.Grants[i]; test(g) && g.appliesAt(at) && s.counts(g) {
+		if g := &s.Grants[i]; test(g) && g.appliesAt(&at) && s.counts(g) {
 			return true
 		}
 	}
@@ -65,7 +65,7 @@ func (s *Subject) Reach(at Scope) Rank { return s.rank(at, true) }
 func (s *Subject) rank(at Scope, inForce bool) Rank {
 	var rank Rank
 	for i := range s.Grants {
-		if g := &s.Grants[i]; g.appliesAt(at) && (!inForce || s.counts(g)) {
+		if g := &s.Grants[i]; g.appliesAt(&at) && (!inForce || s.counts(g)) {
 			rank[g.tier()] = max(rank[g.tier()], g.Role.Weight())
 		}
 	}
@@ -95,6 +95,19 @@ func (s *Subject) Orgs() []uuid.UUID { return s.orgs(true) }
 
 // ActiveOrgs is Orgs without the suspended memberships.
 func (s *Subject) ActiveOrgs() []uuid.UUID { return s.orgs(false) }
+
+// OnlyActiveOrg is nil unless ActiveOrgs has exactly one.
+func (s *Subject) OnlyActiveOrg() (only uuid.UUID) {
+	for i := range s.Grants {
+		if g := &s.Grants[i]; g.tier() == orgTier && !g.Suspended {
+			if only != uuid.Nil && only != g.Org {
+				return uuid.Nil
+			}
+			only = g.Org
+		}
+	}
+	return only
+}
 
 func (s *Subject) orgs(evenSuspended bool) []uuid.UUID {
 	var orgs []uuid.UUID

@@ -2,7 +2,6 @@ package clerk
 
 import (
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"regexp"
@@ -59,7 +58,7 @@ func (c *Client) Verify(ctx context.Context, token string) (*Session, error) {
 	if len(token) > maxTokenBytes {
 		return nil, badToken("it is too long", nil)
 	}
-	digest := tokenDigest(sha256.Sum256([]byte(token)))
+	digest := digestOf(token)
 	if s := c.verified.get(digest); s != nil && time.Now().Before(s.ValidUntil()) && c.keys.known(s.keyID) != nil {
 		return s, nil
 	}

@@ -2,7 +2,6 @@ package directory
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
 	"strings"
 
@@ -15,9 +14,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
-
-// NewRequestID makes the id that ties a request's or a command's log lines and audit events together.
-func NewRequestID() string { return strings.ToLower(rand.Text()[:20]) }
 
 // Operator writes for whoever has the database's URL, who is above every rank. The policy's invariants
 // still hold, and each write is audited with no actor. No request can reach an Operator.

@@ -3,12 +3,23 @@ package directory
 import (
 	"context"
 	"encoding/json"
+	"math/rand/v2"
 
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
+
+// NewRequestID makes the id that ties a request's log lines to its audit events. It is no secret.
+func NewRequestID() string {
+	const digits = "abcdefghijklmnopqrstuvwxyz234567"
+	var id [20]byte
+	for i := range id {
+		id[i] = digits[rand.IntN(len(digits))] //nolint:gosec // ChaCha8, seeded by the system
+	}
+	return string(id[:])
+}
 
 // values is what an event says was there before, or is there after. It never holds a person's name or email,
 // because events cannot be erased and people can.

@@ -26,7 +26,11 @@ func readCallers(ctx context.Context, q *db.Queries, callers []caller) (map[call
 	}
 	people := make(map[string][]db.Person, len(callers))
 	for i := range rows {
-		people[rows[i].Person.ClerkID] = append(people[rows[i].Person.ClerkID], rows[i].Person)
+		own := people[rows[i].Person.ClerkID]
+		if own == nil {
+			own = make([]db.Person, 0, 2) // most people have a platform role and an org role
+		}
+		people[rows[i].Person.ClerkID] = append(own, rows[i].Person)
 	}
 	found := make(map[caller]standing, len(callers))
 	for _, c := range callers {

@@ -38,9 +38,10 @@ type Viewer struct {
 
 // Open reads the caller's rights and the policy in force, in one statement. A new user is created first.
 func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) {
-	v := &Viewer{reader: reader{q: d.Store.Queries}, dir: d, request: request, subject: &authz.Subject{}}
+	v := &Viewer{reader: reader{q: d.Store.Queries}, dir: d, request: request}
 	if request.Session == nil {
 		var err error
+		v.subject = &authz.Subject{}
 		v.rules, err = d.Rules(ctx)
 		return v, err
 	}
@@ -134,10 +135,7 @@ func (v *Viewer) activeOrgID() (uuid.UUID, error) {
 	if saved := valueOf(v.self.account().ActiveOrgID); v.subject.MemberOf(saved) && !v.subject.SuspendedIn(saved) {
 		return saved, nil
 	}
-	if orgs := v.subject.ActiveOrgs(); len(orgs) == 1 {
-		return orgs[0], nil
-	}
-	return uuid.Nil, nil
+	return v.subject.OnlyActiveOrg(), nil
 }
 
 func (v *Viewer) requireMember(org uuid.UUID) error {

@@ -67,7 +67,7 @@ func (s *Server) authZEN(endpoint authzen.Endpoint) http.HandlerFunc {
 		ctx, cancel := context.WithTimeout(r.Context(), requestTimeout)
 		defer cancel()
 		// Only the size is limited: a full batch has more JSON values than GraphQL allows, and the caller has a key.
-		var body authzen.Object
+		var body jsonObject
 		if status, err := readJSON(w, r, &body); err != nil {
 			if status == http.StatusUnsupportedMediaType {
 				status = http.StatusBadRequest // AuthZEN's list of errors has no 415

@@ -5,8 +5,10 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,6 +27,8 @@ const (
 	graphQLJSON = "application/graphql-response+json"
 	retryAfter  = "2"
 )
+
+var contentTypes = map[string][]string{plainJSON: {plainJSON + "; charset=utf-8"}, graphQLJSON: {graphQLJSON + "; charset=utf-8"}}
 
 // reply is a whole answer. Nothing is written until the operation has ended, because its fields
 // decide the status and the cookie, and some of them run side by side.
@@ -50,7 +54,7 @@ func (s *Server) graphQL(w http.ResponseWriter, r *http.Request) {
 	}
 	answer := s.answer(ctx, w, r, mediaType)
 
-	w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	w.Header()["Content-Type"] = contentTypes[mediaType]
 	switch answer.status {
 	case http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", retryAfter)
@@ -63,7 +67,16 @@ func (s *Server) graphQL(w http.ResponseWriter, r *http.Request) {
 		http.SetCookie(w, answer.cookie)
 	}
 	w.WriteHeader(answer.status)
-	_ = json.NewEncoder(w).Encode(answer) // a client that has gone needs no answer
+	_ = answer.write(w) // a client that has gone needs no answer
+}
+
+// write passes data with no errors on as it is, where the encoder would read it all again.
+func (r *reply) write(w io.Writer) error {
+	if len(r.Errors) > 0 || len(r.Data) == 0 {
+		return json.NewEncoder(w).Encode(r)
+	}
+	_, err := w.Write(slices.Concat([]byte(`{"data":`), r.Data, []byte("}\n")))
+	return err
 }
 
 func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Request, mediaType string) (answer reply) {

@@ -16,15 +16,16 @@ import (
 
 const requestIDHeader = "X-Request-Id"
 
+var nosniff, noStore = []string{"nosniff"}, []string{"no-store"}
+
 // observe gives each request its id, and logs, counts and traces it. The id is always the server's own, since it goes into the audit log.
 // The line has the route and not the URL, whose query may hold an email address.
 func (s *Server) observe(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		id, start := directory.NewRequestID(), time.Now()
 		ctx := logs.WithRequestID(r.Context(), id)
-		w.Header().Set(requestIDHeader, id)
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		w.Header().Set("Cache-Control", "no-store")
+		h := w.Header()
+		h[requestIDHeader], h["X-Content-Type-Options"], h["Cache-Control"] = []string{id}, nosniff, noStore
 
 		method := knownMethod(r.Method)
 		if s.config.Metrics != nil {
@@ -49,8 +50,12 @@ func (s *Server) observe(next http.Handler) http.Handler {
 		if route == "/healthz" || route == "/readyz" {
 			level = slog.LevelDebug
 		}
-		s.log.LogAttrs(ctx, level, "request", slog.String("method", method), slog.String("route", route),
-			slog.Int("status", status), slog.Float64("ms", float64(took.Microseconds())/1000))
+		if s.log.Enabled(ctx, level) {
+			// By way of the handler, since the logger would walk the stack for a source line that nothing prints.
+			line := slog.NewRecord(start.Add(took), level, "request", 0)
+			line.AddAttrs(slog.String("method", method), slog.String("route", route), slog.Int("status", status), slog.Float64("ms", float64(took.Microseconds())/1000))
+			_ = s.log.Handler().Handle(ctx, line) // there is nowhere to report a log that fails
+		}
 	})
 }
 

@@ -4,10 +4,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
-	"mime"
 	"net/http"
 	"strings"
+	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 
@@ -17,14 +16,21 @@ import (
 
 const maxBodyBytes = 1 << 20
 
+// sentParams is an operation as a client sends it.
+type sentParams struct {
+	Query         string     `json:"query"`
+	OperationName string     `json:"operationName"`
+	Variables     jsonObject `json:"variables"`
+	Extensions    jsonObject `json:"extensions"`
+}
+
+func (p *sentParams) raw() *graphql.RawParams {
+	return &graphql.RawParams{Query: p.Query, OperationName: p.OperationName, Variables: p.Variables}
+}
+
 // readParams reads an operation from a request. With an error it returns the HTTP status for it.
 func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int, error) {
-	var sent struct {
-		Query         string         `json:"query"`
-		OperationName string         `json:"operationName"`
-		Variables     map[string]any `json:"variables"`
-		Extensions    map[string]any `json:"extensions"`
-	}
+	var sent sentParams
 	switch r.Method {
 	case http.MethodPost:
 		if status, err := readJSON(w, r, &sent, limits.CheckJSON); err != nil {
@@ -33,12 +39,12 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int
 	case http.MethodGet:
 		query := r.URL.Query()
 		sent.Query, sent.OperationName = query.Get("query"), query.Get("operationName")
-		for name, into := range map[string]*map[string]any{"variables": &sent.Variables, "extensions": &sent.Extensions} {
+		for name, into := range map[string]*jsonObject{"variables": &sent.Variables, "extensions": &sent.Extensions} {
 			text := query.Get(name)
 			if err := limits.CheckJSON([]byte(text)); err != nil {
 				return nil, http.StatusBadRequest, err
 			}
-			if text != "" && decodeJSON(strings.NewReader(text), into) != nil {
+			if text != "" && json.Unmarshal([]byte(text), into) != nil {
 				return nil, http.StatusBadRequest, fault.New(fault.BadInput, "%s must be a JSON object.", name)
 			}
 		}
@@ -48,15 +54,18 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int
 	if sent.Query == "" {
 		return nil, http.StatusBadRequest, fault.New(fault.BadInput, "The request has no query.")
 	}
-	return &graphql.RawParams{Query: sent.Query, OperationName: sent.OperationName, Variables: sent.Variables}, 0, nil
+	return sent.raw(), 0, nil
 }
 
 // readJSON reads a request's body, if it passes the checks. With an error it returns the HTTP status for it.
 func readJSON(w http.ResponseWriter, r *http.Request, into any, checks ...func([]byte) error) (int, error) {
-	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != plainJSON {
+	if mediaType, _, _ := strings.Cut(r.Header.Get("Content-Type"), ";"); !strings.EqualFold(strings.TrimSpace(mediaType), plainJSON) {
 		return http.StatusUnsupportedMediaType, fault.New(fault.BadInput, "Content-Type must be application/json.")
 	}
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	buffer := bodies.Get().(*bytes.Buffer)
+	defer recycle(buffer)
+	_, err := buffer.ReadFrom(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	body := buffer.Bytes()
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return http.StatusRequestEntityTooLarge, fault.Because(fault.BadInput, limits.Body, "The body is larger than the limit of %d bytes.", maxBodyBytes)
 	}
@@ -66,7 +75,7 @@ func readJSON(w http.ResponseWriter, r *http.Request, into any, checks ...func([
 		}
 	}
 	if err == nil {
-		err = decodeJSON(bytes.NewReader(body), into)
+		err = json.Unmarshal(body, into)
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
 		return http.StatusBadRequest, fault.New(fault.BadInput, "%s cannot be a JSON %s.", wrong.Field, wrong.Value)
@@ -77,14 +86,19 @@ func readJSON(w http.ResponseWriter, r *http.Request, into any, checks ...func([
 	return 0, nil
 }
 
-func decodeJSON(r io.Reader, into any) error {
-	decoder := json.NewDecoder(r)
+var bodies = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func recycle(body *bytes.Buffer) {
+	if body.Reset(); body.Cap() <= 16<<10 {
+		bodies.Put(body)
+	}
+}
+
+// jsonObject keeps numbers as they were written.
+type jsonObject map[string]any
+
+func (o *jsonObject) UnmarshalJSON(text []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
-	if err := decoder.Decode(into); err != nil {
-		return err
-	}
-	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-		return errors.Join(errors.New("text after the JSON value"), err)
-	}
-	return nil
+	return decoder.Decode((*map[string]any)(o))
 }

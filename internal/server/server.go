@@ -102,6 +102,9 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	if config.NoPlayground {
 		s.executor.HideSchema()
 	}
+	if config.Metrics != nil {
+		s.executor.CountAnswers()
+	}
 	if config.Tracer != nil {
 		config.Store.Tracer = config.Tracer.Statements(config.Store.Tracer)
 	}
@@ -160,7 +163,15 @@ func (s *Server) routes() http.Handler {
 	r.Post("/webhooks/clerk", s.webhook)
 	r.Get("/.well-known/jwks.json", s.jwks)
 	r.HandleFunc("/forward-auth", s.forwardAuth)
-	r.With(s.cors()).HandleFunc("/graphql", s.graphQL)
+	fromBrowser := s.cors()(http.HandlerFunc(s.graphQL))
+	r.HandleFunc("/graphql", func(w http.ResponseWriter, r *http.Request) {
+		// No answer may be cached, so one to a request with no origin needs no Vary either.
+		if r.Header["Origin"] == nil {
+			s.graphQL(w, r)
+		} else {
+			fromBrowser.ServeHTTP(w, r)
+		}
+	})
 	return r
 }
 

@@ -1,8 +1,8 @@
 package server
 
 import (
-	"bytes"
 	"context"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"runtime/debug"
@@ -19,8 +19,8 @@ import (
 type operation struct{ cancel context.CancelFunc }
 
 func (c *socket) subscribe(ctx context.Context, m message) {
-	var params graphql.RawParams
-	if m.ID == "" || decodeJSON(bytes.NewReader(m.Payload), &params) != nil {
+	var params sentParams
+	if m.ID == "" || json.Unmarshal(m.Payload, &params) != nil {
 		c.close(closeBadMessage, "subscribe needs an id, and a payload with a query.")
 		return
 	}
@@ -42,7 +42,7 @@ func (c *socket) subscribe(ctx context.Context, m message) {
 		c.send(ctx, m.ID, "error", c.server.refuse(ctx, 0, fault.New(fault.BadInput, "A socket may run %d operations at once.", maxOperations)).Errors)
 	default:
 		c.running.Go(func() {
-			refusal, err := c.run(ctx, m.ID, &params)
+			refusal, err := c.run(ctx, m.ID, params.raw())
 			switch stopped := ctx.Err() != nil; {
 			case stopped:
 			case err != nil:

@@ -2,14 +2,18 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"time"
 )
 
 const (
-	// gatherWorkers statements may be in flight at once. Few, so that requests pile up and share the next.
+	// One statement is in flight at a time, so that requests pile up and share the next. Once gatherCrowd
+	// of them wait, up to gatherWorkers are.
 	gatherWorkers = 2
+	gatherCrowd   = 16
 	gatherTimeout = 10 * time.Second
 )
 
@@ -17,7 +21,7 @@ const (
 //
 // A request only ever joins a statement that has not been sent. So the snapshot that answers it is taken
 // after it arrived, and holds every change committed before then. No request waits on a timer: the
-// statement goes as soon as a worker is free.
+// statement goes as soon as the last is answered.
 type Gather[K comparable, V any] struct {
 	fetch func(context.Context, []K) (map[K]V, error)
 
@@ -46,7 +50,7 @@ func (g *Gather[K, V]) Get(ctx context.Context, key K) (V, error) {
 	}
 	b := g.next
 	b.keys = append(b.keys, key)
-	if g.workers < gatherWorkers {
+	if g.workers == 0 || g.workers < gatherWorkers && len(b.keys)%gatherCrowd == 0 {
 		g.workers++
 		go g.work() // the statement is shared, so no one request may cancel it
 	}
@@ -63,11 +67,21 @@ func (g *Gather[K, V]) Get(ctx context.Context, key K) (V, error) {
 
 func (g *Gather[K, V]) work() {
 	for b := g.take(); b != nil; b = g.take() {
-		ctx, cancel := context.WithTimeout(context.Background(), gatherTimeout)
-		b.values, b.err = g.fetch(ctx, b.keys)
-		cancel()
-		close(b.done)
+		g.answer(b)
 	}
+}
+
+// answer runs outside any request, where a panic would end the process.
+func (g *Gather[K, V]) answer(b *batch[K, V]) {
+	defer close(b.done)
+	defer func() {
+		if cause := recover(); cause != nil {
+			b.err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	ctx, cancel := context.WithTimeout(context.Background(), gatherTimeout)
+	defer cancel()
+	b.values, b.err = g.fetch(ctx, b.keys)
 }
 
 // take closes the waiting batch to newcomers and returns it. With none waiting, the worker retires.

@@ -50,10 +50,39 @@ func TestARequestNeverJoinsAStatementAlreadySent(t *testing.T) {
 		close(answer)
 		synctest.Wait()
 
-		if got := fmt.Sprint(batches); got != "[[ann] [ann] [ann bob]]" {
+		if got := fmt.Sprint(batches); got != "[[ann] [ann ann bob]]" {
 			t.Errorf("statements: %s", got)
 		}
 	})
+}
+
+func TestACrowdDoesNotWaitForTheStatementInFlight(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var statements atomic.Int64
+		answer := make(chan struct{})
+		gather := store.NewGather(func(context.Context, []int) (map[int]int, error) {
+			statements.Add(1)
+			<-answer
+			return nil, nil
+		})
+		for key := range 100 {
+			go func() { _, _ = gather.Get(t.Context(), key) }()
+			synctest.Wait()
+		}
+		if got := statements.Load(); got != 2 {
+			t.Errorf("%d statements are in flight, want 2", got)
+		}
+		close(answer)
+	})
+}
+
+func TestAPanicInASharedStatementFailsOnlyItsRequests(t *testing.T) {
+	gather := store.NewGather(func(_ context.Context, keys []int) (map[int]int, error) { return map[int]int{1: 6 / keys[0]}, nil })
+	_, err := gather.Get(t.Context(), 0)
+	Contains(t, fmt.Sprint(err), "divide by zero")
+	if got, err := gather.Get(t.Context(), 1); got != 6 || err != nil {
+		t.Errorf("got %d, %v", got, err)
+	}
 }
 
 func TestARequestThatGivesUpDoesNotCancelTheStatementItShares(t *testing.T) {

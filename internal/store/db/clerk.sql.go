@@ -11,7 +11,7 @@ import (
 )
 
 const callers = `-- name: Callers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, ARRAY(SELECT s.id FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
 FROM lintel.people p
 WHERE p.clerk_id = ANY ((SELECT $2::text[])::text[])
 `

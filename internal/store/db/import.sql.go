@@ -28,9 +28,11 @@ func (q *Queries) BulkBegin(ctx context.Context) (time.Time, error) {
 }
 
 const importAnalyze = `-- name: ImportAnalyze :exec
-ANALYZE lintel.users, lintel.orgs, lintel.memberships, lintel.resources, lintel.grants, lintel.audit_events
+ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
+        lintel.audit_events (seq, id, action, actor_id, target_id, org_id)
 `
 
+// Only the columns that plans turn on and that are quick to sample. Autovacuum does the rest.
 func (q *Queries) ImportAnalyze(ctx context.Context) error {
 	_, err := q.db.Exec(ctx, importAnalyze)
 	return err
