@@ -28,8 +28,9 @@ func viewer(ctx context.Context, r *rig) error {
 	}
 	var requests, bareRequests []request
 	for _, i := range rand.Perm(len(members)) { //nolint:gosec // no secret
-		requests = append(requests, graphQL(tokens[i], viewerQuery, nil, viewerAnswer(members[i].Role)))
-		bareRequests = append(bareRequests, graphQL("", viewerQuery, nil, viewerAnswer("ORG_MEMBER")))
+		answer := viewerAnswer(members[i].Role)
+		requests = append(requests, graphQL(tokens[i], viewerQuery, nil, answer))
+		bareRequests = append(bareRequests, post("/"+members[i].Role, tokens[i], object{"query": viewerQuery}, answer))
 	}
 	bare, err := r.bare(ctx)
 	if err != nil {

@@ -1,4 +1,5 @@
-// Command bare is gqlgen with nothing behind it: no sign-in, no database and no log. It gives everyone a member's answer.
+// Command bare is gqlgen with nothing behind it: no sign-in, no database and no log. It reads no token, so the path says
+// which role's answer to give.
 package main
 
 import (
@@ -13,17 +14,21 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
-var member = &Viewer{EffectiveRole: "ORG_MEMBER", Nav: []*NavItem{{Label: "Home", Href: "/home"}}}
-
-type resolver struct{}
+type resolver struct{ viewer *Viewer }
 
 func (r resolver) Query() QueryResolver { return r }
 
-func (resolver) Viewer(context.Context) (*Viewer, error) { return member, nil }
+func (r resolver) Viewer(context.Context) (*Viewer, error) { return r.viewer, nil }
 
 func main() {
-	server := handler.New(NewExecutableSchema(Config{Resolvers: resolver{}}))
-	server.AddTransport(transport.POST{})
-	server.SetQueryCache(lru.New[*ast.QueryDocument](1000))
-	log.Fatal(http.ListenAndServe(os.Args[1], server)) //nolint:gosec // on loopback, and timeouts would slow the baseline
+	nav := []*NavItem{{Label: "Home", Href: "/home"}, {Label: "Team", Href: "/team"}, {Label: "Reports", Href: "/reports"}}
+	servers := map[string]*handler.Server{}
+	for role, items := range map[string]int{"ORG_MEMBER": 1, "MANAGER": 3, "ORG_ADMIN": 3, "ORG_OWNER": 3} {
+		server := handler.New(NewExecutableSchema(Config{Resolvers: resolver{&Viewer{EffectiveRole: role, Nav: nav[:items]}}}))
+		server.AddTransport(transport.POST{})
+		server.SetQueryCache(lru.New[*ast.QueryDocument](1000))
+		servers["/"+role] = server
+	}
+	byPath := func(w http.ResponseWriter, r *http.Request) { servers[r.URL.Path].ServeHTTP(w, r) }
+	log.Fatal(http.ListenAndServe(os.Args[1], http.HandlerFunc(byPath))) //nolint:gosec // on loopback, and timeouts would slow the baseline
 }
