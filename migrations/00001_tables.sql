@@ -45,7 +45,8 @@ CREATE TABLE lintel.permissions (
 
 CREATE TABLE lintel.users (
     id               uuid PRIMARY KEY,
-    clerk_id         text NOT NULL UNIQUE,
+    -- Every request finds its caller by this, and bytes compare faster than words.
+    clerk_id         text COLLATE "C" NOT NULL UNIQUE,
     -- Not unique: someone who signs up again gets a new Clerk id and the same address.
     email            text,
     -- In lower case.
@@ -67,6 +68,8 @@ CREATE TABLE lintel.users (
     -- What search looks in. It is stored because ILIKE would lower each row's text again, at four times the cost.
     searched         text NOT NULL GENERATED ALWAYS AS (lower(coalesce(name, '') || E'\n' || coalesce(email, ''))) STORED
 );
+-- With the usual hundred samples, Postgres takes a common given name for a rare one, and sorts all who have it for each page.
+ALTER TABLE lintel.users ALTER searched SET STATISTICS 1000;
 CREATE INDEX users_verified_emails ON lintel.users USING gin (verified_emails);
 
 -- Clerk sessions whose tokens are refused although they have not expired.

@@ -190,7 +190,7 @@ BEGIN
         permission := regexp_replace(permission, ':own$', '');
         IF right(permission, 4) = ':own' THEN
             RETURN false;
-        ELSIF EXISTS (SELECT FROM lintel.caller c WHERE c.clerk_id = owner_id OR c.id::text = lower(owner_id)) THEN
+        ELSIF EXISTS (SELECT FROM lintel.caller c WHERE c.clerk_id = owner_id COLLATE "C" OR c.id::text = lower(owner_id)) THEN
             permission := permission || ':own';
         END IF;
     END IF;

@@ -84,4 +84,6 @@ SELECT gin_clean_pending_list(c.oid) FROM pg_catalog.pg_class c JOIN pg_catalog.
 WHERE c.relnamespace = 'lintel'::regnamespace AND am.amname = 'gin' AND pg_has_role(c.relowner, 'USAGE');
 
 -- name: ImportAnalyze :exec
-ANALYZE lintel.users, lintel.orgs, lintel.memberships, lintel.resources, lintel.grants, lintel.audit_events;
+-- Only the columns that plans turn on and that are quick to sample. Autovacuum does the rest.
+ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
+        lintel.audit_events (seq, id, action, actor_id, target_id, org_id);
