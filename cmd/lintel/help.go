@@ -65,3 +65,23 @@ func (policyApplyCommand) Help() string {
 func (policyRLSCommand) Help() string {
 	return examples("lintel policy rls --table quotes --read quotes.read --update quotes.update --org-column org_id --owner-column created_by")
 }
+
+func (policyTestCommand) Help() string {
+	return examples("lintel policy test policy.yaml cases.yaml", "lintel policy test default examples/cases.yaml --fail-on-uncovered")
+}
+
+func (policyCheckCommand) Help() string {
+	return examples("lintel policy check policy.yaml", "lintel policy check schools --all")
+}
+
+func (policyDiffCommand) Help() string {
+	return examples("lintel policy diff default policy.yaml", "lintel policy diff old.yaml new.yaml --format markdown --fail-on-widening")
+}
+
+func (policyMatrixCommand) Help() string {
+	return examples("lintel policy matrix schools", "lintel policy matrix policy.yaml --format csv --table permissions")
+}
+
+func (policyTypesCommand) Help() string {
+	return examples("lintel policy types policy.yaml > lintel-policy.ts")
+}

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/analysis"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
@@ -56,4 +57,13 @@ func (p *policyInitCommand) Run(t terminal) error {
 		t.say("Wrote %s. Edit it, and try it with: lintel dev --policy %[1]s", p.File)
 	}
 	return err
+}
+
+// openModel is openPolicy for the commands that explain a policy.
+func openModel(name string) (*analysis.Model, error) {
+	rules, err := openPolicy(name)
+	if err != nil {
+		return nil, err
+	}
+	return analysis.New(graph.Schema(), rules), nil
 }

@@ -36,7 +36,3 @@ func (p *policyTestCommand) Run(t terminal) error {
 	}
 	return nil
 }
-
-func (policyTestCommand) Help() string {
-	return examples("lintel policy test policy.yaml cases.yaml", "lintel policy test default examples/cases.yaml --fail-on-uncovered")
-}

@@ -1,20 +1,6 @@
 package main
 
-import (
-	"errors"
-
-	"github.com/lintel-authz/lintel/graph"
-	"github.com/lintel-authz/lintel/internal/analysis"
-)
-
-// openModel is openPolicy for the commands that explain a policy.
-func openModel(name string) (*analysis.Model, error) {
-	rules, err := openPolicy(name)
-	if err != nil {
-		return nil, err
-	}
-	return analysis.New(graph.Schema(), rules), nil
-}
+import "errors"
 
 type policyCheckCommand struct {
 	Policy string `arg:"" help:"A file, or a preset's name."`
@@ -31,8 +17,4 @@ func (p *policyCheckCommand) Run(t terminal) error {
 		return err
 	}
 	return errors.New("mend each finding, or say why it is meant: `accept: [{finding: NAME, reason: TEXT}]`")
-}
-
-func (policyCheckCommand) Help() string {
-	return examples("lintel policy check policy.yaml", "lintel policy check schools --all")
 }

@@ -101,7 +101,3 @@ func addPeople(ctx context.Context, dir *directory.Directory, diff *analysis.Dif
 	}
 	return nil
 }
-
-func (policyDiffCommand) Help() string {
-	return examples("lintel policy diff default policy.yaml", "lintel policy diff old.yaml new.yaml --format markdown --fail-on-widening")
-}

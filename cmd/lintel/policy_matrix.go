@@ -26,7 +26,3 @@ func (p *policyMatrixCommand) Run(t terminal) error {
 	}
 	return matrix.WriteMarkdown(t.out)
 }
-
-func (policyMatrixCommand) Help() string {
-	return examples("lintel policy matrix schools", "lintel policy matrix policy.yaml --format csv --table permissions")
-}

@@ -13,7 +13,3 @@ func (p *policyTypesCommand) Run(t terminal) error {
 	}
 	return analysis.WriteTypeScript(t.out, rules.Policy)
 }
-
-func (policyTypesCommand) Help() string {
-	return examples("lintel policy types policy.yaml > lintel-policy.ts")
-}

@@ -200,7 +200,7 @@ func TestBadTextSpoilsNoOtherQuestion(t *testing.T) {
 	want := []bool{true, false, false, false, true}
 	b.post("evaluations", object{"evaluations": items}).has("evaluations.#.decision", "[true,false,false,false,true]")
 
-	// Two statements wait at the lock, and the requests behind them share the next.
+	// A statement waits at the lock, and the requests behind it share the next.
 	gate, err := b.Conn().Begin(t.Context())
 	Must(t, err)
 	_, err = gate.Exec(t.Context(), "LOCK lintel.resources")
@@ -208,8 +208,8 @@ func TestBadTextSpoilsNoOtherQuestion(t *testing.T) {
 	var all sync.WaitGroup
 	for i, item := range slices.Repeat(items, 10) {
 		all.Go(func() { b.post("evaluation", item).decides(want[i%len(want)]) })
-		b.AwaitWaiters(min(i+1, 2))
 	}
+	b.AwaitWaiters(2) // a second is sent only for a crowd
 	Must(t, gate.Rollback(t.Context()))
 	all.Wait()
 }

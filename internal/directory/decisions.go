@@ -9,23 +9,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// Role is a role of the policy, as the viewer is shown it.
-type Role struct {
-	*policy.Role
-	viewer *Viewer
-}
-
-// Label is the role's label in the viewer's language.
-func (r Role) Label() string { return r.Role.Label.In(r.viewer.request.Language) }
-
-// Permissions lists what the role grants, with what it inherits.
-func (r Role) Permissions() []string { return r.viewer.rules.PermissionsOf(r.Role) }
-
-// Roles lists the policy's roles, highest first.
-func (v *Viewer) Roles() []*Role {
-	return each(v.rules.Roles, func(role *policy.Role) *Role { return &Role{role, v} })
-}
-
 // Decision is the answer to "may I?", with a reason fit to show the person.
 type Decision struct {
 	Allowed bool

@@ -173,3 +173,13 @@ func (v *Viewer) RowPlace(org uuid.UUID) Place { return v.placeAt(authz.InOrg(or
 
 // Scope says which place it is.
 func (p Place) Scope() authz.Scope { return p.scope }
+
+// Passes reports whether the viewer passes @hasRole, @orgRole and @can at a place. An empty argument asks nothing.
+// It words no refusal, so it sends no statement.
+func (v *Viewer) Passes(least string, anyOf []string, permission string, at Place) bool {
+	p, _ := v.rules.Permission(permission) // as in RequirePermission
+	return v.RequireSignedIn() == nil &&
+		(least == "" || v.RequireRole(least) == nil) &&
+		(anyOf == nil || v.rules.RequireOrgRole(at.subject, at.scope, authz.Known(v.rules.Policy, anyOf)) == nil) &&
+		(permission == "" || at.subject.Can(p, at.scope))
+}
