@@ -8,6 +8,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -15,11 +16,13 @@ import (
 )
 
 type options struct {
-	Parts  []string      `arg:"" optional:"" enum:"checks,viewer,decisions,lists,extremes" default:"checks,viewer,decisions,lists,extremes" help:"Any of: ${enum}. All by default."`
+	Parts  []string      `arg:"" optional:"" enum:"${parts}" help:"Any of: ${enum}. All by default."`
 	Rounds int           `default:"5" help:"How many turns each system gets."`
 	Turn   time.Duration `default:"3s" help:"How long a turn under load lasts."`
 	Keep   string        `type:"path" placeholder:"DIR" help:"Keep the databases, tokens and logs here, and use those already there."`
 }
+
+const everyPart = "checks,viewer,decisions,lists,extremes"
 
 var parts = map[string]func(context.Context, *rig) error{
 	"checks": checks, "viewer": viewer, "decisions": decisions, "lists": lists, "extremes": extremes,
@@ -35,7 +38,10 @@ func (o options) Validate() error {
 
 func main() {
 	var o options
-	kong.Parse(&o, kong.Name("bench"), kong.Description("Measure Lintel beside its peers."))
+	kong.Parse(&o, kong.Name("bench"), kong.Description("Measure Lintel beside its peers."), kong.Vars{"parts": everyPart})
+	if len(o.Parts) == 0 {
+		o.Parts = strings.Split(everyPart, ",")
+	}
 	log.SetFlags(log.Ltime)
 	if err := run(o); err != nil {
 		log.Fatal(err)

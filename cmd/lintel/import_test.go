@@ -230,12 +230,12 @@ func TestAnImportThatFailsWhileWritingLeavesNothing(t *testing.T) {
 	})
 }
 
-// crowd has one new user a row, and a hundred in each org.
-func crowd(rows int) string {
+// crowd has a hundred rows for each org, and so many for each person, who is new.
+func crowd(rows, each int) string {
 	var text strings.Builder
 	text.WriteString("clerk_id,email,name,role,org\n")
 	for i := range rows {
-		fmt.Fprintf(&text, "user_%x,person%d@example.com,Person %[2]d,ORG_MEMBER,Org %d\n", uint64(i)*0x9E3779B97F4A7C15, i, i%(rows/100))
+		fmt.Fprintf(&text, "user_%x,person%d@example.com,Person %[2]d,ORG_MEMBER,Org %d\n", uint64(i/each)*0x9E3779B97F4A7C15, i/each, i%(rows/100))
 	}
 	return text.String()
 }
@@ -244,7 +244,7 @@ func TestTheNumberOfStatementsDoesNotFollowTheRows(t *testing.T) {
 	t.Parallel()
 	w := New(t, "default")
 	before := w.Statements.Load()
-	_, err := tryImport(w, crowd(5100))
+	_, err := tryImport(w, crowd(5100, 1))
 	if Must(t, err); w.Statements.Load()-before > 100 {
 		t.Errorf("%d statements", w.Statements.Load()-before)
 	}
@@ -255,9 +255,9 @@ func TestTheNumberOfStatementsDoesNotFollowTheRows(t *testing.T) {
 }
 
 func BenchmarkImport(b *testing.B) {
-	for _, rows := range []int{10_000, 100_000, 1_000_000} {
-		b.Run(fmt.Sprint(rows), func(b *testing.B) {
-			text := crowd(rows)
+	for _, size := range [][2]int{{100_000, 3}, {100_000, 1}, {1_000_000, 1}} {
+		b.Run(fmt.Sprintf("%d rows, %d a person", size[0], size[1]), func(b *testing.B) {
+			text := crowd(size[0], size[1])
 			for b.Loop() {
 				b.StopTimer()
 				w := New(b, "default")
