@@ -15,8 +15,6 @@ import (
 // navBudget is how many fields of a nav one operation may write in one pass, and so without the meter on its cost.
 const navBudget = 1000
 
-var navItemTypes = []string{"NavItem"}
-
 // writeNavInOnePass spares the query that apps make on every page a goroutine for each item of its nav, and a context for each field.
 // Whatever this does not know, such as an adopter's own field, it leaves to gqlgen. It runs no rule, so NavItem must have none.
 func writeNavInOnePass(op *graphql.OperationContext) {
@@ -43,7 +41,7 @@ func (w *navWriter) MarshalGQL(to io.Writer) { _, _ = to.Write(w.text.Bytes()) }
 
 // items reports whether it could write them all.
 func (w *navWriter) items(items []authz.NavItem, selections ast.SelectionSet) bool {
-	fields := graphql.CollectFields(w.op, selections, navItemTypes)
+	fields := graphql.CollectFields(w.op, selections, navItemImplementors)
 	if w.left.Add(-int64(len(items)*(1+len(fields)))) < 0 {
 		return false
 	}
@@ -78,7 +76,7 @@ func (w *navWriter) field(item *authz.NavItem, f *graphql.CollectedField) bool {
 	case "icon":
 		value = item.Icon
 	case "__typename":
-		value = &navItemTypes[0]
+		value = new("NavItem")
 	case "children":
 		return w.items(item.Children, f.Selections)
 	default:

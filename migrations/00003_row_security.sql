@@ -64,7 +64,7 @@ BEGIN
     IF user_id ~* '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$' THEN
         SELECT u.* INTO account FROM lintel.users u WHERE u.id = identify.user_id::uuid;
     ELSE
-        SELECT u.* INTO account FROM lintel.users u WHERE u.clerk_id = identify.user_id;
+        SELECT u.* INTO account FROM lintel.users u WHERE u.clerk_id = identify.user_id COLLATE "C";
     END IF;
     IF claims ->> 'sub' <> account.clerk_id THEN
         RAISE 'lintel.identify: the claims are those of another user' USING ERRCODE = 'invalid_parameter_value';

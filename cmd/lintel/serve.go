@@ -25,7 +25,7 @@ const leastSecretBytes = 32
 
 // ballastBytes of heap are never touched, and so never resident. The collector counts them, and leaves as much more
 // room for garbage. Without them a busy server with a small heap is forever collecting.
-const ballastBytes = 12 << 20
+const ballastBytes = 24 << 20
 
 type serveCommand struct {
 	Addr             string           `env:"LINTEL_ADDR" default:":8080" help:"Where to listen."`

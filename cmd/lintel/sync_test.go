@@ -75,6 +75,8 @@ func TestSyncUnderAnotherInstancesKeyChangesNothingHoweverOftenItRuns(t *testing
 	w := New(t, "default")
 	w.Clerk.DeleteUser(w.Named("Ann").ClerkID)
 	w.Clerk.SetUser(numbered(1))
+	w.Clerk.SetUser(numbered(2))
+	w.Exec(`INSERT INTO lintel.users (id, clerk_id, deleted_at) VALUES (gen_random_uuid(), $1, now())`, numbered(2).ID)
 	env := settings(w.DatabaseURL, w.Clerk)
 	for range 2 {
 		w.Unchanged(func() { Contains(t, run(t, 1, env, "sync"), "Created 0,", "nobody was deleted") })

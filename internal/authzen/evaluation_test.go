@@ -209,7 +209,7 @@ func TestBadTextSpoilsNoOtherQuestion(t *testing.T) {
 	for i, item := range slices.Repeat(items, 10) {
 		all.Go(func() { b.post("evaluation", item).decides(want[i%len(want)]) })
 	}
-	b.AwaitWaiters(2) // a second is sent only for a crowd
+	b.AwaitWaiters(2) // a second is sent for a crowd
 	Must(t, gate.Rollback(t.Context()))
 	all.Wait()
 }

@@ -26,7 +26,7 @@ func (r *importRun) write(ctx context.Context, outside *db.Queries) error {
 	if err := writeAll(ctx, r, "Writing people", r.users, (*batch).addUser, merge); err != nil {
 		return err
 	}
-	if r.Users+r.Orgs+r.Resources+r.Grants < analyzeFrom {
+	if r.Users+r.Updated+r.Orgs+r.Resources+r.Grants < analyzeFrom {
 		return nil
 	}
 	if err := r.q.ImportAnalyze(ctx); err != nil {

@@ -2,8 +2,10 @@ package directory
 
 import (
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"math/rand/v2"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -45,10 +47,18 @@ func (t *tx) record(ctx context.Context, e event) error {
 	return t.q.AuditNamesInsert(ctx, *names)
 }
 
+// newEventID starts with the second, which keeps the index's new entries together. The rest is random,
+// since with a finer time the gap between two ids would count the hidden events between them.
+func newEventID() uuid.UUID {
+	id := uuid.New()
+	binary.BigEndian.PutUint32(id[:], uint32(time.Now().Unix())) //nolint:gosec // it may wrap
+	return id
+}
+
 // rowsOf is an event as it is stored. Only a rename has names.
 func (t *tx) rowsOf(e event) (row db.AuditInsertParams, names *db.AuditNamesInsertParams) {
 	row = db.AuditInsertParams{
-		ID: newID(), Action: e.action, TargetID: nullable(e.target), OrgID: nullable(e.scope.Org), PreviousRole: nullable(e.previousRole),
+		ID: newEventID(), Action: e.action, TargetID: nullable(e.target), OrgID: nullable(e.scope.Org), PreviousRole: nullable(e.previousRole),
 		Role: nullable(e.role), Before: e.before.json(), After: e.after.json(), Reason: nullable(e.reason), RequestID: t.requestID,
 	}
 	if t.actor != nil {

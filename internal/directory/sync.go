@@ -101,7 +101,7 @@ func (r *syncRun) take(ctx context.Context, profiles ...*clerk.Profile) error {
 		case !known.Deleted && (known.ClerkUpdatedAt == nil || known.ClerkUpdatedAt.Before(p.UpdatedAt) || known.Banned != p.Banned):
 			r.Updated, changed, r.inDoubt = r.Updated+1, append(changed, p), false
 		default:
-			r.Unchanged, r.inDoubt = r.Unchanged+1, false
+			r.Unchanged, r.inDoubt = r.Unchanged+1, r.inDoubt && known.Deleted
 		}
 		r.seen[p.ID] = true
 		delete(r.unseen, p.ID)

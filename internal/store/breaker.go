@@ -20,8 +20,8 @@ const (
 	slowStatement = 500 * time.Millisecond
 	// probeGap is the least time between two probes while the breaker is closed.
 	probeGap = 200 * time.Millisecond
-	// witnessAge is the most time between two probes, so that no firewall drops the witness for being idle.
-	witnessAge = 30 * time.Second
+	// witnessGap is the longest that the witness is idle, so that no firewall drops it.
+	witnessGap = 30 * time.Second
 )
 
 // ErrBreakerOpen is the cause of a refusal made without asking Postgres.
@@ -90,6 +90,12 @@ func (b *breaker) close() {
 	}
 }
 
+func (b *breaker) startAfresh() {
+	b.stale.Store(false)
+	b.renew()
+	b.close()
+}
+
 func (b *breaker) isOpen() bool { return b.spell.Load().ctx.Err() != nil }
 
 // BreakerOpen reports whether statements are being refused.
@@ -140,7 +146,11 @@ func (b *breaker) watch(ctx context.Context) {
 	for {
 		select {
 		case <-b.suspicions:
-		case <-time.After(witnessAge):
+		case <-time.After(witnessGap):
+			// While the witness answers, so do the pool's connections, even if no new one could be made.
+			if ping(ctx, b.prober.witness) == nil {
+				continue
+			}
 		case <-ctx.Done():
 			return
 		}
@@ -159,12 +169,10 @@ func (b *breaker) settle(ctx context.Context) time.Duration {
 	switch {
 	case ctx.Err() != nil:
 	case err == nil && b.isOpen():
-		b.renew()
-		b.close()
+		b.startAfresh()
 		b.log.Info("Postgres is back, and the circuit breaker is closed")
-	case err == nil && silent(ctx, earlier):
-		b.renew()
-		b.close()
+	case err == nil && errors.Is(ping(ctx, earlier), context.DeadlineExceeded):
+		b.startAfresh()
 		b.log.Warn("Postgres answers only on new connections, so the old ones were dropped")
 	case err == nil:
 		if b.stale.Swap(false) {

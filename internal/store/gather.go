@@ -11,10 +11,11 @@ import (
 
 const (
 	// One statement is in flight at a time, so that requests pile up and share the next. Once gatherCrowd
-	// of them wait, up to gatherWorkers are.
-	gatherWorkers = 2
-	gatherCrowd   = 16
-	gatherTimeout = 10 * time.Second
+	// of them wait, or one comes when that statement has run for gatherPatience, up to gatherWorkers are.
+	gatherWorkers  = 2
+	gatherCrowd    = 16
+	gatherPatience = 50 * time.Millisecond
+	gatherTimeout  = 10 * time.Second
 )
 
 // Gather lets concurrent requests share one statement with no stale answer.
@@ -28,6 +29,8 @@ type Gather[K comparable, V any] struct {
 	mu      sync.Mutex
 	next    *batch[K, V]
 	workers int
+	// sentAt is when a worker that was alone last began a statement.
+	sentAt time.Time
 }
 
 type batch[K comparable, V any] struct {
@@ -50,8 +53,10 @@ func (g *Gather[K, V]) Get(ctx context.Context, key K) (V, error) {
 	}
 	b := g.next
 	b.keys = append(b.keys, key)
-	if g.workers == 0 || g.workers < gatherWorkers && len(b.keys)%gatherCrowd == 0 {
-		g.workers++
+	if g.workers == 0 || g.workers < gatherWorkers && (len(b.keys)%gatherCrowd == 0 || time.Since(g.sentAt) > gatherPatience) {
+		if g.workers++; g.workers == 1 {
+			g.sentAt = time.Now()
+		}
 		go g.work() // the statement is shared, so no one request may cancel it
 	}
 	g.mu.Unlock()
@@ -93,6 +98,8 @@ func (g *Gather[K, V]) take() *batch[K, V] {
 	g.next = nil
 	if b == nil {
 		g.workers--
+	} else if g.workers == 1 {
+		g.sentAt = time.Now()
 	}
 	return b
 }

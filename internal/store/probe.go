@@ -38,11 +38,14 @@ func (p *prober) probe(ctx context.Context) (earlier *pgx.Conn, _ error) {
 	return earlier, nil
 }
 
-// silent reports whether the connection neither answers nor fails, as after a failover that moved an address.
-func silent(ctx context.Context, conn *pgx.Conn) bool {
+// ping ends in context.DeadlineExceeded on a connection that is silent, as after a failover that moved an address.
+func ping(ctx context.Context, conn *pgx.Conn) error {
+	if conn == nil {
+		return pgconn.ErrConnClosed
+	}
 	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
-	return conn != nil && errors.Is(conn.Ping(ctx), context.DeadlineExceeded)
+	return conn.Ping(ctx)
 }
 
 func hangUp(conn *pgx.Conn) {

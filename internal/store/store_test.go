@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/store"
@@ -73,6 +74,26 @@ func TestACrowdDoesNotWaitForTheStatementInFlight(t *testing.T) {
 			t.Errorf("%d statements are in flight, want 2", got)
 		}
 		close(answer)
+	})
+}
+
+func TestOneStuckStatementDoesNotHoldUpLaterRequests(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		stuck := make(chan struct{})
+		defer close(stuck)
+		gather := store.NewGather(func(_ context.Context, keys []string) (map[string]int, error) {
+			if keys[0] == "stuck" {
+				<-stuck
+			}
+			return nil, nil
+		})
+		go func() { _, _ = gather.Get(t.Context(), "stuck") }()
+		time.Sleep(time.Second)
+		for range 3 {
+			_, err := gather.Get(t.Context(), "ann") // the bubble fails the test if this would wait for ever
+			Must(t, err)
+			synctest.Wait()
+		}
 	})
 }
 
