@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -26,6 +27,15 @@ func decisions(ctx context.Context, r *rig) error {
 	if err != nil {
 		return err
 	}
+	heading("Decision", "Users", "ns", "Allocations", "Over Lintel's time")
+	// Among all the users, most of a decision is the wait for memory. Those of ten orgs stay in the processor's cache.
+	tenOrgs := each(members[:10], func(owner member) uuid.UUID { return owner.OrgID })
+	few := slices.DeleteFunc(slices.Clone(members), func(m member) bool { return !slices.Contains(tenOrgs, m.OrgID) })
+	return errors.Join(r.decide(few), r.decide(members), ctx.Err())
+}
+
+// decide loads each library with the members alone, and times the questions about them.
+func (r *rig) decide(members []member) (err error) {
 	questions := questionsOf(members)
 	names := []string{"Lintel", "Casbin", "cedar-go"}
 	deciders := make([]decider, len(names))
@@ -34,24 +44,20 @@ func decisions(ctx context.Context, r *rig) error {
 			return err
 		}
 	}
-	heading("Decision", "Among", "ns", "Allocations", "Over Lintel's time")
-	// Among all the questions, most of a decision is the wait for memory. A thousand stay in the processor's cache.
-	for _, asked := range [][]question{questions, questions[:1000]} {
-		times, allocations := make([][]float64, len(names)), make([][]float64, len(names))
-		for range r.Rounds {
-			for i, decide := range deciders {
-				nanoseconds, allocated, err := timeDecisions(decide, asked, r.Turn/6)
-				if err != nil {
-					return fmt.Errorf("%s: %w", names[i], err)
-				}
-				times[i], allocations[i] = append(times[i], nanoseconds), append(allocations[i], allocated)
+	times, allocations := make([][]float64, len(names)), make([][]float64, len(names))
+	for range r.Rounds {
+		for i, decide := range deciders {
+			nanoseconds, allocated, err := timeDecisions(decide, questions, r.Turn/6)
+			if err != nil {
+				return fmt.Errorf("%s: %w", names[i], err)
 			}
-		}
-		for i, name := range names {
-			row(name, fmt.Sprint(len(asked), " questions"), median(times[i]), fmt.Sprintf("%.0f", quantile(allocations[i], 0.5)), ratio(times[i], times[0]))
+			times[i], allocations[i] = append(times[i], nanoseconds), append(allocations[i], allocated)
 		}
 	}
-	return ctx.Err()
+	for i, name := range names {
+		row(name, fmt.Sprint(len(members)), median(times[i]), fmt.Sprintf("%.0f", quantile(allocations[i], 0.5)), ratio(times[i], times[0]))
+	}
+	return nil
 }
 
 func timeDecisions(decide decider, questions []question, length time.Duration) (nanoseconds, allocations float64, _ error) {
