@@ -12,7 +12,8 @@ export async function tour(page: Page, atEach?: () => Promise<void>): Promise<st
     await page.evaluate((to) => {
       history.pushState(null, "", to);
       dispatchEvent(new PopStateEvent("popstate"));
-      return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+      // React draws a new route in slices, which may outlast a frame. The browser is idle only after the last.
+      return new Promise((resolve) => requestAnimationFrame(() => requestIdleCallback(() => resolve(null))));
     }, href);
     await settled(page);
     await expect(page.getByRole("alert"), `at ${href}`).toHaveCount(0);
