@@ -46,6 +46,9 @@ models:
   NavItem: {model: github.com/lintel-authz/lintel/internal/authz.NavItem}
   ResourceKind: {model: github.com/lintel-authz/lintel/internal/policy.Kind}
   User: {model: github.com/lintel-authz/lintel/internal/directory.Person}
+  ResourceRef: {model: github.com/lintel-authz/lintel/internal/rights.ResourceRef}
+  Decision: {model: github.com/lintel-authz/lintel/internal/rights.Decision}
+  InvitationStatus: {model: github.com/lintel-authz/lintel/internal/ledger.InvitationStatus}
   RevokeRoleInput: {model: github.com/lintel-authz/lintel/internal/directory.RoleInput}
   RemoveMemberInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}
   TransferOwnershipInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}

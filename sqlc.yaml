@@ -1,11 +1,11 @@
 version: "2"
 sql:
+  # An adopter's own statements. These are all that their resolvers are handed.
   - engine: postgresql
-    # schema.sql makes the schema that the migrations fill.
-    schema: [queries/schema.sql, migrations, migrations/app]
+    schema: [queries/lintel/schema.sql, migrations, migrations/app]
     queries: queries
     gen:
-      go:
+      go: &go
         package: db
         out: internal/store/db
         sql_package: pgx/v5
@@ -20,6 +20,7 @@ sql:
           org_ids: OrgIDs
           resource_ids: ResourceIDs
           lintel_audit_event: AuditEvent
+          lintel_deleted_resource: DeletedResource
           lintel_invitation: Invitation
           lintel_live_grant: Grant
           lintel_org: Org
@@ -32,3 +33,17 @@ sql:
           - {db_type: timestamptz, go_type: time.Time}
           - {db_type: timestamptz, nullable: true, go_type: {import: time, type: Time, pointer: true}}
           - {db_type: pg_catalog.int4, go_type: int}
+
+  # Lintel's reads.
+  - engine: postgresql
+    schema: [queries/lintel/schema.sql, migrations]
+    queries: queries/lintel/read
+    gen:
+      go: {<<: *go, package: read, out: internal/store/read}
+
+  # Lintel's writes. Go lets only internal/ledger import this package.
+  - engine: postgresql
+    schema: [queries/lintel/schema.sql, migrations]
+    queries: queries/lintel/write
+    gen:
+      go: {<<: *go, package: write, out: internal/ledger/internal/write}

@@ -84,9 +84,9 @@ func loadLintel(members []member, questions []question) (decider, error) {
 	if err != nil {
 		return nil, err
 	}
-	subjects := map[string]*authz.Subject{staff: {Grants: []authz.Grant{{Role: rules.Role("ADMIN")}}}}
+	subjects := map[string]*authz.Subject{staff: authz.Holder(authz.Grant{Role: rules.Role("ADMIN")})}
 	for _, m := range members {
-		subjects[m.ClerkID] = &authz.Subject{ID: m.ID, Grants: []authz.Grant{{Role: rules.DefaultRole}, {Role: rules.Role(m.Role), Org: m.OrgID}}}
+		subjects[m.ClerkID] = authz.Holder(authz.Grant{Role: rules.DefaultRole}, authz.Grant{Role: rules.Role(m.Role), Org: m.OrgID})
 	}
 	type request struct {
 		subject    *authz.Subject

@@ -91,9 +91,9 @@ func TestAnOrgSeesWhoLeftIfItCouldSeeThemThen(t *testing.T) {
 	c.manager.Do(remove, c.acme, c.member).OK()
 
 	const log = `{ auditLog(orgId: %q, userId: %q) { nodes { action actor { name } target { name email } } } }`
-	c.orgAdmin.Do(log, c.acme, c.member).Is("auditLog.nodes", []any{map[string]any{
+	c.orgAdmin.Do(log, c.acme, c.member).Lists("auditLog.nodes.#.action", "member.removed", "role.changed").Is("auditLog.nodes.0", map[string]any{
 		"action": "member.removed", "actor": map[string]any{"name": "Manager"}, "target": map[string]any{"name": "Member", "email": nil},
-	}})
+	})
 	c.orgAdmin.Do(log, c.acme, second).OK().Lists("auditLog.nodes")
-	c.orgOwner.Do(log, c.acme, second).Lists("auditLog.nodes.#.action", "member.left")
+	c.orgOwner.Do(log, c.acme, second).Lists("auditLog.nodes.#.action", "member.left", "role.changed")
 }

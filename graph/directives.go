@@ -6,14 +6,17 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
+	"github.com/lintel-authz/lintel/graph/access"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/metrics"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 // A check is one directive's question. It returns the scope that it was judged at, if it has one.
-type check func(*directory.Viewer) (*authz.Scope, error)
+type check func(*rights.Caller) (*authz.Scope, error)
 
 // passed is a check that a field has passed, kept so that its resolver can use the same scope and ask again.
 type passed struct {
@@ -47,9 +50,9 @@ func (p *passed) scope() *authz.Scope {
 func guard(ctx context.Context, next graphql.Resolver, check check) (any, error) {
 	v, field := viewer(ctx), graphql.GetFieldContext(ctx)
 	var at *authz.Scope
-	err := v.RequireSignedIn()
+	err := v.Caller().RequireSignedIn()
 	if err == nil {
-		at, err = check(v)
+		at, err = check(v.Caller())
 	}
 	if err == nil || fault.Is(err, fault.Forbidden) || fault.Is(err, fault.Unauthenticated) {
 		metrics.Decided(ctx, "rule", err == nil)
@@ -66,49 +69,75 @@ func guard(ctx context.Context, next graphql.Resolver, check check) (any, error)
 }
 
 func signedIn(ctx context.Context, _ any, next graphql.Resolver) (any, error) {
-	return guard(ctx, next, func(*directory.Viewer) (*authz.Scope, error) { return nil, nil })
+	return guard(ctx, next, func(*rights.Caller) (*authz.Scope, error) { return nil, nil })
 }
 
 func hasRole(ctx context.Context, _ any, next graphql.Resolver, least string) (any, error) {
-	return guard(ctx, next, func(v *directory.Viewer) (*authz.Scope, error) { return nil, v.RequireRole(least) })
+	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, c.RequireRole(least) })
 }
 
 func can(ctx context.Context, parent any, next graphql.Resolver, permission string) (any, error) {
-	return guard(ctx, next, func(v *directory.Viewer) (*authz.Scope, error) {
-		at, _, err := placeOf(ctx, v, parent)
+	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
+		at, _, err := scopeOfField(ctx, c, parent)
 		if err != nil {
 			return nil, err
 		}
-		return new(at.Scope()), v.RequirePermission(ctx, permission, at)
+		return &at.Scope, c.RequirePermission(ctx, permissionNamed(c, permission), at)
+	})
+}
+
+// permissionNamed has no error: Bind has checked the name, and the zero Permission allows nothing.
+func permissionNamed(c *rights.Caller, name string) policy.Permission {
+	p, _ := c.Rules.Permission(name)
+	return p
+}
+
+func canAtRow(ctx context.Context, _ any, next graphql.Resolver, permission string) (any, error) {
+	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
+		id, err := idOf(rawArguments(ctx)[access.IDArg])
+		if err != nil {
+			return nil, err
+		}
+		return nil, directory.RequireAtInvitation(ctx, c, id, permissionNamed(c, permission))
+	})
+}
+
+func oversees(ctx context.Context, parent any, next graphql.Resolver) (any, error) {
+	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
+		at, _, err := scopeOfField(ctx, c, parent)
+		if err != nil {
+			return nil, err
+		}
+		return &at.Scope, c.RequireOverseer(at)
 	})
 }
 
 func orgRole(ctx context.Context, parent any, next graphql.Resolver, anyOf []string) (any, error) {
-	return guard(ctx, next, func(v *directory.Viewer) (*authz.Scope, error) {
-		at, named, err := placeOf(ctx, v, parent)
+	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
+		at, named, err := scopeOfField(ctx, c, parent)
 		// Only a query falls back on the active org. A write never takes its scope from a header.
 		if err == nil && !named && graphql.GetFieldContext(ctx).Object == "Query" {
-			at, err = v.ActivePlace()
+			at, err = c.AtActiveOrg()
 		}
 		if err != nil {
 			return nil, err
 		}
-		return new(at.Scope()), v.RequireOrgRole(ctx, anyOf, at)
+		return &at.Scope, c.RequireOrgRole(ctx, anyOf, at)
 	})
 }
 
 // ceilinged is a row that knows whether a viewer may see it.
 type ceilinged interface {
-	ShowTo(*directory.Viewer) error
+	ShowTo(*rights.Caller) error
 }
 
 func ceiling(ctx context.Context, parent any, next graphql.Resolver) (any, error) {
 	if graphql.GetFieldContext(ctx).Object != "Query" {
-		return guard(ctx, next, func(v *directory.Viewer) (*authz.Scope, error) { return nil, show(parent, v) })
+		return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, show(parent, c) })
 	}
 	row, err := signedIn(ctx, parent, next)
 	if err == nil {
-		err = show(row, viewer(ctx))
+		err = show(row, viewer(ctx).Caller())
 	}
 	if err != nil {
 		return nil, err
@@ -116,9 +145,9 @@ func ceiling(ctx context.Context, parent any, next graphql.Resolver) (any, error
 	return row, nil
 }
 
-func show(row any, v *directory.Viewer) error {
+func show(row any, c *rights.Caller) error {
 	if row, ok := row.(ceilinged); ok {
-		return row.ShowTo(v)
+		return row.ShowTo(c)
 	}
 	return fmt.Errorf("@ceiling cannot judge a %T", row)
 }

@@ -153,7 +153,7 @@ var trials = map[string]func(*company) trial{
 	"User.createdAt": reference("createdAt"),
 	"User.deletedAt": func(c *company) trial {
 		c.admin.ChangeRole(c.member, "MANAGER", c.acme).OK()
-		Must(c.T, c.Directory.Follow(c.T.Context(), "test", clerk.Event{DeletedUser: c.admin.ClerkID}))
+		Must(c.T, c.Provisioner.Follow(c.T.Context(), "test", clerk.Event{DeletedUser: c.admin.ClerkID}))
 		return try(c.owner, c.orgOwner, `{ auditLog(orgId: %q, first: 1) { nodes { actor { deletedAt } } } }`, c.acme)
 	},
 	"Org.hasOwner":  func(c *company) trial { return try(c.admin, c.orgOwner, `{ org(id: %q) { hasOwner } }`, c.acme) },

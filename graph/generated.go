@@ -18,7 +18,9 @@ import (
 	"github.com/lintel-authz/lintel/graph/model"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/roletoken"
 	gqlparser "github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -45,9 +47,11 @@ type ResolverRoot interface {
 
 type DirectiveRoot struct {
 	Can      func(ctx context.Context, obj any, next graphql.Resolver, permission string) (res any, err error)
+	CanAtRow func(ctx context.Context, obj any, next graphql.Resolver, permission string) (res any, err error)
 	Ceiling  func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 	HasRole  func(ctx context.Context, obj any, next graphql.Resolver, min string) (res any, err error)
 	OrgRole  func(ctx context.Context, obj any, next graphql.Resolver, any []string) (res any, err error)
+	Oversees func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 	SignedIn func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 }
 
@@ -165,7 +169,7 @@ type ComplexityRoot struct {
 		CreateResource    func(childComplexity int, input directory.CreateResourceInput) int
 		DeclineInvitation func(childComplexity int, id string) int
 		DeleteOrg         func(childComplexity int, orgID string, reason *string) int
-		DeleteResource    func(childComplexity int, resource directory.ResourceRef, reason *string) int
+		DeleteResource    func(childComplexity int, resource rights.ResourceRef, reason *string) int
 		GrantRole         func(childComplexity int, input directory.GrantRoleInput) int
 		Invite            func(childComplexity int, input directory.InviteInput) int
 		IssueRoleToken    func(childComplexity int) int
@@ -245,7 +249,7 @@ type ComplexityRoot struct {
 	Query struct {
 		Access      func(childComplexity int, userID string, first *int, after *string) int
 		AuditLog    func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
-		Explain     func(childComplexity int, userID string, permission string, orgID *string, resource *directory.ResourceRef, ownerID *string) int
+		Explain     func(childComplexity int, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
 		Invitations func(childComplexity int, orgID string, first *int, after *string) int
 		Org         func(childComplexity int, id string) int
 		OrgRoles    func(childComplexity int, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) int
@@ -257,7 +261,7 @@ type ComplexityRoot struct {
 		User        func(childComplexity int, id string) int
 		Users       func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status) int
 		Viewer      func(childComplexity int) int
-		WhoCan      func(childComplexity int, permission string, orgID *string, resource *directory.ResourceRef, first *int, after *string) int
+		WhoCan      func(childComplexity int, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) int
 	}
 
 	Remedy struct {
@@ -342,7 +346,7 @@ type ComplexityRoot struct {
 	}
 
 	User struct {
-		AssignableRoles func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
+		AssignableRoles func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
 		ClerkID         func(childComplexity int) int
 		CreatedAt       func(childComplexity int) int
 		DeletedAt       func(childComplexity int) int
@@ -354,7 +358,7 @@ type ComplexityRoot struct {
 		OrgRoles        func(childComplexity int) int
 		Role            func(childComplexity int) int
 		Status          func(childComplexity int) int
-		ViewerCanManage func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
+		ViewerCanManage func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
 	}
 
 	UserConnection struct {
@@ -370,21 +374,21 @@ type ComplexityRoot struct {
 	}
 
 	Viewer struct {
-		AccessibleRoles func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
+		AccessibleRoles func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
 		ActiveOrg       func(childComplexity int) int
 		AvailableRoles  func(childComplexity int) int
-		Can             func(childComplexity int, permission string, orgID *string, resource *directory.ResourceRef, ownerID *string) int
+		Can             func(childComplexity int, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
 		EffectiveRole   func(childComplexity int) int
-		GivableRoles    func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
-		HasRole         func(childComplexity int, role string, orgID *string, resource *directory.ResourceRef, match *authz.Match) int
+		GivableRoles    func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
+		HasRole         func(childComplexity int, role string, orgID *string, resource *rights.ResourceRef, match *authz.Match) int
 		Home            func(childComplexity int) int
 		ID              func(childComplexity int) int
 		Invitations     func(childComplexity int, first *int, after *string) int
 		IsViewingAs     func(childComplexity int) int
 		Nav             func(childComplexity int) int
-		Operations      func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
+		Operations      func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
 		OrgRoles        func(childComplexity int) int
-		Permissions     func(childComplexity int, orgID *string, resource *directory.ResourceRef) int
+		Permissions     func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
 		PlatformRole    func(childComplexity int) int
 		Resources       func(childComplexity int, kind string, orgID *string, permission *string, direct *bool, first *int, after *string) int
 		Role            func(childComplexity int) int
@@ -411,7 +415,7 @@ type MutationResolver interface {
 	TransferOwnership(ctx context.Context, input directory.MemberInput) (*directory.RoleChange, error)
 	CreateResource(ctx context.Context, input directory.CreateResourceInput) (*directory.Resource, error)
 	MoveResource(ctx context.Context, input directory.MoveResourceInput) (*directory.Resource, error)
-	DeleteResource(ctx context.Context, resource directory.ResourceRef, reason *string) (*int, error)
+	DeleteResource(ctx context.Context, resource rights.ResourceRef, reason *string) (*int, error)
 	Invite(ctx context.Context, input directory.InviteInput) (*directory.Invitation, error)
 	AcceptInvitation(ctx context.Context, id string) (*directory.OrgRole, error)
 	DeclineInvitation(ctx context.Context, id string) (*directory.Invitation, error)
@@ -436,8 +440,8 @@ type QueryResolver interface {
 	Resource(ctx context.Context, kind string, id string) (*directory.Resource, error)
 	Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 	AuditLog(ctx context.Context, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) (*directory.Page[*directory.AuditEvent], error)
-	Explain(ctx context.Context, userID string, permission string, orgID *string, resource *directory.ResourceRef, ownerID *string) (*directory.Explanation, error)
-	WhoCan(ctx context.Context, permission string, orgID *string, resource *directory.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error)
+	Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error)
+	WhoCan(ctx context.Context, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error)
 	Access(ctx context.Context, userID string, first *int, after *string) (*directory.Page[*directory.Access], error)
 }
 type ResourceResolver interface {
@@ -451,11 +455,16 @@ type SubscriptionResolver interface {
 }
 type UserResolver interface {
 	OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error)
-	ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *directory.ResourceRef) (bool, error)
-	AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *directory.ResourceRef) ([]string, error)
+	ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) (bool, error)
+	AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) ([]string, error)
 }
 type ViewerResolver interface {
-	Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *directory.ResourceRef) ([]string, error)
+	OrgRoles(ctx context.Context, obj *directory.Viewer) ([]*directory.OrgRole, error)
+
+	Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *rights.ResourceRef) ([]string, error)
+
+	Resources(ctx context.Context, obj *directory.Viewer, kind string, orgID *string, permission *string, direct *bool, first *int, after *string) (*directory.Page[*directory.Resource], error)
+	Invitations(ctx context.Context, obj *directory.Viewer, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -950,7 +959,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Mutation.DeleteResource(childComplexity, args["resource"].(directory.ResourceRef), args["reason"].(*string)), true
+		return e.ComplexityRoot.Mutation.DeleteResource(childComplexity, args["resource"].(rights.ResourceRef), args["reason"].(*string)), true
 	case "Mutation.grantRole":
 		if e.ComplexityRoot.Mutation.GrantRole == nil {
 			break
@@ -1345,7 +1354,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.Explain(childComplexity, args["userId"].(string), args["permission"].(string), args["orgId"].(*string), args["resource"].(*directory.ResourceRef), args["ownerId"].(*string)), true
+		return e.ComplexityRoot.Query.Explain(childComplexity, args["userId"].(string), args["permission"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["ownerId"].(*string)), true
 
 	case "Query.invitations":
 		if e.ComplexityRoot.Query.Invitations == nil {
@@ -1463,7 +1472,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.WhoCan(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*directory.ResourceRef), args["first"].(*int), args["after"].(*string)), true
+		return e.ComplexityRoot.Query.WhoCan(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["first"].(*int), args["after"].(*string)), true
 
 	case "Remedy.role":
 		if e.ComplexityRoot.Remedy.Role == nil {
@@ -1745,7 +1754,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.User.AssignableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
+		return e.ComplexityRoot.User.AssignableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
 	case "User.clerkId":
 		if e.ComplexityRoot.User.ClerkID == nil {
 			break
@@ -1822,7 +1831,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.User.ViewerCanManage(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
+		return e.ComplexityRoot.User.ViewerCanManage(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
 
 	case "UserConnection.edges":
 		if e.ComplexityRoot.UserConnection.Edges == nil {
@@ -1872,7 +1881,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.AccessibleRoles(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.AccessibleRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
 	case "Viewer.activeOrg":
 		if e.ComplexityRoot.Viewer.ActiveOrg == nil {
 			break
@@ -1895,7 +1904,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.Can(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*directory.ResourceRef), args["ownerId"].(*string)), true
+		return e.ComplexityRoot.Viewer.Can(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["ownerId"].(*string)), true
 	case "Viewer.effectiveRole":
 		if e.ComplexityRoot.Viewer.EffectiveRole == nil {
 			break
@@ -1912,7 +1921,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.GivableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.GivableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
 	case "Viewer.hasRole":
 		if e.ComplexityRoot.Viewer.HasRole == nil {
 			break
@@ -1923,7 +1932,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.HasRole(childComplexity, args["role"].(string), args["orgId"].(*string), args["resource"].(*directory.ResourceRef), args["match"].(*authz.Match)), true
+		return e.ComplexityRoot.Viewer.HasRole(childComplexity, args["role"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["match"].(*authz.Match)), true
 	case "Viewer.home":
 		if e.ComplexityRoot.Viewer.Home == nil {
 			break
@@ -1969,7 +1978,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.Operations(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.Operations(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
 	case "Viewer.orgRoles":
 		if e.ComplexityRoot.Viewer.OrgRoles == nil {
 			break
@@ -1986,7 +1995,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.Permissions(childComplexity, args["orgId"].(*string), args["resource"].(*directory.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.Permissions(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
 	case "Viewer.platformRole":
 		if e.ComplexityRoot.Viewer.PlatformRole == nil {
 			break
@@ -2156,6 +2165,15 @@ or of ` + "`" + `input` + "`" + `, else the parent row's scope, else the platfor
 """
 directive @can(permission: String!) on FIELD_DEFINITION
 
+"The caller has this permission in the org of the invitation that the ` + "`" + `id` + "`" + ` argument names."
+directive @canAtRow(permission: String!) on FIELD_DEFINITION
+
+"""
+The caller may ask about other people's rights at the scope, which is found as for @can. Platform admins may. In an org,
+so may those who pass the rule on ` + "`" + `orgRoles` + "`" + `; at a resource they need roles.manage too.
+"""
+directive @oversees on FIELD_DEFINITION
+
 "The row is under the caller's ceiling: the parent row or, on a query, the row that it returns."
 directive @ceiling on FIELD_DEFINITION
 
@@ -2201,23 +2219,20 @@ type Query {
   auditLog(orgId: ID, userId: ID, actorId: ID, action: String, first: Int = 50, after: String): AuditConnection
     @can(permission: "audit.read")
 
-  """
-  Why a user under the caller's ceiling has a permission, or what they lack. At the platform, unless orgId or resource
-  is given. It is for platform admins, and in an org for those who may list its members; at a resource they need roles.manage too.
-  """
-  explain(userId: ID!, permission: String!, orgId: ID, resource: ResourceRef, ownerId: ID): Explanation @signedIn
-  "The users under the caller's ceiling who have a permission at a scope, oldest first. It is for the same callers as explain."
-  whoCan(permission: String!, orgId: ID, resource: ResourceRef, first: Int = 50, after: String): HolderConnection @signedIn
+  "Why a user under the caller's ceiling has a permission, or what they lack. At the platform, unless orgId or resource is given."
+  explain(userId: ID!, permission: String!, orgId: ID, resource: ResourceRef, ownerId: ID): Explanation @oversees
+  "The users under the caller's ceiling who have a permission at a scope, oldest first."
+  whoCan(permission: String!, orgId: ID, resource: ResourceRef, first: Int = 50, after: String): HolderConnection @oversees
   """
   Every scope where a user under the caller's ceiling holds a role: the platform first, then the orgs where the caller
-  can see them, and the resources whose shares the caller may list.
+  can see them, and the resources whose shares the caller may list or, of their own, can open.
   """
   access(userId: ID!, first: Int = 50, after: String): AccessConnection @signedIn
 }
 
 """
 What can be changed. Each write is one transaction with its audit event. To act on someone you must also
-outrank them, and to give a role you must outrank it.
+outrank them, and to give a role you must outrank it. Only your roles that carry the field's permission count.
 """
 type Mutation {
   "Replaces the user's standing role at a scope: the platform, unless orgId or resource is given."
@@ -2236,7 +2251,7 @@ type Mutation {
   createOrg(input: CreateOrgInput!): Org @can(permission: "orgs.create")
   "Changes an org's name or slug."
   updateOrg(input: UpdateOrgInput!): Org @can(permission: "org.manage")
-  "Deletes an org with its memberships, resources and invitations, and returns its id. Its audit events stay."
+  "Deletes an org with its memberships, resources and invitations, and returns its id. A role that expires is not enough."
   deleteOrg(orgId: ID!, reason: String): ID @can(permission: "org.delete")
   "Saves the caller's choice of active org, or clears it with null."
   setActiveOrg(orgId: ID): Viewer @signedIn
@@ -2244,14 +2259,14 @@ type Mutation {
   removeMember(input: RemoveMemberInput!): RoleChange @can(permission: "members.manage")
   "Ends the caller's own membership. The last owner cannot leave."
   leaveOrg(orgId: ID!): Viewer @signedIn
-  "Makes a member the org's owner, and moves the owner one role down."
+  "Makes a member the org's owner, and moves the owner down to the highest role that they are eligible for."
   transferOwnership(input: TransferOwnershipInput!): RoleChange @orgRole(any: [ORG_OWNER])
 
   "Registers a resource under a parent, an org or the platform. Its creator gets the role that the policy names."
   createResource(input: CreateResourceInput!): Resource @can(permission: "resources.create")
-  "Moves a resource within its org. The caller must rank with its owners, and have resources.create where it goes."
+  "Moves a resource within its org. The caller must rank with its owners, and have a right both where it is and where it goes."
   moveResource(input: MoveResourceInput!): Resource @can(permission: "roles.manage")
-  "Deletes a resource and all below it, and returns how many that was. The caller must rank with its owners."
+  "Deletes a resource and all below it, and returns how many that was. The caller must rank with its owners, by a standing role."
   deleteResource(resource: ResourceRef!, reason: String): Int @can(permission: "roles.manage")
 
   "Offers a role in an org to an email address. Lintel sends no mail: the invitee finds it in viewer.invitations."
@@ -2260,8 +2275,8 @@ type Mutation {
   acceptInvitation(id: ID!): OrgRole @signedIn
   "Turns down an invitation to the caller."
   declineInvitation(id: ID!): Invitation @signedIn
-  "Withdraws an invitation. The caller needs invites.manage in its org, and must outrank its role."
-  revokeInvitation(id: ID!): Invitation @signedIn
+  "Withdraws an invitation. The caller must outrank its role."
+  revokeInvitation(id: ID!): Invitation @canAtRow(permission: "invites.manage")
 
   "Sets the View As cookie, or clears it with null or with the caller's own role."
   viewAs(role: RoleKey): Viewer @signedIn
@@ -2310,7 +2325,7 @@ type Viewer {
   At the platform, unless orgId or resource is given. The ceiling still applies to each row.
   """
   operations(orgId: ID, resource: ResourceRef): [String!]! @open
-  "The roles that the caller ranks high enough to give or to offer, highest first. At the platform, unless orgId or resource is given."
+  "The roles that the caller may give or offer, highest first. At the platform, unless orgId or resource is given."
   givableRoles(orgId: ID, resource: ResourceRef): [RoleKey!]! @open
   "Decides one permission. ownerId is the owner of the row in question, by Lintel id or Clerk id, for ` + "`" + `:own` + "`" + `."
   can(permission: String!, orgId: ID, resource: ResourceRef, ownerId: ID): Decision! @open
@@ -2843,8 +2858,13 @@ input ChangeRoleInput {
   orgId: ID
   "At this resource."
   resource: ResourceRef
-  "Makes the change fail with CONFLICT if someone else changed the role first."
+  "Makes the change fail with CONFLICT unless this is their highest role, or their highest standing one."
   expectedRole: RoleKey
+  """
+  Makes the change fail with CONFLICT unless these are exactly their roles there that have no expiresAt.
+  Unlike expectedRole, it notices a change under a role that expires.
+  """
+  expectedStandingRoles: [RoleKey!]
   "Why, for the audit log. At most 1,000 characters."
   reason: String
 }
@@ -2949,7 +2969,7 @@ input TransferOwnershipInput {
 input CreateResourceInput {
   "A kind that the policy declares."
   kind: String!
-  "The adopter's own id, unique within the kind. At most 255 characters."
+  "The adopter's own id, unique within the kind, also among deleted resources. At most 255 characters."
   id: ID!
   "Hangs it under this org."
   orgId: ID
@@ -3686,6 +3706,20 @@ func (ec *executionContext) childFields___Type(ctx context.Context, field graphq
 
 // region    ***************************** args.gotpl *****************************
 
+func (ec *executionContext) dir_canAtRow_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "permission",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["permission"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) dir_can_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3824,8 +3858,8 @@ func (ec *executionContext) field_Mutation_deleteResource_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (directory.ResourceRef, error) {
-			return ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (rights.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4196,8 +4230,8 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 	}
 	args["orgId"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4466,8 +4500,8 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 	}
 	args["orgId"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4526,8 +4560,8 @@ func (ec *executionContext) field_User_assignableRoles_args(ctx context.Context,
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4548,8 +4582,8 @@ func (ec *executionContext) field_User_viewerCanManage_args(ctx context.Context,
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4570,8 +4604,8 @@ func (ec *executionContext) field_Viewer_accessibleRoles_args(ctx context.Contex
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4600,8 +4634,8 @@ func (ec *executionContext) field_Viewer_can_args(ctx context.Context, rawArgs m
 	}
 	args["orgId"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4630,8 +4664,8 @@ func (ec *executionContext) field_Viewer_givableRoles_args(ctx context.Context, 
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4660,8 +4694,8 @@ func (ec *executionContext) field_Viewer_hasRole_args(ctx context.Context, rawAr
 	}
 	args["orgId"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4712,8 +4746,8 @@ func (ec *executionContext) field_Viewer_operations_args(ctx context.Context, ra
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4734,8 +4768,8 @@ func (ec *executionContext) field_Viewer_permissions_args(ctx context.Context, r
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*directory.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5766,7 +5800,7 @@ func (ec *executionContext) fieldContext_AuditEvent_requestId(_ context.Context,
 	return graphql.NewScalarFieldContext("AuditEvent", field, false, false, "String")
 }
 
-func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *directory.Decision) (ret graphql.Marshaler) {
+func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *rights.Decision) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -5789,7 +5823,7 @@ func (ec *executionContext) fieldContext_Decision_allowed(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Decision", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.CollectedField, obj *directory.Decision) (ret graphql.Marshaler) {
+func (ec *executionContext) _Decision_reason(ctx context.Context, field graphql.CollectedField, obj *rights.Decision) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -6388,8 +6422,8 @@ func (ec *executionContext) _Invitation_status(ctx context.Context, field graphq
 			return obj.Status, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v directory.InvitationStatus) graphql.Marshaler {
-			return ec.marshalNInvitationStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInvitationStatus(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v ledger.InvitationStatus) graphql.Marshaler {
+			return ec.marshalNInvitationStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋledgerᚐInvitationStatus(ctx, selections, v)
 		},
 		true,
 		true,
@@ -7464,7 +7498,7 @@ func (ec *executionContext) _Mutation_deleteResource(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteResource(ctx, fc.Args["resource"].(directory.ResourceRef), fc.Args["reason"].(*string))
+			return ec.Resolvers.Mutation().DeleteResource(ctx, fc.Args["resource"].(rights.ResourceRef), fc.Args["reason"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -7708,11 +7742,16 @@ func (ec *executionContext) _Mutation_revokeInvitation(ctx context.Context, fiel
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				if ec.Directives.SignedIn == nil {
+				permission, err := ec.unmarshalNString2string(ctx, "invites.manage")
+				if err != nil {
 					var zeroVal *directory.Invitation
-					return zeroVal, errors.New("directive signedIn is not implemented")
+					return zeroVal, err
 				}
-				return ec.Directives.SignedIn(ctx, nil, directive0)
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
 			}
 
 			next = directive1
@@ -9454,17 +9493,17 @@ func (ec *executionContext) _Query_explain(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Explain(ctx, fc.Args["userId"].(string), fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef), fc.Args["ownerId"].(*string))
+			return ec.Resolvers.Query().Explain(ctx, fc.Args["userId"].(string), fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["ownerId"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				if ec.Directives.SignedIn == nil {
+				if ec.Directives.Oversees == nil {
 					var zeroVal *directory.Explanation
-					return zeroVal, errors.New("directive signedIn is not implemented")
+					return zeroVal, errors.New("directive oversees is not implemented")
 				}
-				return ec.Directives.SignedIn(ctx, nil, directive0)
+				return ec.Directives.Oversees(ctx, nil, directive0)
 			}
 
 			next = directive1
@@ -9511,17 +9550,17 @@ func (ec *executionContext) _Query_whoCan(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
-				if ec.Directives.SignedIn == nil {
+				if ec.Directives.Oversees == nil {
 					var zeroVal *directory.Page[*directory.Person]
-					return zeroVal, errors.New("directive signedIn is not implemented")
+					return zeroVal, errors.New("directive oversees is not implemented")
 				}
-				return ec.Directives.SignedIn(ctx, nil, directive0)
+				return ec.Directives.Oversees(ctx, nil, directive0)
 			}
 
 			next = directive1
@@ -11211,7 +11250,7 @@ func (ec *executionContext) _User_viewerCanManage(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.User().ViewerCanManage(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+			return ec.Resolvers.User().ViewerCanManage(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
@@ -11255,7 +11294,7 @@ func (ec *executionContext) _User_assignableRoles(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.User().AssignableRoles(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+			return ec.Resolvers.User().AssignableRoles(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -11605,7 +11644,7 @@ func (ec *executionContext) _Viewer_orgRoles(ctx context.Context, field graphql.
 			return ec.fieldContext_Viewer_orgRoles(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.OrgRoles(ctx)
+			return ec.Resolvers.Viewer().OrgRoles(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*directory.OrgRole) graphql.Marshaler {
@@ -11620,7 +11659,7 @@ func (ec *executionContext) fieldContext_Viewer_orgRoles(_ context.Context, fiel
 		Object:     "Viewer",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_OrgRole(ctx, field)
 		},
@@ -11661,7 +11700,7 @@ func (ec *executionContext) _Viewer_accessibleRoles(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.AccessibleRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+			return obj.AccessibleRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -11705,7 +11744,7 @@ func (ec *executionContext) _Viewer_permissions(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Permissions(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+			return obj.Permissions(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -11749,7 +11788,7 @@ func (ec *executionContext) _Viewer_operations(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Viewer().Operations(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+			return ec.Resolvers.Viewer().Operations(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -11793,7 +11832,7 @@ func (ec *executionContext) _Viewer_givableRoles(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.GivableRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef))
+			return obj.GivableRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -11837,11 +11876,11 @@ func (ec *executionContext) _Viewer_can(ctx context.Context, field graphql.Colle
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Can(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef), fc.Args["ownerId"].(*string))
+			return obj.Can(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["ownerId"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v directory.Decision) graphql.Marshaler {
-			return ec.marshalNDecision2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐDecision(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v rights.Decision) graphql.Marshaler {
+			return ec.marshalNDecision2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐDecision(ctx, selections, v)
 		},
 		true,
 		true,
@@ -11881,7 +11920,7 @@ func (ec *executionContext) _Viewer_hasRole(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.HasRole(ctx, fc.Args["role"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*directory.ResourceRef), fc.Args["match"].(*authz.Match))
+			return obj.HasRole(ctx, fc.Args["role"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["match"].(*authz.Match))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
@@ -11925,7 +11964,7 @@ func (ec *executionContext) _Viewer_resources(ctx context.Context, field graphql
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Resources(ctx, fc.Args["kind"].(string), fc.Args["orgId"].(*string), fc.Args["permission"].(*string), fc.Args["direct"].(*bool), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Viewer().Resources(ctx, obj, fc.Args["kind"].(string), fc.Args["orgId"].(*string), fc.Args["permission"].(*string), fc.Args["direct"].(*bool), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Resource]) graphql.Marshaler {
@@ -11940,7 +11979,7 @@ func (ec *executionContext) fieldContext_Viewer_resources(ctx context.Context, f
 		Object:     "Viewer",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ResourceConnection(ctx, field)
 		},
@@ -11969,7 +12008,7 @@ func (ec *executionContext) _Viewer_invitations(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Invitations(ctx, fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Viewer().Invitations(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Invitation]) graphql.Marshaler {
@@ -11984,7 +12023,7 @@ func (ec *executionContext) fieldContext_Viewer_invitations(ctx context.Context,
 		Object:     "Viewer",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_InvitationConnection(ctx, field)
 		},
@@ -13188,7 +13227,7 @@ func (ec *executionContext) unmarshalInputChangeRoleInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"userId", "role", "orgId", "resource", "expectedRole", "reason"}
+	fieldsInOrder := [...]string{"userId", "role", "orgId", "resource", "expectedRole", "expectedStandingRoles", "reason"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -13218,7 +13257,7 @@ func (ec *executionContext) unmarshalInputChangeRoleInput(ctx context.Context, o
 			it.OrgID = data
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -13230,6 +13269,13 @@ func (ec *executionContext) unmarshalInputChangeRoleInput(ctx context.Context, o
 				return it, err
 			}
 			it.ExpectedRole = data
+		case "expectedStandingRoles":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expectedStandingRoles"))
+			data, err := ec.unmarshalORoleKey2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpectedStandingRoles = data
 		case "reason":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -13351,7 +13397,7 @@ func (ec *executionContext) unmarshalInputCreateResourceInput(ctx context.Contex
 			it.OrgID = data
 		case "parent":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -13414,7 +13460,7 @@ func (ec *executionContext) unmarshalInputGrantRoleInput(ctx context.Context, ob
 			it.OrgID = data
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -13526,14 +13572,14 @@ func (ec *executionContext) unmarshalInputMoveResourceInput(ctx context.Context,
 		switch k {
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Resource = data
 		case "parent":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -13618,8 +13664,8 @@ func UnmarshalRemoveMemberInput(ctx context.Context, raw any) (directory.MemberI
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj any) (directory.ResourceRef, error) {
-	var it directory.ResourceRef
+func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj any) (rights.ResourceRef, error) {
+	var it rights.ResourceRef
 	if obj == nil {
 		return it, nil
 	}
@@ -13661,8 +13707,8 @@ func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj a
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalResourceRef(ctx context.Context, raw any) (directory.ResourceRef, error) {
-	var out directory.ResourceRef
+func UnmarshalResourceRef(ctx context.Context, raw any) (rights.ResourceRef, error) {
+	var out rights.ResourceRef
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ResourceRef", raw, &out)
 	return out, err
 }
@@ -13708,7 +13754,7 @@ func (ec *executionContext) unmarshalInputRevokeRoleInput(ctx context.Context, o
 			it.OrgID = data
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -14325,7 +14371,7 @@ func (ec *executionContext) _AuditEvent(ctx context.Context, sel ast.SelectionSe
 
 var decisionImplementors = []string{"Decision"}
 
-func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet, obj *directory.Decision) graphql.Marshaler {
+func (ec *executionContext) _Decision(ctx context.Context, sel ast.SelectionSet, obj *rights.Decision) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, decisionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -16805,7 +16851,7 @@ func (ec *executionContext) unmarshalNCreateResourceInput2githubᚗcomᚋlintel�
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNDecision2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐDecision(ctx context.Context, sel ast.SelectionSet, v directory.Decision) graphql.Marshaler {
+func (ec *executionContext) marshalNDecision2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐDecision(ctx context.Context, sel ast.SelectionSet, v rights.Decision) graphql.Marshaler {
 	return ec._Decision(ctx, sel, &v)
 }
 
@@ -16944,13 +16990,13 @@ func (ec *executionContext) marshalNInvitationEdge2ᚕgithubᚗcomᚋlintelᚑau
 	return ret
 }
 
-func (ec *executionContext) unmarshalNInvitationStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInvitationStatus(ctx context.Context, v any) (directory.InvitationStatus, error) {
+func (ec *executionContext) unmarshalNInvitationStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋledgerᚐInvitationStatus(ctx context.Context, v any) (ledger.InvitationStatus, error) {
 	tmp, err := graphql.UnmarshalString(v)
-	res := directory.InvitationStatus(tmp)
+	res := ledger.InvitationStatus(tmp)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNInvitationStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInvitationStatus(ctx context.Context, sel ast.SelectionSet, v directory.InvitationStatus) graphql.Marshaler {
+func (ec *executionContext) marshalNInvitationStatus2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋledgerᚐInvitationStatus(ctx context.Context, sel ast.SelectionSet, v ledger.InvitationStatus) graphql.Marshaler {
 	_ = sel
 	res := graphql.MarshalString(string(v))
 	if res == graphql.Null {
@@ -17174,7 +17220,7 @@ func (ec *executionContext) marshalNResourceKind2ᚖgithubᚗcomᚋlintelᚑauth
 	return ec._ResourceKind(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx context.Context, v any) (directory.ResourceRef, error) {
+func (ec *executionContext) unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx context.Context, v any) (rights.ResourceRef, error) {
 	res, err := ec.unmarshalInputResourceRef(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -17787,7 +17833,7 @@ func (ec *executionContext) marshalOResourceConnection2ᚖgithubᚗcomᚋlintel�
 	return ec._ResourceConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐResourceRef(ctx context.Context, v any) (*directory.ResourceRef, error) {
+func (ec *executionContext) unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx context.Context, v any) (*rights.ResourceRef, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -17819,6 +17865,41 @@ func (ec *executionContext) marshalORoleChange2ᚖgithubᚗcomᚋlintelᚑauthz�
 		return graphql.Null
 	}
 	return ec._RoleChange(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalORoleKey2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]string, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNRoleKey2string(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalORoleKey2ᚕstringᚄ(ctx context.Context, sel ast.SelectionSet, v []string) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNRoleKey2string(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalORoleKey2ᚖstring(ctx context.Context, v any) (*string, error) {

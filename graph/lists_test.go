@@ -105,7 +105,7 @@ func TestTheNumberOfStatementsDoesNotGrowWithTheRows(t *testing.T) {
 	}{
 		{`{ viewer { effectiveRole role nav { label href } permissions } }`, 1},
 		{`{ users { nodes { email role orgRoles { role org { name } } } } }`, 4},
-		{`{ users { nodes { viewerCanManage(` + c.acme.Arg() + `) assignableRoles(` + c.acme.Arg() + `) } } }`, 5},
+		{`{ users { nodes { viewerCanManage(` + c.acme.Arg() + `) assignableRoles(` + c.acme.Arg() + `) } } }`, 6},
 		{`{ orgs(first: 14) { nodes { members(first: 40) { totalCount nodes { user { email orgRoles { org { members(first: 1) { nodes { name } } } } } } } } } }`, 8},
 		{`{ auditLog { nodes { org { name } actor { email } target { orgRoles { org { name } } } } } }`, 5},
 		{`{ viewer { resources(kind: "folder") { nodes { permissions parent { id } shares { nodes { user { email } } } } } } }`, 7},

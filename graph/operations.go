@@ -4,23 +4,33 @@ import (
 	"context"
 
 	"github.com/lintel-authz/lintel/graph/access"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 // operations names the queries and mutations whose rule the viewer passes at a scope.
 // It makes the checks that the directives make, so a client needs no copy of any rule.
-func operations(ctx context.Context, v *directory.Viewer, where directory.Where) ([]string, error) {
-	at, err := v.Place(ctx, where)
+func operations(ctx context.Context, c *rights.Caller, args rights.ScopeArgs) ([]string, error) {
+	at, err := c.AtArgs(ctx, args)
 	if err != nil {
 		return nil, err
 	}
 	var names []string
 	for _, f := range rootFields {
-		if !f.Guarded() || v.Passes(f.MinRole(), f.OrgRoles(), f.Permission(), at) {
+		if !f.Guarded() || passesRule(c, f, at) {
 			names = append(names, f.Name)
 		}
 	}
 	return names, nil
+}
+
+// passesRule words no refusal, so it sends no statement.
+func passesRule(c *rights.Caller, f access.Field, at rights.Scoped) bool {
+	return c.RequireSignedIn() == nil &&
+		(f.MinRole() == "" || c.RequireRole(f.MinRole()) == nil) &&
+		(f.OrgRoles() == nil || c.Rules.HasOrgRole(at.Subject, at.Scope.Org, authz.Known(c.Rules.Policy, f.OrgRoles()))) &&
+		(f.Permission() == "" || at.Subject.Can(permissionNamed(c, f.Permission()), at.Scope)) &&
+		(!f.ForOverseers() || c.RequireOverseer(at) == nil)
 }
 
 var rootFields = func() (fields []access.Field) {

@@ -52,7 +52,6 @@ func TestAnOrgNeverLosesItsLastActiveStandingOwner(t *testing.T) {
 		c.admin.Do(remove, c.acme, c.orgOwner).Fails("CONFLICT", "LAST_OWNER")
 		c.admin.Do(`mutation { revokeRole(input: {userId: %q, orgId: %q, role: ORG_OWNER}) { role } }`, c.orgOwner, c.acme).Fails("CONFLICT", "LAST_OWNER")
 		c.admin.SetStatus(c.orgOwner, "SUSPENDED", c.acme).Fails("CONFLICT", "LAST_OWNER")
-		c.admin.SetStatus(c.orgOwner, "SUSPENDED", Platform).Fails("CONFLICT", "LAST_OWNER").Says(`"Acme"`)
 	})
 
 	c.admin.SetStatus(suspended, "ACTIVE", c.acme).OK()

@@ -11,6 +11,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
@@ -25,8 +26,8 @@ func ScopeOf(ctx context.Context) authz.Scope {
 	return *at
 }
 
-// QueriesOf runs sqlc's statements outside any transaction. It is for reads.
-func QueriesOf(ctx context.Context) *db.Queries { return viewer(ctx).Queries() }
+// QueriesOf runs your own statements outside any transaction. It is for reads.
+func QueriesOf(ctx context.Context) *db.Queries { return directory.OwnQueries(viewer(ctx)) }
 
 // Write is a mutation's one transaction. It takes the lock of the field's scope, judges the field's rule again
 // on the rights of that moment, runs work, and records the event that work returns. Any error undoes it all.
@@ -39,7 +40,7 @@ func Write[T any](ctx context.Context, work func(*db.Queries) (T, directory.Even
 	if judged := rule.scope(); judged != nil {
 		at = *judged
 	}
-	return directory.WriteOwn(ctx, viewer(ctx), at, func(actor *directory.Viewer) error {
+	judgeAgain := func(actor *rights.Caller) error {
 		for p := rule; p != nil; p = p.earlier {
 			now, err := p.check(actor)
 			if err != nil {
@@ -50,5 +51,14 @@ func Write[T any](ctx context.Context, work func(*db.Queries) (T, directory.Even
 			}
 		}
 		return nil
-	}, work)
+	}
+	var result T
+	err := directory.WriteOwn(ctx, viewer(ctx), at, judgeAgain, func(q *db.Queries) (e directory.Event, err error) {
+		result, e, err = work(q)
+		return e, err
+	})
+	if err != nil {
+		return none, err
+	}
+	return result, nil
 }

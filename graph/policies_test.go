@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/rollout"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -46,7 +46,7 @@ func TestAPolicyThatDoesNotFitTheDataIsRefused(t *testing.T) {
 
 	for _, row := range []struct {
 		text  string
-		moves []directory.Move
+		moves []rollout.Move
 		says  string
 	}{
 		{"default", nil, "drops the role TRAINEE, which 2 hold"},
@@ -54,10 +54,10 @@ func TestAPolicyThatDoesNotFitTheDataIsRefused(t *testing.T) {
 		{withTrainee(t, "scope: org, only_one: true"), nil, "only_one, but 2 hold it"},
 		{strings.Replace(running, "permissions: [orgs.create]", "exclusive: true", 1), nil, "MEMBER is exclusive, but 7"},
 		{noFolders, nil, "drops the resource kind folder, of which there are 1"},
-		{"default", []directory.Move{{From: "TRAINEE", To: "MANGER"}}, "MANAGER"},
-		{"default", []directory.Move{{From: "INTERN", To: "MANAGER"}}, "no other role INTERN"},
-		{"default", []directory.Move{{From: "TRAINEE", To: "ADMIN"}}, "ADMIN could no longer be given at the scope org"},
-		{"default", []directory.Move{{From: "TRAINEE", To: "MANAGER"}, {From: "MANAGER", To: "ORG_ADMIN"}}, "moved from once"},
+		{"default", []rollout.Move{{From: "TRAINEE", To: "MANGER"}}, "MANAGER"},
+		{"default", []rollout.Move{{From: "INTERN", To: "MANAGER"}}, "no other role INTERN"},
+		{"default", []rollout.Move{{From: "TRAINEE", To: "ADMIN"}}, "ADMIN could no longer be given at the scope org"},
+		{"default", []rollout.Move{{From: "TRAINEE", To: "MANAGER"}, {From: "MANAGER", To: "ORG_ADMIN"}}, "moved from once"},
 	} {
 		c.Unchanged(func() {
 			if err := c.Apply(row.text, row.moves...); err == nil || !strings.Contains(err.Error(), row.says) {
@@ -75,7 +75,7 @@ func TestMovingHoldersKeepsTheirPreviousRoleOnRecord(t *testing.T) {
 	grantUntil(c.orgOwner, c.member, "TRAINEE", c.acme, farOff).OK()
 	id := c.invited(c.manager, c.outsider.Email, "TRAINEE")
 
-	Must(t, c.Apply("default", directory.Move{From: "trainee", To: "org-member"}))
+	Must(t, c.Apply("default", rollout.Move{From: "trainee", To: "org-member"}))
 	for _, p := range []*Person{trainee, c.member} {
 		p.Do(`{ viewer { orgRoles { grants { role expiresAt } } } }`).Is("viewer.orgRoles.0.grants", []any{map[string]any{"role": "ORG_MEMBER", "expiresAt": nil}})
 		c.orgOwner.Do(`{ auditLog(orgId: %q, userId: %q, action: "role.moved") { nodes { previousRole role } } }`, c.acme, p).
@@ -104,7 +104,7 @@ func TestAPolicyThatWasComparedWithAnOlderOneIsNotApplied(t *testing.T) {
 	w := New(t, "default")
 	Must(t, w.Apply(Edited(t, "default", "label: Home", "label: Start")))
 	w.Unchanged(func() {
-		_, err := w.Directory.ApplyPolicy(t.Context(), directory.Application{Policy: Policy(t, "default"), Over: new(int64(1))})
+		_, err := rollout.Apply(t.Context(), w.Ledger, rollout.Application{Policy: Policy(t, "default"), Over: new(int64(1))})
 		Contains(t, fmt.Sprint(err), "revision 2 was applied meanwhile")
 	})
 }

@@ -57,7 +57,7 @@ func TestTwoOwnersCannotBothGo(t *testing.T) {
 			return c.admin.Via(via).ChangeRole(owner, "MANAGER", c.acme)
 		},
 		"suspended": func(c *company, owner *Person, via *Replica) *Result {
-			return c.admin.Via(via).SetStatus(owner, "SUSPENDED", Platform)
+			return c.admin.Via(via).SetStatus(owner, "SUSPENDED", c.acme)
 		},
 	} {
 		t.Run(story, func(t *testing.T) {
@@ -79,7 +79,7 @@ func TestTwoOwnersCannotBothGo(t *testing.T) {
 			done.Wait()
 
 			oneWins(t, results, "CONFLICT", "LAST_OWNER")
-			c.admin.Do(`{ orgRoles(orgId: %q, role: ORG_OWNER) { nodes { user { status } } } }`, c.acme).Lists("orgRoles.nodes.#.user.status", "ACTIVE")
+			c.admin.Do(`{ orgRoles(orgId: %q, role: ORG_OWNER) { nodes { status } } }`, c.acme).Lists("orgRoles.nodes.#.status", "ACTIVE")
 		})
 	}
 }

@@ -25,7 +25,9 @@ func viewer(ctx context.Context) *directory.Viewer { return ctx.Value(viewerKey{
 
 func newSchema() graphql.ExecutableSchema {
 	return NewExecutableSchema(Config{
-		Resolvers:  &Resolver{},
-		Directives: DirectiveRoot{SignedIn: signedIn, HasRole: hasRole, OrgRole: orgRole, Can: can, Ceiling: ceiling},
+		Resolvers: &Resolver{},
+		Directives: DirectiveRoot{
+			SignedIn: signedIn, HasRole: hasRole, OrgRole: orgRole, Can: can, CanAtRow: canAtRow, Oversees: oversees, Ceiling: ceiling,
+		},
 	})
 }

@@ -9,83 +9,84 @@ import (
 	"context"
 
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/roletoken"
 )
 
 func (r *mutationResolver) ChangeRole(ctx context.Context, input directory.ChangeRoleInput) (*directory.RoleChange, error) {
-	return viewer(ctx).ChangeRole(ctx, input)
+	return directory.Roles(viewer(ctx)).Change(ctx, input)
 }
 
 func (r *mutationResolver) GrantRole(ctx context.Context, input directory.GrantRoleInput) (*directory.RoleChange, error) {
-	return viewer(ctx).GrantRole(ctx, input)
+	return directory.Roles(viewer(ctx)).Grant(ctx, input)
 }
 
 func (r *mutationResolver) RevokeRole(ctx context.Context, input directory.RoleInput) (*directory.RoleChange, error) {
-	return viewer(ctx).RevokeRole(ctx, input)
+	return directory.Roles(viewer(ctx)).Revoke(ctx, input)
 }
 
 func (r *mutationResolver) UpdateUser(ctx context.Context, input directory.UpdateUserInput) (*directory.Person, error) {
-	return viewer(ctx).UpdateUser(ctx, input)
+	return directory.People(viewer(ctx)).Rename(ctx, input)
 }
 
 func (r *mutationResolver) SetUserStatus(ctx context.Context, input directory.SetUserStatusInput) (*directory.Person, error) {
-	return viewer(ctx).SetUserStatus(ctx, input)
+	return directory.People(viewer(ctx)).SetStatus(ctx, input)
 }
 
 func (r *mutationResolver) CreateOrg(ctx context.Context, input directory.CreateOrgInput) (*directory.Org, error) {
-	return viewer(ctx).CreateOrg(ctx, input)
+	return directory.Orgs(viewer(ctx)).Create(ctx, input)
 }
 
 func (r *mutationResolver) UpdateOrg(ctx context.Context, input directory.UpdateOrgInput) (*directory.Org, error) {
-	return viewer(ctx).UpdateOrg(ctx, input)
+	return directory.Orgs(viewer(ctx)).Update(ctx, input)
 }
 
 func (r *mutationResolver) DeleteOrg(ctx context.Context, orgID string, reason *string) (*string, error) {
-	return viewer(ctx).DeleteOrg(ctx, orgID, reason)
+	return directory.Orgs(viewer(ctx)).Delete(ctx, orgID, reason)
 }
 
 func (r *mutationResolver) SetActiveOrg(ctx context.Context, orgID *string) (*directory.Viewer, error) {
-	return viewer(ctx).SetActiveOrg(ctx, orgID)
+	return viewer(ctx), directory.Orgs(viewer(ctx)).SetActive(ctx, orgID)
 }
 
 func (r *mutationResolver) RemoveMember(ctx context.Context, input directory.MemberInput) (*directory.RoleChange, error) {
-	return viewer(ctx).RemoveMember(ctx, input)
+	return directory.Members(viewer(ctx)).Remove(ctx, input)
 }
 
 func (r *mutationResolver) LeaveOrg(ctx context.Context, orgID string) (*directory.Viewer, error) {
-	return viewer(ctx).LeaveOrg(ctx, orgID)
+	return viewer(ctx), directory.Members(viewer(ctx)).Leave(ctx, orgID)
 }
 
 func (r *mutationResolver) TransferOwnership(ctx context.Context, input directory.MemberInput) (*directory.RoleChange, error) {
-	return viewer(ctx).TransferOwnership(ctx, input)
+	return directory.Orgs(viewer(ctx)).TransferOwnership(ctx, input)
 }
 
 func (r *mutationResolver) CreateResource(ctx context.Context, input directory.CreateResourceInput) (*directory.Resource, error) {
-	return viewer(ctx).CreateResource(ctx, input)
+	return directory.Resources(viewer(ctx)).Create(ctx, input)
 }
 
 func (r *mutationResolver) MoveResource(ctx context.Context, input directory.MoveResourceInput) (*directory.Resource, error) {
-	return viewer(ctx).MoveResource(ctx, input)
+	return directory.Resources(viewer(ctx)).Move(ctx, input)
 }
 
-func (r *mutationResolver) DeleteResource(ctx context.Context, resource directory.ResourceRef, reason *string) (*int, error) {
-	return viewer(ctx).DeleteResource(ctx, resource, reason)
+func (r *mutationResolver) DeleteResource(ctx context.Context, resource rights.ResourceRef, reason *string) (*int, error) {
+	return directory.Resources(viewer(ctx)).Delete(ctx, resource, reason)
 }
 
 func (r *mutationResolver) Invite(ctx context.Context, input directory.InviteInput) (*directory.Invitation, error) {
-	return viewer(ctx).Invite(ctx, input)
+	return directory.Invitations(viewer(ctx)).Send(ctx, input)
 }
 
 func (r *mutationResolver) AcceptInvitation(ctx context.Context, id string) (*directory.OrgRole, error) {
-	return viewer(ctx).AcceptInvitation(ctx, id)
+	return directory.Invitations(viewer(ctx)).Accept(ctx, id)
 }
 
 func (r *mutationResolver) DeclineInvitation(ctx context.Context, id string) (*directory.Invitation, error) {
-	return viewer(ctx).DeclineInvitation(ctx, id)
+	return directory.Invitations(viewer(ctx)).Decline(ctx, id)
 }
 
 func (r *mutationResolver) RevokeInvitation(ctx context.Context, id string) (*directory.Invitation, error) {
-	return viewer(ctx).RevokeInvitation(ctx, id)
+	return directory.Invitations(viewer(ctx)).Revoke(ctx, id)
 }
 
 func (r *mutationResolver) ViewAs(ctx context.Context, role *string) (*directory.Viewer, error) {
@@ -97,19 +98,19 @@ func (r *mutationResolver) IssueRoleToken(ctx context.Context) (*roletoken.Token
 }
 
 func (r *orgResolver) HasOwner(ctx context.Context, obj *directory.Org) (*bool, error) {
-	return viewer(ctx).HasOwner(ctx, obj)
+	return directory.Orgs(viewer(ctx)).HasOwner(ctx, obj)
 }
 
 func (r *orgResolver) Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error) {
-	return viewer(ctx).MembersOf(ctx, obj, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
+	return directory.Members(viewer(ctx)).OfOrg(ctx, obj, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
 }
 
 func (r *queryResolver) Viewer(ctx context.Context) (*directory.Viewer, error) {
 	v := viewer(ctx)
-	if !v.SignedIn() {
+	if !v.Caller().SignedIn() {
 		return nil, nil
 	}
-	return v, v.RequireSignedIn()
+	return v, v.Caller().RequireSignedIn()
 }
 
 func (r *queryResolver) Route(ctx context.Context, path string) (*directory.RouteDecision, error) {
@@ -117,68 +118,68 @@ func (r *queryResolver) Route(ctx context.Context, path string) (*directory.Rout
 }
 
 func (r *queryResolver) Roles(ctx context.Context) ([]*directory.Role, error) {
-	return viewer(ctx).Roles(), nil
+	return directory.Roles(viewer(ctx)).List(), nil
 }
 
 func (r *queryResolver) Policy(ctx context.Context) (*directory.PolicyOutline, error) {
-	return viewer(ctx).PolicyOutline(), nil
+	return directory.Roles(viewer(ctx)).Outline(), nil
 }
 
 func (r *queryResolver) User(ctx context.Context, id string) (*directory.Person, error) {
-	return viewer(ctx).FindUser(ctx, id)
+	return directory.People(viewer(ctx)).Find(ctx, id)
 }
 
 func (r *queryResolver) Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.Person], error) {
-	return viewer(ctx).Users(ctx, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
+	return directory.People(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
 }
 
 func (r *queryResolver) Org(ctx context.Context, id string) (*directory.Org, error) {
-	return viewer(ctx).FindOrg(ctx, id)
+	return directory.Orgs(viewer(ctx)).Find(ctx, id)
 }
 
 func (r *queryResolver) Orgs(ctx context.Context, first *int, after *string, search *string, ownerless *bool) (*directory.Page[*directory.Org], error) {
-	return viewer(ctx).Orgs(ctx, directory.Paging{First: first, After: after}, search, ownerless)
+	return directory.Orgs(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, search, ownerless)
 }
 
 func (r *queryResolver) OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error) {
-	return viewer(ctx).OrgMembers(ctx, orgID, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
+	return directory.Members(viewer(ctx)).List(ctx, orgID, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
 }
 
 func (r *queryResolver) Resource(ctx context.Context, kind string, id string) (*directory.Resource, error) {
-	return viewer(ctx).FindResource(ctx, directory.ResourceRef{Kind: kind, ID: id})
+	return directory.Resources(viewer(ctx)).Find(ctx, rights.ResourceRef{Kind: kind, ID: id})
 }
 
 func (r *queryResolver) Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error) {
-	return viewer(ctx).OrgInvitations(ctx, orgID, directory.Paging{First: first, After: after})
+	return directory.Invitations(viewer(ctx)).OfOrg(ctx, orgID, directory.Paging{First: first, After: after})
 }
 
 func (r *queryResolver) AuditLog(ctx context.Context, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) (*directory.Page[*directory.AuditEvent], error) {
 	filter := directory.AuditFilter{OrgID: orgID, UserID: userID, ActorID: actorID, Action: action}
-	return viewer(ctx).AuditLog(ctx, directory.Paging{First: first, After: after}, filter)
+	return directory.Audit(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, filter)
 }
 
-func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *directory.ResourceRef, ownerID *string) (*directory.Explanation, error) {
-	return viewer(ctx).Explain(ctx, userID, permission, directory.Where{OrgID: orgID, Resource: resource}, ownerID)
+func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error) {
+	return directory.Why(viewer(ctx)).Explain(ctx, userID, permission, rights.ScopeArgs{OrgID: orgID, Resource: resource}, ownerID)
 }
 
-func (r *queryResolver) WhoCan(ctx context.Context, permission string, orgID *string, resource *directory.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error) {
-	return viewer(ctx).WhoCan(ctx, permission, directory.Where{OrgID: orgID, Resource: resource}, directory.Paging{First: first, After: after})
+func (r *queryResolver) WhoCan(ctx context.Context, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error) {
+	return directory.Why(viewer(ctx)).WhoCan(ctx, permission, rights.ScopeArgs{OrgID: orgID, Resource: resource}, directory.Paging{First: first, After: after})
 }
 
 func (r *queryResolver) Access(ctx context.Context, userID string, first *int, after *string) (*directory.Page[*directory.Access], error) {
-	return viewer(ctx).AccessOf(ctx, userID, directory.Paging{First: first, After: after})
+	return directory.Why(viewer(ctx)).Access(ctx, userID, directory.Paging{First: first, After: after})
 }
 
 func (r *resourceResolver) Parent(ctx context.Context, obj *directory.Resource) (*directory.Resource, error) {
-	return viewer(ctx).ParentOf(ctx, obj)
+	return directory.Resources(viewer(ctx)).ParentOf(ctx, obj)
 }
 
 func (r *resourceResolver) Permissions(ctx context.Context, obj *directory.Resource) ([]string, error) {
-	return viewer(ctx).PermissionsAt(obj), nil
+	return directory.Resources(viewer(ctx)).PermissionsAt(obj), nil
 }
 
 func (r *resourceResolver) Shares(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Share], error) {
-	return viewer(ctx).SharesOf(ctx, obj, directory.Paging{First: first, After: after})
+	return directory.Resources(viewer(ctx)).SharesOf(ctx, obj, directory.Paging{First: first, After: after})
 }
 
 func (r *subscriptionResolver) ViewerChanged(ctx context.Context) (<-chan *directory.Viewer, error) {
@@ -189,19 +190,32 @@ func (r *subscriptionResolver) ViewerChanged(ctx context.Context) (<-chan *direc
 }
 
 func (r *userResolver) OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error) {
-	return viewer(ctx).MembershipsOf(ctx, obj)
+	return directory.Members(viewer(ctx)).OfPerson(ctx, obj)
 }
 
-func (r *userResolver) ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *directory.ResourceRef) (bool, error) {
-	return viewer(ctx).CanManage(ctx, obj, directory.Where{OrgID: orgID, Resource: resource})
+func (r *userResolver) ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) (bool, error) {
+	return directory.Roles(viewer(ctx)).CanManage(ctx, obj, rights.ScopeArgs{OrgID: orgID, Resource: resource})
 }
 
-func (r *userResolver) AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *directory.ResourceRef) ([]string, error) {
-	return viewer(ctx).AssignableRoles(ctx, obj, directory.Where{OrgID: orgID, Resource: resource})
+func (r *userResolver) AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) ([]string, error) {
+	return directory.Roles(viewer(ctx)).Assignable(ctx, obj, rights.ScopeArgs{OrgID: orgID, Resource: resource})
 }
 
-func (r *viewerResolver) Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *directory.ResourceRef) ([]string, error) {
-	return operations(ctx, obj, directory.Where{OrgID: orgID, Resource: resource})
+func (r *viewerResolver) OrgRoles(ctx context.Context, obj *directory.Viewer) ([]*directory.OrgRole, error) {
+	return directory.Members(obj).OfPerson(ctx, obj.User())
+}
+
+func (r *viewerResolver) Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *rights.ResourceRef) ([]string, error) {
+	return operations(ctx, obj.Caller(), rights.ScopeArgs{OrgID: orgID, Resource: resource})
+}
+
+func (r *viewerResolver) Resources(ctx context.Context, obj *directory.Viewer, kind string, orgID *string, permission *string, direct *bool, first *int, after *string) (*directory.Page[*directory.Resource], error) {
+	filter := directory.ResourceFilter{Kind: kind, OrgID: orgID, Permission: permission, Direct: direct}
+	return directory.Resources(obj).List(ctx, directory.Paging{First: first, After: after}, filter)
+}
+
+func (r *viewerResolver) Invitations(ctx context.Context, obj *directory.Viewer, first *int, after *string) (*directory.Page[*directory.Invitation], error) {
+	return directory.Invitations(obj).Received(ctx, directory.Paging{First: first, After: after})
 }
 
 func (r *Resolver) Mutation() MutationResolver { return &mutationResolver{r} }

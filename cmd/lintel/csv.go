@@ -10,7 +10,8 @@ import (
 	"time"
 	_ "time/tzdata" // --timezone must work in an image that has no zone files
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/bulk"
+	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/sheet"
 )
 
@@ -59,11 +60,11 @@ func (i *importCommand) Run(ctx context.Context, t terminal) error {
 	for _, note := range file.Notes {
 		p.note("%s", note)
 	}
-	return i.Database.withDirectory(ctx, t, migrated, func(dir *directory.Directory) error {
-		done, err := dir.Import(ctx, directory.Import{File: file, FirstPolicy: first, DryRun: i.DryRun, Reason: i.Reason, Progress: p.report})
+	return i.Database.withLedger(ctx, migrated, func(l *ledger.Ledger) error {
+		done, err := bulk.Import(ctx, l, bulk.Job{File: file, FirstPolicy: first, DryRun: i.DryRun, Reason: i.Reason, Progress: p.report})
 		p.clear()
 		if err != nil {
-			bad, _ := errors.AsType[directory.BadRows](err)
+			bad, _ := errors.AsType[bulk.BadRows](err)
 			for _, problem := range bad {
 				p.note("%s", problem)
 			}
@@ -88,13 +89,13 @@ type exportCommand struct {
 }
 
 func (e *exportCommand) Run(ctx context.Context, t terminal) error {
-	return e.Database.withDirectory(ctx, t, migrated, func(dir *directory.Directory) error {
-		export := dir.Export
+	return e.Database.withLedger(ctx, migrated, func(l *ledger.Ledger) error {
+		export := bulk.Export
 		if e.Audit {
-			export = dir.ExportAudit
+			export = bulk.ExportAudit
 		}
 		if e.File == "-" {
-			return export(ctx, t.out)
+			return export(ctx, l.Store, t.out)
 		}
 		if old, err := os.Lstat(e.File); err == nil && !old.Mode().IsRegular() {
 			return fmt.Errorf("%s is not a plain file. Name one, or redirect standard output", e.File)
@@ -106,7 +107,7 @@ func (e *exportCommand) Run(ctx context.Context, t terminal) error {
 		}
 		// Without the byte-order mark, Excel reads UTF-8 as a code page.
 		_, err = file.WriteString("\uFEFF")
-		if err = errors.Join(err, export(ctx, file), file.Sync(), file.Close()); err == nil {
+		if err = errors.Join(err, export(ctx, l.Store, file), file.Sync(), file.Close()); err == nil {
 			err = os.Rename(file.Name(), e.File)
 		}
 		if err != nil {

@@ -4,7 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/operator"
 )
 
 type migrateCommand struct {
@@ -34,8 +35,8 @@ func (s *seedOwnerCommand) Run(ctx context.Context, t terminal) error {
 	if (s.Email == "") == (s.ClerkID == "") {
 		return errors.New("name the owner with one of --email (OWNER_EMAIL) and --clerk-id (OWNER_CLERK_ID), not both")
 	}
-	return s.Database.withDirectory(ctx, t, migrated, func(dir *directory.Directory) error {
-		owner, role, err := dir.SeedOwner(ctx, s.Email, s.ClerkID)
+	return s.Database.withLedger(ctx, migrated, func(l *ledger.Ledger) error {
+		owner, role, err := operator.SeedOwner(ctx, l, s.Email, s.ClerkID)
 		if err == nil {
 			t.say("%s (%s) is %s.", owner.ClerkID, owner.ID, role.Key)
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lintel-authz/lintel/internal/bulk"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
@@ -13,7 +14,7 @@ import (
 func exported(w *World) string {
 	w.T.Helper()
 	var out strings.Builder
-	Must(w.T, w.Directory.Export(w.T.Context(), &out))
+	Must(w.T, bulk.Export(w.T.Context(), w.Ledger.Store, &out))
 	return out.String()
 }
 
@@ -70,7 +71,7 @@ func TestAnExportIsOfOneMoment(t *testing.T) {
 	w := New(t, "default")
 	w.Exec(`INSERT INTO lintel.orgs (id, name, slug) SELECT gen_random_uuid(), 'Org', 'org-' || n FROM generate_series(1, 1000) n`)
 	before, out := exported(w), &meddler{do: func() { imports(w, team) }}
-	if Must(t, w.Directory.Export(t.Context(), out)); out.String() != before || exported(w) == before {
+	if Must(t, bulk.Export(t.Context(), w.Ledger.Store, out)); out.String() != before || exported(w) == before {
 		t.Error("the export has part of a write that came after its start")
 	}
 }

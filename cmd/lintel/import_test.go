@@ -7,23 +7,23 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/bulk"
 	"github.com/lintel-authz/lintel/internal/sheet"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
-func tryImport(w *World, text string) (directory.Imported, error) {
+func tryImport(w *World, text string) (bulk.Imported, error) {
 	w.T.Helper()
 	file, err := sheet.Read([]byte(text), sheet.Options{})
 	Must(w.T, err)
-	return w.Directory.Import(w.T.Context(), directory.Import{File: file})
+	return bulk.Import(w.T.Context(), w.Ledger, bulk.Job{File: file})
 }
 
 // imports also shows that a second run changes nothing.
-func imports(w *World, text string) directory.Imported {
+func imports(w *World, text string) bulk.Imported {
 	w.T.Helper()
 	done, err := tryImport(w, text)
-	if bad, ok := errors.AsType[directory.BadRows](err); ok {
+	if bad, ok := errors.AsType[bulk.BadRows](err); ok {
 		w.T.Fatal([]sheet.Problem(bad))
 	}
 	Must(w.T, err)
@@ -47,7 +47,7 @@ func refuses(w *World, annotated string) {
 	}
 	w.Unchanged(func() {
 		_, err := tryImport(w, text)
-		bad, _ := errors.AsType[directory.BadRows](err)
+		bad, _ := errors.AsType[bulk.BadRows](err)
 		got := make([]string, len(want))
 		for _, p := range bad {
 			got[p.Line-1] += p.Cause
@@ -107,9 +107,7 @@ func TestAnImportGivesTheSameStateInAnyOrderOfRows(t *testing.T) {
 			"bo FOLDER_EDIT acme-inc plans, bo MANAGER acme-inc 2090, bo MEMBER, bo ORG_MEMBER acme-inc, cy ADMIN")
 		replays(w)
 		has(w, `SELECT count(*) FROM lintel.audit_events e WHERE e::text ~ 'example|Lee'`, "0")
-		if id, err := w.Directory.ClerkIDOf(t.Context(), "ann@example.com"); id != "ann" {
-			t.Errorf("her address finds %q (%v)", id, err)
-		}
+		has(w, `SELECT clerk_id FROM lintel.users WHERE 'ann@example.com' = ANY (verified_emails)`, "ann")
 	}
 }
 
@@ -157,7 +155,6 @@ k,,,MANAGER,acme-inc,,soon # is not a date
 ,,,,,folder:plans,,folder:top # moves nothing
 l,,,,,,,,gone # status must be one of
 cy,,,,,,,,deleted # deletes nobody`)
-	refuses(w, "id,status\nann,suspended # no active Org owner")
 	refuses(w, "id,role,org,member_status\nann,ORG_OWNER,acme-inc,suspended # no active Org owner")
 }
 

@@ -8,9 +8,10 @@ import (
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/analysis"
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/directory"
-	"github.com/lintel-authz/lintel/internal/policy"
-	"github.com/lintel-authz/lintel/internal/store/db"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/rollout"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
 type policyApplyCommand struct {
@@ -30,27 +31,27 @@ func (p *policyApplyCommand) Run(ctx context.Context, t terminal) error {
 	if err != nil {
 		return err
 	}
-	application := directory.Application{Policy: rules.Policy, Reason: p.Reason, DryRun: p.DryRun}
+	application := rollout.Application{Policy: rules.Policy, Reason: p.Reason, DryRun: p.DryRun}
 	for _, m := range moves {
-		application.Moves = append(application.Moves, directory.Move{From: m.From, To: m.To})
+		application.Moves = append(application.Moves, rollout.Move{From: m.From, To: m.To})
 	}
 	moved := "Moved"
 	if p.DryRun {
 		moved = "Would move"
 	}
-	return p.Database.withDirectory(ctx, t, !p.DryRun, func(dir *directory.Directory) error {
-		stored, err := dir.StoredPolicy(ctx)
-		if errors.Is(err, directory.ErrNoPolicy) {
+	return p.Database.withLedger(ctx, !p.DryRun, func(l *ledger.Ledger) error {
+		stored, err := l.Rights.StoredPolicy(ctx)
+		if errors.Is(err, rights.ErrNoPolicy) {
 			t.say("The database has no policy yet, so there is nothing to compare with.")
 		} else if err != nil {
 			return err
-		} else if err := p.showDiff(ctx, t, dir, stored, rules, moves); err != nil {
+		} else if err := p.showDiff(ctx, t, l.Rights, stored, rules, moves); err != nil {
 			return err
 		}
 		if p.Diff.FailOnWidening {
 			application.Over = &stored.Revision
 		}
-		applied, err := dir.ApplyPolicy(ctx, application)
+		applied, err := rollout.Apply(ctx, l, application)
 		if err != nil {
 			return err
 		}
@@ -70,12 +71,9 @@ func (p *policyApplyCommand) Run(ctx context.Context, t terminal) error {
 }
 
 // showDiff compares with the stored policy. One that this build cannot run must not stand in the way of its own repair.
-func (p *policyApplyCommand) showDiff(ctx context.Context, t terminal, dir *directory.Directory, stored db.Policy, rules *authz.Rules, moves []analysis.Move) error {
-	var was *authz.Rules
-	compiled, err := policy.Parse(fmt.Sprintf("revision %d", stored.Revision), []byte(stored.Source))
-	if err == nil {
-		was, err = graph.Bind(compiled)
-	}
+func (p *policyApplyCommand) showDiff(ctx context.Context, t terminal, source *rights.Source, stored read.Policy, rules *authz.Rules, moves []analysis.Move) error {
+	stored.Name = fmt.Sprintf("revision %d", stored.Revision)
+	was, err := source.Compile(stored)
 	if err != nil {
 		t.say("This build cannot run the stored policy, so there is nothing to compare with:\n%v\n", err)
 		if p.Diff.FailOnWidening {
@@ -87,7 +85,7 @@ func (p *policyApplyCommand) showDiff(ctx context.Context, t terminal, dir *dire
 	if err != nil {
 		return err
 	}
-	if err := addPeople(ctx, dir, diff, p.Diff.All); err != nil {
+	if err := addPeople(ctx, source, diff, p.Diff.All); err != nil {
 		return err
 	}
 	if err := diff.WriteText(t.out, p.Diff.All); err != nil {

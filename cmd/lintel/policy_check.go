@@ -1,6 +1,11 @@
 package main
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/analysis"
+)
 
 type policyCheckCommand struct {
 	Policy string `arg:"" help:"A file, or a preset's name."`
@@ -8,11 +13,14 @@ type policyCheckCommand struct {
 }
 
 func (p *policyCheckCommand) Run(t terminal) error {
-	model, err := openModel(p.Policy)
+	rules, err := openPolicy(p.Policy)
 	if err != nil {
 		return err
 	}
-	findings := model.Check()
+	if err := rules.CheckClaims(); err != nil {
+		return err
+	}
+	findings := analysis.New(graph.Schema(), rules).Check()
 	if err := findings.WriteText(t.out, p.All); err != nil || len(findings.Open) == 0 {
 		return err
 	}

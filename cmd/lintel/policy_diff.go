@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/lintel-authz/lintel/internal/analysis"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/rollout"
 )
 
 const peopleShown = 25
@@ -50,8 +52,8 @@ func (p *policyDiffCommand) Run(ctx context.Context, t terminal) error {
 	}
 	diff, err := analysis.Compare(was, is, moves)
 	if err == nil && p.Database.DatabaseURL != "" {
-		err = p.Database.withDirectory(ctx, t, asItIs, func(dir *directory.Directory) error {
-			return addPeople(ctx, dir, diff, p.Diff.All || p.Format == "json")
+		err = p.Database.withLedger(ctx, asItIs, func(l *ledger.Ledger) error {
+			return addPeople(ctx, l.Rights, diff, p.Diff.All || p.Format == "json")
 		})
 	}
 	switch {
@@ -70,16 +72,16 @@ func (p *policyDiffCommand) Run(ctx context.Context, t terminal) error {
 }
 
 // addPeople tells the diff who holds the roles that it changes.
-func addPeople(ctx context.Context, dir *directory.Directory, diff *analysis.Diff, all bool) error {
+func addPeople(ctx context.Context, source *rights.Source, diff *analysis.Diff, all bool) error {
 	var holdings []string
 	for _, e := range diff.Entries {
-		holdings = append(holdings, directory.Holding(e.Role, e.Scope))
+		holdings = append(holdings, rollout.Holding(e.Role, e.Scope))
 	}
-	most := new(int64(peopleShown))
+	limit := new(int64(peopleShown))
 	if all {
-		most = nil
+		limit = nil
 	}
-	counts, people, err := dir.Holders(ctx, holdings, most)
+	counts, people, err := rollout.Holders(ctx, source, holdings, limit)
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/lintel-authz/lintel/internal/devenv"
-	"github.com/lintel-authz/lintel/internal/store/db"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -93,7 +92,8 @@ func TestShutdownLetsAWriteInHandFinish(t *testing.T) {
 
 	gate, err := w.Conn().Begin(t.Context())
 	Must(t, err)
-	Must(t, db.New(gate).LockPlatform(t.Context()))
+	_, err = gate.Exec(t.Context(), LockPlatform)
+	Must(t, err)
 	answer := make(chan string)
 	go func() { answer <- ask(t, base, ann.Token, `mutation { createOrg(input: {name: "Last"}) { slug } }`) }()
 	w.AwaitWaiters(1)

@@ -4,15 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net/url"
 	"strings"
 
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store"
 )
 
@@ -61,14 +61,14 @@ func (s databaseSettings) open(ctx context.Context) (*store.Store, error) {
 	return store.Open(ctx, s.DatabaseURL, store.Options{})
 }
 
-// What withDirectory does about migrations. A command that must change nothing takes the database as it is.
+// What withLedger does about migrations. A command that must change nothing takes the database as it is.
 const (
 	migrated = true
 	asItIs   = false
 )
 
-// withDirectory runs a command on the database.
-func (s databaseSettings) withDirectory(ctx context.Context, t terminal, migrate bool, work func(*directory.Directory) error) error {
+// withLedger runs a command on the database.
+func (s databaseSettings) withLedger(ctx context.Context, migrate bool, work func(*ledger.Ledger) error) error {
 	st, err := s.open(ctx)
 	if err != nil {
 		return err
@@ -79,7 +79,7 @@ func (s databaseSettings) withDirectory(ctx context.Context, t terminal, migrate
 			return err
 		}
 	}
-	err = work(directory.New(directory.Config{Store: st, Bind: graph.Bind, Log: slog.New(slog.NewTextHandler(t.err, nil))}))
+	err = work(ledger.New(st, rights.NewSource(st, graph.Bind)))
 	if !migrate && store.IsUnmigrated(err) {
 		return errors.New("the database lacks this version's tables, and this command changes nothing. Run `lintel migrate` first")
 	}

@@ -3,10 +3,12 @@ package main
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"time"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/provision"
 )
 
 var errSecretKeyRefused = errors.New("CLERK_SECRET_KEY was refused by Clerk. Copy it again from API keys in the Clerk dashboard")
@@ -28,14 +30,14 @@ func (s *syncCommand) Run(ctx context.Context, t terminal) error {
 	if c != nil {
 		return c.err()
 	}
-	return s.Database.withDirectory(ctx, t, !s.DryRun, func(dir *directory.Directory) error {
-		config.Log = dir.Log
-		dir.Clerk = clerk.New(config)
-		if _, err := dir.Rules(ctx); err != nil {
+	return s.Database.withLedger(ctx, !s.DryRun, func(l *ledger.Ledger) error {
+		config.Log = slog.New(slog.NewTextHandler(t.err, nil))
+		provisioner := &provision.Provisioner{Ledger: l, Clerk: clerk.New(config), Log: config.Log}
+		if _, err := l.Rights.Rules(ctx); err != nil {
 			return err
 		}
 		p := &progress{t: t}
-		done, err := dir.Reconcile(ctx, directory.Sync{
+		done, err := provisioner.Reconcile(ctx, provision.Sync{
 			DryRun: s.DryRun, AllowMassDelete: s.AllowMassDelete, Progress: p.report,
 			Waiting: func(pause time.Duration, why error) { p.note("Waiting %s: %.200s", pause, why) },
 		})

@@ -93,7 +93,7 @@ func TestTheCeilingFollowsTheRuleOnOrgRoles(t *testing.T) {
 	Must(t, err)
 	org := authz.InOrg([16]byte{1})
 	for role, want := range map[string]bool{"ORG_OWNER": true, "MANAGER": false} {
-		if got := rules.Oversees(&authz.Subject{Grants: []authz.Grant{org.Grant(rules.Role(role))}}, org.Org); got != want {
+		if got := rules.Oversees(authz.Holder(org.Grant(rules.Role(role))), org.Org); got != want {
 			t.Errorf("%s oversees: %t", role, got)
 		}
 	}

@@ -25,10 +25,11 @@ func Bind(schema *ast.Schema, p *policy.Policy) (*authz.Rules, error) {
 					f.MinRole(), p.Name, p.SuggestRole(f.MinRole()))
 			}
 		}
-		if _, known := p.Permission(f.Permission()); f.has(can) && !known {
+		permission, known := p.Permission(f.Permission())
+		if (f.has(can) || f.has(canAtRow)) && !known {
 			problems.add(f, "asks for the permission %s, which the policy %s lacks.%s", f.Permission(), p.Name, p.SuggestPermission(f.Permission()))
 		}
-		if permission, _ := p.Permission(f.Permission()); permission.Own {
+		if permission.Own {
 			problems.add(f, "asks for %s, but @can knows no owner, so it would open every row. Decide it in the resolver, with viewer(ctx).Can.", f.Permission())
 		}
 		if f.Type == schema.Query && f.Name == "orgRoles" {

@@ -29,6 +29,12 @@ func (f Field) rule(schema *ast.Schema) string {
 	if f.has(can) {
 		parts = append(parts, fmt.Sprintf("the permission `%s` at the scope (`@can`)", f.Permission()))
 	}
+	if f.has(canAtRow) {
+		parts = append(parts, fmt.Sprintf("the permission `%s` in the row's org (`@canAtRow`)", f.Permission()))
+	}
+	if f.has(oversees) {
+		parts = append(parts, "a platform admin, or someone who manages the scope's people (`@oversees`)")
+	}
 	if f.has(ceiling) {
 		row := f.Type.Name
 		if f.Type == schema.Query {

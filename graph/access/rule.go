@@ -17,11 +17,13 @@ const (
 	hasRole  = "hasRole"
 	orgRole  = "orgRole"
 	can      = "can"
+	canAtRow = "canAtRow"
+	oversees = "oversees"
 	ceiling  = "ceiling"
 )
 
 // checks are the directives that ask something of the caller.
-var checks = []string{signedIn, hasRole, orgRole, can, ceiling}
+var checks = []string{signedIn, hasRole, orgRole, can, canAtRow, oversees, ceiling}
 
 // Field is a field of an object type, with what its directives ask.
 type Field struct {
@@ -61,7 +63,7 @@ func (f Field) has(directive string) bool { return f.Directives.ForName(directiv
 func (f Field) Guarded() bool { return slices.ContainsFunc(checks, f.has) }
 
 // scoped reports whether the field's rule is judged at a scope.
-func (f Field) scoped() bool { return f.has(can) || f.has(orgRole) }
+func (f Field) scoped() bool { return f.has(can) || f.has(orgRole) || f.has(oversees) }
 
 // MinRole is the role in @hasRole, or empty.
 func (f Field) MinRole() string { return strings.Join(f.argument(hasRole, "min"), "") }
@@ -69,8 +71,13 @@ func (f Field) MinRole() string { return strings.Join(f.argument(hasRole, "min")
 // OrgRoles are the roles in @orgRole.
 func (f Field) OrgRoles() []string { return f.argument(orgRole, "any") }
 
-// Permission is the permission in @can, or empty.
-func (f Field) Permission() string { return strings.Join(f.argument(can, "permission"), "") }
+// Permission is the permission in @can or @canAtRow, or empty. No field has both.
+func (f Field) Permission() string {
+	return strings.Join(append(f.argument(can, "permission"), f.argument(canAtRow, "permission")...), "")
+}
+
+// ForOverseers reports whether the field has @oversees.
+func (f Field) ForOverseers() bool { return f.has(oversees) }
 
 func (f Field) argument(directive, name string) []string {
 	d := f.Directives.ForName(directive)

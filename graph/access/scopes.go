@@ -14,9 +14,9 @@ func (f Field) ByOrgRole() bool { return f.has(orgRole) }
 
 // Scopes says where the field's rule can be judged, going by its arguments and its parent row.
 func (f Field) Scopes(schema *ast.Schema) (platform, org, resource bool) {
-	if f.has(orgRole) {
+	if f.has(orgRole) || f.has(canAtRow) {
 		return false, true, false
-	} else if !f.has(can) {
+	} else if !f.scoped() {
 		return true, false, false
 	}
 	args := map[string]*ast.Type{}

@@ -14,6 +14,8 @@ const (
 	OrgArg      = "orgId"
 	ResourceArg = "resource"
 	ParentArg   = "parent"
+	// IDArg names the row of @canAtRow.
+	IDArg = "id"
 )
 
 var (
@@ -104,6 +106,9 @@ func (s *shape) checkRule(f Field) {
 	case f.Type == s.Subscription && f.Name != "viewerChanged":
 		s.add(f, "is a subscription, whose rule gqlgen runs only once. Only viewerChanged is checked again for each event.")
 	}
+	if f.has(canAtRow) && (!namesInvitation(f) || f.scoped()) {
+		s.add(f, "has @canAtRow, which is only for a field that takes id: ID!, returns that Invitation, and has no other rule with a scope.")
+	}
 	judged := f.Type.Name
 	if f.Type == s.Query {
 		judged = f.FieldDefinition.Type.NamedType // empty for a list, which must be filtered in SQL
@@ -111,6 +116,11 @@ func (s *shape) checkRule(f Field) {
 	if f.has(ceiling) && !slices.Contains(ceilinged, judged) {
 		s.add(f, "has @ceiling, which is only for a field of, or a query for one of: %s.", strings.Join(ceilinged, ", "))
 	}
+}
+
+func namesInvitation(f Field) bool {
+	id := f.Arguments.ForName(IDArg)
+	return id != nil && id.Type.String() == "ID!" && f.FieldDefinition.Type.NamedType == "Invitation"
 }
 
 func (s *shape) checkResult(f Field) {
@@ -169,7 +179,7 @@ func (s *shape) checkScope(f Field) {
 	case required:
 	case f.has(orgRole) && f.Type != s.Query:
 		s.add(f, "has @orgRole but no org to judge it in. Give it the argument orgId: ID!, or its type that field.")
-	case f.has(orgRole) && f.has(can):
+	case f.has(orgRole) && (f.has(can) || f.has(oversees)):
 		s.add(f, "would have @orgRole judged in the active org and @can on the platform. Give it the argument orgId: ID!.")
 	}
 }

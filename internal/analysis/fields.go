@@ -12,12 +12,12 @@ import (
 
 // field is a root field or a guarded one, with its rule resolved in the policy.
 type field struct {
-	name           string
-	guarded, byRow bool
-	least          *policy.Role
-	inOrg          bool
-	orgRoles       []*policy.Role
-	permission     *policy.Permission
+	name                string
+	guarded, byRow      bool
+	least               *policy.Role
+	inOrg, forOverseers bool
+	orgRoles            []*policy.Role
+	permission          *policy.Permission
 	// The scopes where a caller can have the rule judged.
 	onPlatform, atOrg, atResource bool
 }
@@ -30,7 +30,7 @@ func fieldsOf(schema *ast.Schema, rules *authz.Rules) []field {
 		}
 		resolved := field{
 			name: f.String(), guarded: f.Guarded(), byRow: f.ByRow(), least: rules.Role(f.MinRole()),
-			inOrg: f.ByOrgRole(), orgRoles: authz.Known(rules.Policy, f.OrgRoles()),
+			inOrg: f.ByOrgRole(), forOverseers: f.ForOverseers(), orgRoles: authz.Known(rules.Policy, f.OrgRoles()),
 		}
 		if p, asked := rules.Permission(f.Permission()); asked {
 			resolved.permission = &p
@@ -42,7 +42,9 @@ func fieldsOf(schema *ast.Schema, rules *authz.Rules) []field {
 }
 
 // byRole reports whether roles decide the field, so that a policy can change who may call it.
-func (f field) byRole() bool { return f.least != nil || f.inOrg || f.permission != nil }
+func (f field) byRole() bool {
+	return f.least != nil || f.inOrg || f.forOverseers || f.permission != nil
+}
 
 // calls reports whether the subject passes the field's rule, judged at the scope.
 func (m *Model) calls(s *authz.Subject, f field, at authz.Scope) bool {
@@ -56,5 +58,6 @@ func (m *Model) calls(s *authz.Subject, f field, at authz.Scope) bool {
 	return judged &&
 		(f.least == nil || s.RequireRole(f.least) == nil) &&
 		(!f.inOrg || m.rules.HasOrgRole(s, at.Org, f.orgRoles)) &&
+		(!f.forOverseers || m.rules.RequireOverseer(s, at) == nil) &&
 		(f.permission == nil || s.Can(*f.permission, at))
 }

@@ -56,7 +56,7 @@ func New(schema *ast.Schema, rules *authz.Rules) *Model {
 		m.placesOf[kind] = places
 		for _, role := range rules.Roles {
 			if role.HeldAt(kind) {
-				subject := &authz.Subject{ID: actorID, Grants: []authz.Grant{places[0].scope.Grant(role)}}
+				subject := (&authz.Subject{ID: actorID}).With(places[0].scope.Grant(role))
 				h := &holder{holding{role, kind}, len(m.holders), subject, places}
 				m.holders, m.byRole[h.holding] = append(m.holders, h), h
 			}
@@ -140,5 +140,5 @@ func target(at authz.Scope, grants ...authz.Grant) *authz.Subject {
 	if at.Org != uuid.Nil {
 		grants = append(grants, authz.InOrg(at.Org).Grant(placeholder))
 	}
-	return &authz.Subject{ID: targetID, Grants: grants}
+	return (&authz.Subject{ID: targetID}).With(grants...)
 }

@@ -34,8 +34,8 @@ func (s *stance) gives(role *policy.Role) bool {
 		return false
 	}
 	to := func(someone *authz.Subject) bool {
-		c, err := s.rules.Replace(s.subject, someone, s.at, role)
-		return err == nil && s.rules.Sound(c, authz.Holders{}) == nil
+		c, err := s.rules.ChangeRole(s.subject, someone, s.at, role)
+		return err == nil && s.rules.FirstViolation(authz.CountAmong(nil, nil), c.Transition()) == nil
 	}
 	return to(s.anyone) || slices.ContainsFunc(role.Requires, func(fit *policy.Role) bool { return to(target(s.at, authz.Platform.Grant(fit))) })
 }
@@ -62,7 +62,7 @@ func (s *stance) passesFor(role *policy.Role) bool {
 	return role != s.role && role.HeldAt(s.at.Kind()) && s.subject.HasRole(role, s.at, authz.AtLeast)
 }
 
-// stepsDownTo is the role that the holder is left with after handing their org over, or nil if they cannot.
+// stepsDownTo is the highest role that the holder can be left with after handing their org over, or nil if they cannot.
 func (m *Model) stepsDownTo(h *holder) *policy.Role {
 	at := h.home()
 	if h.kind != policy.Org || !m.rules.Owns(h.subject, someOrg) ||
@@ -73,7 +73,12 @@ func (m *Model) stepsDownTo(h *holder) *policy.Role {
 	if len(h.role.Requires) > 0 {
 		heir = target(at, authz.Platform.Grant(h.role.Requires[0]))
 	}
-	if _, down, err := m.rules.HandOver(h.subject, h.subject, heir, someOrg); err == nil {
+	// Some owner may have a platform role that the next role down requires.
+	owner := h.subject
+	if roles := m.rules.Givable(policy.Org); len(roles) > 1 && len(roles[1].Requires) > 0 {
+		owner = owner.With(authz.Platform.Grant(roles[1].Requires[0]))
+	}
+	if _, down, err := m.rules.HandOver(owner, owner, heir, someOrg); err == nil {
 		return down.After[0].Role
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -50,6 +51,7 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 	s.note("default_role", d.renamed(was.DefaultRole)[0], is.DefaultRole.Key, false) // its entry says whether it widens
 	s.note("multiple_roles", was.MultipleRoles, is.MultipleRoles, is.MultipleRoles)
 	s.note("max_orgs_per_user", wasText, isText, isMost > wasMost)
+	s.note("max_orgs_created", was.MaxOrgsCreated, is.MaxOrgsCreated, is.MaxOrgsCreated > was.MaxOrgsCreated)
 	before, after := was.Invitations, is.Invitations
 	s.note("invitations.days", before.Lifetime.Hours()/24, after.Lifetime.Hours()/24, after.Lifetime > before.Lifetime)
 	s.note("invitations.strangers", before.Strangers, after.Strangers, after.Strangers)
@@ -91,7 +93,7 @@ func (d *differ) renamed(roles ...*policy.Role) []string {
 func (d *differ) owners(s *settings, kind string) {
 	of := func(m *Model) (roles []*policy.Role) {
 		for _, h := range m.holders {
-			if h.kind == kind && m.rules.MayDispose(h.subject, h.home(), 0) == nil {
+			if h.kind == kind && m.rules.MayDelete(h.subject, h.home(), authz.Subtree{}) == nil {
 				roles = append(roles, h.role)
 			}
 		}

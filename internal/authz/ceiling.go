@@ -6,6 +6,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/policy"
 )
 
 // Nobody is a level below every user's.
@@ -23,17 +25,20 @@ type Ceiling struct {
 	Members Rank
 }
 
-// Ceiling works out the viewer's ceiling in an org, or on the platform when org is nil.
+// Ceiling works out the viewer's ceiling in an org, or on the platform for NoOrg.
 func (r *Rules) Ceiling(viewer *Subject, org uuid.UUID) Ceiling {
 	c := Ceiling{Viewer: viewer.ID, Org: org, Platform: Nobody, Members: Rank{Nobody}}
 	if r.IsAdmin(viewer) {
 		c.Platform = viewer.Reach(Platform)[platformTier]
 	}
-	if org != uuid.Nil && r.Oversees(viewer, org) {
+	if org != NoOrg && r.Oversees(viewer, org) {
 		c.Members = viewer.Reach(InOrg(org))
 	}
 	return c
 }
+
+// ListsMembers reports whether the viewer oversees the org.
+func (c Ceiling) ListsMembers() bool { return c.Members[platformTier] != Nobody }
 
 // Covers reports whether the target is under the ceiling.
 func (c Ceiling) Covers(target *Subject) bool {
@@ -47,14 +52,25 @@ func (r *Rules) Oversees(viewer *Subject, org uuid.UUID) bool {
 	return r.HasOrgRole(viewer, org, r.overseers)
 }
 
+// RequireOverseer guards questions about other people's rights. They are for those who can list the scope's people
+// anyway: platform admins and an org's overseers, who at a resource must manage it too.
+func (r *Rules) RequireOverseer(viewer *Subject, at Scope) error {
+	manages := at.Resource == nil || viewer.Can(policy.RolesManage, at)
+	if r.IsAdmin(viewer) || r.Oversees(viewer, at.Org) && manages {
+		return nil
+	}
+	return fault.New(fault.Forbidden, "Only platform admins, and those who manage an org's people there, may ask about other people's rights.")
+}
+
 // Sees reports whether the target is under the viewer's ceiling anywhere.
 func (r *Rules) Sees(viewer, target *Subject) bool {
-	return r.Ceiling(viewer, uuid.Nil).Covers(target) || len(r.SeenOrgs(viewer, target)) > 0
+	covered := func(org uuid.UUID) bool { return r.Ceiling(viewer, org).Covers(target) }
+	return covered(NoOrg) || slices.ContainsFunc(target.Orgs(), covered)
 }
 
 // SeenOrgs lists the target's orgs in which the viewer may see them.
 func (r *Rules) SeenOrgs(viewer, target *Subject) []uuid.UUID {
-	return slices.DeleteFunc(target.Orgs(), func(org uuid.UUID) bool { return !r.Ceiling(viewer, org).Covers(target) })
+	return lists.Filter(target.Orgs(), func(org uuid.UUID) bool { return r.Ceiling(viewer, org).Covers(target) })
 }
 
 // RequireOrgInSight refuses anyone but platform admins and the org's active members.

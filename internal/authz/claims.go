@@ -15,7 +15,7 @@ func (r *Rules) Claimed(claims map[string]any, secondFactor bool) (held, unverif
 			values = []any{value}
 		}
 		switch {
-		case role.Retired || !slices.Contains(values, any(role.Claim.Value)):
+		case role.Retired || role.Claim.AboutActiveOrg() || !slices.Contains(values, any(role.Claim.Value)):
 		case secondFactor || !role.Claim.SecondFactor:
 			held = append(held, Grant{Role: role})
 		default:

@@ -107,8 +107,7 @@ func TestCan(t *testing.T) {
 
 func TestRankAndReach(t *testing.T) {
 	r := compile(t, ladder)
-	suspended := r.holder("CHIEF", acme)
-	suspended.Grants[0].Suspended = true
+	suspended := r.holder("CHIEF", acme).WithSuspension(acme.Org, true)
 	share := top.Grant(r.Role("KEEPER"))
 	for story, row := range map[string]struct {
 		who         *authz.Subject
@@ -140,8 +139,8 @@ func TestAnOrgsSuperroleIsNoPlatformAdmin(t *testing.T) {
 func TestWhoMayGiveWhatToWhom(t *testing.T) {
 	r := compile(t, ladder)
 	today, tomorrow, nextWeek := time.Unix(0, 0), time.Unix(0, 0).AddDate(0, 0, 1), time.Unix(0, 0).AddDate(0, 0, 7)
-	chief, lead, staff, acting := r.holder("CHIEF", acme), r.holder("LEAD", acme), r.holder("STAFF", acme), r.holder("LEAD", acme)
-	acting.Grants[0].ExpiresAt = &tomorrow
+	chief, lead, staff := r.holder("CHIEF", acme), r.holder("LEAD", acme), r.holder("STAFF", acme)
+	acting := authz.Holder(authz.Grant{Role: r.Role("LEAD"), Org: acme.Org, ExpiresAt: &tomorrow})
 	r.MultipleRoles = true
 	for _, row := range []struct {
 		story         string
@@ -162,7 +161,7 @@ func TestWhoMayGiveWhatToWhom(t *testing.T) {
 		{"a peer for longer", acting, staff, "LEAD", &nextWeek, fault.Ceiling},
 		{"a peer for good", acting, staff, "LEAD", nil, fault.Ceiling},
 	} {
-		_, err := r.Add(row.actor, row.target, acme, r.Role(row.role), row.until)
+		_, err := r.GrantRole(row.actor, row.target, acme, r.Role(row.role), row.until)
 		if (err == nil) != (row.refusal == "") || err != nil && fault.From(err).Reason != row.refusal {
 			t.Errorf("%s: got %v, want the refusal %q", row.story, err, row.refusal)
 		}

@@ -17,12 +17,34 @@ type Grant struct {
 	Org, Resource uuid.UUID
 	// ExpiresAt is nil for a standing grant.
 	ExpiresAt *time.Time
-	// Suspended is set while the membership of Org is suspended.
-	Suspended bool
 }
 
-// Standing reports whether the grant has no end.
+// Standing reports whether the grant has no end of its own.
 func (g Grant) Standing() bool { return g.ExpiresAt == nil }
+
+// Equal reports whether two grants are of one role at one scope, with one end.
+func (g Grant) Equal(other Grant) bool {
+	return g.Role == other.Role && g.ScopeKey() == other.ScopeKey() && compareEnds(g.ExpiresAt, other.ExpiresAt) == 0
+}
+
+// ScopeKey is the Key of the grant's scope.
+func (g Grant) ScopeKey() uuid.UUID { return cmp.Or(g.Resource, g.Org) }
+
+// FirstEnd is the earlier of two ends, of which nil means never.
+func FirstEnd(a, b *time.Time) *time.Time { return slices.MinFunc([]*time.Time{a, b}, compareEnds) }
+
+// compareEnds orders two ends, of which nil means never.
+func compareEnds(a, b *time.Time) int {
+	switch {
+	case a == nil && b == nil:
+		return 0
+	case a == nil:
+		return 1
+	case b == nil:
+		return -1
+	}
+	return a.Compare(*b)
+}
 
 func (g *Grant) tier() tier {
 	switch {
@@ -44,6 +66,7 @@ func (g *Grant) heldAt(at Scope) bool {
 	return g.Resource == uuid.Nil && g.Org == at.Org
 }
 
+// appliesAt is the rule of cascade: a grant applies at its own scope and, if its role cascades, at every scope below.
 func (g *Grant) appliesAt(at *Scope) bool {
 	if !g.Role.Cascades {
 		return g.heldAt(*at)
@@ -52,6 +75,13 @@ func (g *Grant) appliesAt(at *Scope) bool {
 		return at.Resource != nil && slices.Contains(at.Resource.Path, g.Resource)
 	}
 	return g.Org == uuid.Nil || g.Org == at.Org
+}
+
+// appliesBelow reports whether the grant applies at whatever hangs under its scope.
+func (g *Grant) appliesBelow() bool {
+	unused := uuid.UUID{15: 1}
+	child := Scope{Org: g.Org, Resource: &Resource{Key: unused, Path: []uuid.UUID{g.Resource, unused}}}
+	return g.appliesAt(&child)
 }
 
 // is reports whether the grant passes for the role. A superrole passes for any role that
@@ -68,7 +98,7 @@ func (g *Grant) atLeast(role *policy.Role) bool {
 	case heldAtTier(role, g.tier()):
 		return g.Role.Level >= role.Level
 	}
-	return g.Role.Cascades && heldBelowTier(role, g.tier())
+	return heldBelowTier(role, g.tier()) && g.appliesBelow()
 }
 
 // ByHeight orders grants from the highest role down. Equals go by key, so that the order is always the same.
@@ -84,15 +114,12 @@ func Highest(grants []Grant) *Grant {
 	return new(slices.MinFunc(grants, ByHeight))
 }
 
-// Where returns a new list of the grants that pass the test.
-func Where(grants []Grant, test func(Grant) bool) []Grant {
-	var kept []Grant
-	for _, g := range grants {
-		if test(g) {
-			kept = append(kept, g)
-		}
+// HighestKey is the key of the highest role among the grants, or empty for none.
+func HighestKey(grants []Grant) string {
+	if g := Highest(grants); g != nil {
+		return g.Role.Key
 	}
-	return kept
+	return ""
 }
 
 // RolesOf lists the grants' roles.

@@ -1,59 +1,117 @@
 package authz
 
 import (
+	"iter"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// Holders is what a change needs to know about other people at its scope.
-type Holders struct {
-	// Last lists the keep_one roles of which the target is the last active, standing holder.
-	Last []*policy.Role
-	// Taken lists the only_one roles that somebody else holds.
-	Taken []*policy.Role
+// This file and headcount.go are the one home of the policy's invariants, which hold whoever asks.
+// Only what a write makes worse is refused, so data that already breaks one can still be changed and mended.
+
+// Transition is one person before a write and after it.
+type Transition struct {
+	Before, After *Subject
+	// At is where the write is made, so that a refusal can call that scope "this".
+	At Scope
 }
 
-// Sound refuses a change that would break an invariant of the policy, whoever asks for it.
-func (r *Rules) Sound(c Change, holders Holders) error {
-	for _, role := range holders.Last {
-		if kept := find(c.After, role); kept == nil || !kept.Standing() {
-			return LastHolder(role, c.Scope.where())
+// Violation is an invariant that a write would break, and the person and the scope whose change breaks it.
+type Violation struct {
+	User, ScopeKey uuid.UUID
+	Err            error
+}
+
+// CheckInvariants judges the transitions together, by the state that they end in. So their order does not matter,
+// and an owner can step down as the heir steps up. It calls count at most once, and only if it must.
+func (r *Rules) CheckInvariants(transitions iter.Seq[Transition], count Counter) ([]Violation, error) {
+	var violations []Violation
+	var heads tallies
+	for t := range transitions {
+		violations = append(violations, r.checkPerson(t)...)
+		heads.add(t)
+	}
+	atScopes, err := heads.check(count)
+	return append(atScopes, violations...), err
+}
+
+// FirstViolation is CheckInvariants for a write that stops at its first refusal.
+func (r *Rules) FirstViolation(count Counter, transitions ...Transition) error {
+	violations, err := r.CheckInvariants(slices.Values(transitions), count)
+	if err == nil && len(violations) > 0 {
+		return violations[0].Err
+	}
+	return err
+}
+
+// checkPerson checks the invariants that need to know of nobody else.
+func (r *Rules) checkPerson(t Transition) []Violation {
+	var violations []Violation
+	orgs := len(t.After.Orgs())
+	for _, g := range t.After.grants {
+		if slices.ContainsFunc(t.Before.beside(g), g.Equal) {
+			continue
+		}
+		if err := r.checkNewGrant(t, g, orgs); err != nil {
+			violations = append(violations, Violation{User: t.After.ID, ScopeKey: g.ScopeKey(), Err: err})
 		}
 	}
-	if c.Joins() {
-		if err := r.mayJoin(c.Target); err != nil {
+	return violations
+}
+
+func (r *Rules) checkNewGrant(t Transition, g Grant, orgs int) error {
+	if g.tier() == orgTier && !t.Before.MemberOf(g.Org) {
+		if err := r.checkJoining(t.After, orgs); err != nil {
 			return err
 		}
 	}
-	for _, g := range c.After {
-		switch {
-		case find(c.Before, g.Role) != nil:
-		case slices.Contains(holders.Taken, g.Role):
-			return fault.Because(fault.Conflict, fault.OnlyOne, "There is only one %s %s, and someone else holds the role.", g.Role.Label, c.Scope.where())
-		case g.Role.Exclusive && len(c.Target.Orgs()) > 0:
-			return fault.Because(fault.Conflict, fault.Exclusive, "Someone who is %s belongs to no org. Remove them from their orgs first.", g.Role.Label)
+	if !t.After.MayHoldIn(g.Org) {
+		return fault.New(fault.Conflict, "A resource in an org is shared only with that org's members. Give them a role in the org too.")
+	}
+	if err := CheckExclusive(g.Role, orgs); err != nil {
+		return err
+	}
+	if !g.Standing() {
+		return nil
+	}
+	return r.CheckStandingRoles(len(lists.Filter(t.After.beside(g), Grant.Standing)))
+}
+
+// checkJoining refuses to let the subject join an org, which would put them in so many.
+func (r *Rules) checkJoining(s *Subject, orgs int) error {
+	for _, g := range s.beside(Grant{}) {
+		if CheckExclusive(g.Role, orgs) != nil {
+			return fault.Because(fault.Conflict, fault.PlatformStaff, "Platform staff belong to no org.")
 		}
+	}
+	return r.CheckOrgCount(orgs)
+}
+
+// CheckExclusive is the invariant of exclusive, for a holder of the role who is in so many orgs.
+func CheckExclusive(role *policy.Role, orgs int) error {
+	if role.Exclusive && orgs > 0 {
+		return fault.Because(fault.Conflict, fault.Exclusive, "Someone who is %s belongs to no org. Remove them from their orgs first.", role.Label)
 	}
 	return nil
 }
 
-// LastHolder is the refusal to take a keep_one role from its last holder.
-func LastHolder(role *policy.Role, where string) error {
-	return fault.Because(fault.Conflict, fault.LastOwner, "That would leave no active %s %s. Give someone else the role first.", role.Label, where)
-}
-
-func (r *Rules) mayJoin(s *Subject) error {
-	if s.Exclusive() {
-		return errStaff()
-	}
-	if r.MaxOrgsPerUser > 0 && len(s.Orgs()) >= r.MaxOrgsPerUser {
+// CheckOrgCount is the invariant of max_orgs_per_user, for someone in so many orgs.
+func (r *Rules) CheckOrgCount(orgs int) error {
+	if r.MaxOrgsPerUser > 0 && orgs > r.MaxOrgsPerUser {
 		return fault.Because(fault.Conflict, fault.OrgLimit, "That person is already in as many orgs as one may be (%d).", r.MaxOrgsPerUser)
 	}
 	return nil
 }
 
-func errStaff() error {
-	return fault.Because(fault.Conflict, fault.PlatformStaff, "Platform staff belong to no org.")
+// CheckStandingRoles is the invariant of multiple_roles, for someone with so many standing roles at one scope.
+func (r *Rules) CheckStandingRoles(roles int) error {
+	if roles > 1 && !r.MultipleRoles {
+		return fault.Because(fault.Conflict, fault.SingleRole, "A person holds one standing role at a scope, since multiple_roles is off. Change their role, or give this one an end.")
+	}
+	return nil
 }

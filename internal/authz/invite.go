@@ -29,23 +29,38 @@ func (r *Rules) MayInvite(sender, invitee *Subject, org uuid.UUID, role *policy.
 			return err
 		}
 	}
-	return r.MayGive(sender, role, at, nil)
+	return r.MayGive(sender, policy.InvitesManage, at.Grant(role), at)
+}
+
+// Accept plans acceptInvitation. The sender is judged by their rights of now, without any from a token.
+func (r *Rules) Accept(sender, invitee *Subject, org uuid.UUID, role *policy.Role) (Change, error) {
+	if role == nil || sender.ID == invitee.ID || r.MayInvite(sender, nil, org, role) != nil {
+		return Change{}, fault.Because(fault.Forbidden, fault.Ceiling, "Whoever sent this invitation can no longer give that role. Ask for a new one.")
+	}
+	if err := r.Eligible(invitee, org, role); err != nil {
+		return Change{}, err
+	}
+	return r.checkMembership(sender, SetRole(invitee, InOrg(org), role))
 }
 
 // Eligible refuses an invitee whom the policy keeps out of the org or the role.
 func (r *Rules) Eligible(invitee *Subject, org uuid.UUID, role *policy.Role) error {
-	switch platformRole := r.PlatformRole(invitee); {
-	case invitee.Exclusive():
-		return errStaff()
-	case !r.Invitations.OrgOwners && slices.ContainsFunc(invitee.Orgs(), func(org uuid.UUID) bool { return r.Owns(invitee, org) }):
+	// Staff are told so before any other reason, and the limit on orgs comes later.
+	if err := r.checkJoining(invitee, 1); err != nil {
+		return err
+	}
+	platformRole := r.PlatformRole(invitee)
+	owned := func(org uuid.UUID) bool { return r.Owns(invitee, org) }
+	switch {
+	case !r.Invitations.OrgOwners && slices.ContainsFunc(invitee.Orgs(), owned):
 		return fault.Because(fault.Conflict, fault.OwnsOrg, "Someone who owns an org cannot be invited.")
 	case slices.Contains(r.Invitations.Ineligible, platformRole):
 		return fault.Because(fault.Conflict, fault.NotEligible, "Someone who is %s cannot be invited.", platformRole.Label)
 	}
-	if err := fits(invitee, role); err != nil {
+	if err := meetsRequires(invitee, role); err != nil {
 		return err
 	}
-	if err := r.mayJoin(invitee); err != nil {
+	if err := r.checkJoining(invitee, len(invitee.Orgs())+1); err != nil {
 		return err
 	}
 	switch {

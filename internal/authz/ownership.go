@@ -15,30 +15,55 @@ func (r *Rules) Owns(s *Subject, org uuid.UUID) bool {
 	return held != nil && held.Standing()
 }
 
-// HandOver plans transferOwnership: heir becomes the org's owner, and owner takes the next role down.
-// The actor is that owner, or someone who outranks them. Owner is nil for an org that has none.
+// MayOwnNewOrg decides whether the actor may make an org for the owner, who may be the actor.
+func (r *Rules) MayOwnNewOrg(actor, owner *Subject) error {
+	top := r.Top(policy.Org)
+	switch {
+	case !r.Ceiling(actor, NoOrg).Covers(owner):
+		return Hidden("person")
+	case owner.Suspended:
+		return errSuspendedOwner()
+	case top == nil || r.IsAdmin(actor):
+		return nil
+	}
+	return meetsRequires(owner, top)
+}
+
+// HandOver plans transferOwnership: heir becomes the org's owner, and owner steps down.
+// The actor is that owner, or someone who outranks them. Owner is nil for an org that has none, and down is then empty.
 func (r *Rules) HandOver(actor, owner, heir *Subject, org uuid.UUID) (up, down Change, err error) {
 	at, roles := InOrg(org), r.Givable(policy.Org)
 	if len(roles) < 2 {
 		return up, down, fault.New(fault.BadInput, "Handing over needs two org roles, and the policy has %d.", len(roles))
 	}
-	if owner != nil && owner.ID == actor.ID {
-		err = r.mayNameHeir(actor, heir, at)
-	} else if err = r.mayAppoint(actor, heir, at, roles[0], nil); err == nil && owner != nil {
-		err = r.MayActOn(actor, owner, policy.RolesManage, at)
-	}
-	switch {
-	case err != nil:
+	if err := r.mayHandOver(actor, owner, heir, at); err != nil {
 		return up, down, err
-	case r.Owns(heir, org):
+	}
+	if r.Owns(heir, org) {
 		return up, down, fault.New(fault.Conflict, "They already own this org.")
-	case heir.RequireActive(at) != nil:
-		return up, down, fault.Because(fault.Conflict, fault.Suspended, "Ownership cannot go to someone who is suspended.")
 	}
-	if owner != nil {
-		down = Replacing(owner, at, roles[1])
+	if heir.Suspended || heir.Membership(org).Suspended {
+		return up, down, errSuspendedOwner()
 	}
-	return Replacing(heir, at, roles[0]), down, nil
+	up = SetRole(heir, at, roles[0])
+	if owner == nil {
+		return up, down, nil
+	}
+	role, err := r.stepDownRole(actor, owner, roles[1:])
+	if err != nil {
+		return up, down, err
+	}
+	return up, SetRole(owner, at, role), nil
+}
+
+func (r *Rules) mayHandOver(actor, owner, heir *Subject, at Scope) error {
+	if owner != nil && owner.ID == actor.ID {
+		return r.mayNameHeir(actor, heir, at)
+	}
+	if err := r.mayAppoint(actor, heir, at.Grant(r.Top(policy.Org)), at); err != nil || owner == nil {
+		return err
+	}
+	return r.MayActOn(actor, owner, policy.RolesManage, at)
 }
 
 func (r *Rules) mayNameHeir(owner, heir *Subject, at Scope) error {
@@ -51,35 +76,22 @@ func (r *Rules) mayNameHeir(owner, heir *Subject, at Scope) error {
 	if !heir.MemberOf(at.Org) || heir.Rank(at).Above(owner.Reach(at)) {
 		return Hidden("person")
 	}
-	return fits(heir, r.Top(policy.Org))
+	return meetsRequires(heir, r.Top(policy.Org))
 }
 
-// MayDispose guards moving and deleting a resource, which change what everyone who shares it can reach.
-// The actor must manage it, and rank with its owners and with the highest grant inside it.
-func (r *Rules) MayDispose(actor *Subject, at Scope, highestInside int) error {
-	if err := r.Require(actor, policy.RolesManage, at); err != nil {
-		return err
+// stepDownRole is the highest of the roles whose requires the owner meets.
+// Where there is none, a platform admin, who is not held to requires, gives the lowest.
+func (r *Rules) stepDownRole(actor, owner *Subject, roles []*policy.Role) (*policy.Role, error) {
+	if i := slices.IndexFunc(roles, func(role *policy.Role) bool { return meetsRequires(owner, role) == nil }); i >= 0 {
+		return roles[i], nil
 	}
-	owners := Rank{resourceTier: highestInside}
-	if top := r.Top(at.Kind()); top != nil {
-		owners[resourceTier] = max(highestInside, top.Level)
+	if r.IsAdmin(actor) {
+		return roles[len(roles)-1], nil
 	}
-	if owners.Above(actor.Reach(at)) {
-		return fault.Because(fault.Forbidden, fault.Ceiling, "Only an owner of this %s, or someone above them, may move or delete it.", at.Kind())
-	}
-	return nil
+	return nil, fault.Because(fault.Conflict, fault.RoleMismatch,
+		"The owner's platform role fits no other role in this org, so they cannot step down. Ask a platform admin.")
 }
 
-// MayMove keeps a right that expires from being turned into one that lasts. Whoever may dispose of a resource
-// only for a time cannot move it to where they would inherit more than their standing roles give them at it.
-// inherited is the actor's grants in force at the new parent.
-func (r *Rules) MayMove(actor *Subject, at Scope, highestInside int, inherited []Grant) error {
-	standing := &Subject{ID: actor.ID, Suspended: actor.Suspended, Grants: Where(actor.Grants, Grant.Standing)}
-	gains := slices.ContainsFunc(inherited, func(g Grant) bool {
-		return g.Role.Cascades && !g.appliesAt(&at) && g.Role.Weight() > standing.Reach(at)[resourceTier]
-	})
-	if gains && r.MayDispose(standing, at, highestInside) != nil {
-		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role at this %s expires, so you cannot move it to where you would inherit another.", at.Kind())
-	}
-	return nil
+func errSuspendedOwner() error {
+	return fault.Because(fault.Conflict, fault.Suspended, "Ownership cannot go to someone who is suspended.")
 }

@@ -1,4 +1,4 @@
-// Package authz makes every access decision: permissions, rank, the ceiling, routes and nav.
+// Package authz makes every access decision: permissions, rank, the ceiling, invariants, routes and nav.
 // It does no I/O and reads no clock. Callers hand it the grants that are live now.
 package authz
 
@@ -23,7 +23,7 @@ func Bind(p *policy.Policy, admin string, overseers []string) (*Rules, error) {
 	if r.admin == nil || !r.admin.HeldAt(policy.Platform) || r.admin.Retired {
 		return nil, fmt.Errorf("%s: no platform role is named %s. Give the role of your platform admins `aliases: [%s]`", p.Name, admin, admin)
 	}
-	if r.IsAdmin(&Subject{Grants: []Grant{{Role: p.DefaultRole}}}) {
+	if r.IsAdmin(Holder(Grant{Role: p.DefaultRole})) {
 		return nil, fmt.Errorf("%s: default_role %s would make everyone who signs up a platform admin", p.Name, p.DefaultRole.Key)
 	}
 	return r, nil
@@ -49,6 +49,15 @@ func (r *Rules) NamedRole(name string) (*policy.Role, error) {
 		return role, nil
 	}
 	return nil, fault.New(fault.BadInput, "There is no role %s.%s", fault.Quote(name), r.SuggestRole(name))
+}
+
+// NamedPermission resolves a permission that a caller typed.
+func (r *Rules) NamedPermission(name string) (policy.Permission, error) {
+	p, known := r.Permission(name)
+	if !known {
+		return p, fault.New(fault.BadInput, "There is no permission %s.%s", fault.Quote(name), r.SuggestPermission(name))
+	}
+	return p, nil
 }
 
 // NamedKind resolves a kind of resource that a caller typed.

@@ -33,7 +33,10 @@ type Resource struct {
 // Platform is the root scope.
 var Platform = Scope{}
 
-// InOrg is the scope of an org.
+// NoOrg is the Org of the platform, and of a resource outside any org.
+var NoOrg = uuid.Nil
+
+// InOrg is the scope of an org, or the platform for NoOrg.
 func InOrg(id uuid.UUID) Scope { return Scope{Org: id} }
 
 // Kind is platform, org, or the resource's kind.
@@ -41,7 +44,7 @@ func (s Scope) Kind() string {
 	switch {
 	case s.Resource != nil:
 		return s.Resource.Kind
-	case s.Org != uuid.Nil:
+	case s.Org != NoOrg:
 		return policy.Org
 	}
 	return policy.Platform
@@ -53,6 +56,20 @@ func (s Scope) Key() uuid.UUID {
 		return s.Resource.Key
 	}
 	return s.Org
+}
+
+// Path holds the keys of the resources from the topmost down to this scope. It is empty for an org or the platform.
+func (s Scope) Path() []uuid.UUID {
+	if s.Resource == nil {
+		return nil
+	}
+	return s.Resource.Path
+}
+
+// Child is the scope of a resource that hangs directly under this one.
+func (s Scope) Child(key uuid.UUID, kind, id string) Scope {
+	path := append(slices.Clone(s.Path()), key)
+	return Scope{Org: s.Org, Resource: &Resource{Key: key, Kind: kind, ID: id, Path: path}}
 }
 
 // Grant is the grant of a role at this scope, with no end.
@@ -97,17 +114,4 @@ func heldAtTier(role *policy.Role, t tier) bool {
 
 func heldBelowTier(role *policy.Role, t tier) bool {
 	return slices.ContainsFunc(role.Scopes, func(kind string) bool { return tierOf(kind) > t })
-}
-
-// Rank is the highest level that applies at a scope from platform, org and resource grants, in that order.
-type Rank [3]int
-
-// Above compares two ranks from left to right.
-func (r Rank) Above(other Rank) bool { return slices.Compare(r[:], other[:]) > 0 }
-
-// RankOf is the rank that the role alone brings at the scope.
-func RankOf(role *policy.Role, at Scope) Rank {
-	var rank Rank
-	rank[tierOf(at.Kind())] = role.Weight()
-	return rank
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -19,15 +20,15 @@ type Seat struct {
 	unverified []Grant
 }
 
-// SeatOf is the subject's seat. activeOrg may be nil.
+// SeatOf is the subject's seat. activeOrg may be NoOrg.
 func SeatOf(s *Subject, activeOrg uuid.UUID, unverified []Grant) Seat {
 	if s.Suspended {
 		return Seat{signedIn: true, suspended: true}
 	}
-	seat := Seat{signedIn: true, unverified: unverified, grants: s.Grants}
-	seated := func(g Grant) bool { return s.counts(&g) && (g.heldAt(Platform) || g.heldAt(InOrg(activeOrg))) }
-	if slices.ContainsFunc(s.Grants, func(g Grant) bool { return !seated(g) }) {
-		seat.grants = Where(s.Grants, seated)
+	seat := Seat{signedIn: true, unverified: unverified, grants: s.grants}
+	seated := func(g Grant) bool { return s.isInForce(&g) && (g.heldAt(Platform) || g.heldAt(InOrg(activeOrg))) }
+	if slices.ContainsFunc(s.grants, func(g Grant) bool { return !seated(g) }) {
+		seat.grants = lists.Filter(s.grants, seated)
 	}
 	return seat
 }
@@ -35,10 +36,10 @@ func SeatOf(s *Subject, activeOrg uuid.UUID, unverified []Grant) Seat {
 // SeatAs is the seat of a typical holder of the role. An org role comes with the default platform role.
 func (r *Rules) SeatAs(role *policy.Role) Seat {
 	if role.HeldAt(policy.Platform) {
-		return SeatOf(&Subject{Grants: []Grant{{Role: role}}}, uuid.Nil, nil)
+		return SeatOf(Holder(Grant{Role: role}), NoOrg, nil)
 	}
 	someOrg := uuid.Max
-	return SeatOf(&Subject{Grants: []Grant{{Role: r.DefaultRole}, {Role: role, Org: someOrg}}}, someOrg, nil)
+	return SeatOf(Holder(Grant{Role: r.DefaultRole}, Grant{Role: role, Org: someOrg}), someOrg, nil)
 }
 
 // Previews lists the roles that the seat may view as.
@@ -116,7 +117,7 @@ func (r *Rules) Route(s Seat, path string) RouteDecision {
 // else its first nav item, else the root.
 func (r *Rules) HomeOf(s Seat) string {
 	for _, t := range []tier{orgTier, platformTier} {
-		if g := Highest(Where(s.grants, func(g Grant) bool { return g.tier() == t && g.Role.Home != "" })); g != nil {
+		if g := Highest(lists.Filter(s.grants, func(g Grant) bool { return g.tier() == t && g.Role.Home != "" })); g != nil {
 			return g.Role.Home
 		}
 	}

@@ -1,135 +1,171 @@
 package authz
 
 import (
+	"cmp"
+	"encoding/binary"
 	"slices"
+	"sort"
 
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// Subject is a user as a decision sees them. It is not changed once built.
+// Subject is a user as a decision sees them. It is not changed once built: each With method returns a new one.
 type Subject struct {
-	ID        uuid.UUID
+	ID uuid.UUID
+	// Suspended is about the account.
 	Suspended bool
-	// Grants holds every live platform and org grant, and the resource grants that the decision needs.
-	Grants []Grant
+	// SeenClaims are the claim roles last seen on their token. They raise their rank as a target, and give no right.
+	SeenClaims []*policy.Role
+
+	// grants has every platform and org grant that they hold, and the shares that the decision needs. Both lists
+	// are sorted, so that a question about one org costs the same for someone who is in thousands.
+	grants      []Grant
+	memberships []Membership
 }
 
-// With returns the subject with more grants. One at a resource in an org counts for members only,
-// and shares the membership's suspension.
-func (s *Subject) With(more ...Grant) *Subject {
-	next := &Subject{ID: s.ID, Suspended: s.Suspended, Grants: slices.Clip(s.Grants)}
-	for _, g := range more {
-		if g.tier() == resourceTier && g.Org != uuid.Nil {
-			if !s.MemberOf(g.Org) {
-				continue
-			}
-			g.Suspended = s.SuspendedIn(g.Org)
-		}
-		next.Grants = append(next.Grants, g)
-	}
-	return next
+// NewSubject takes over the two lists.
+func NewSubject(id uuid.UUID, suspended bool, grants []Grant, memberships []Membership) *Subject {
+	slices.SortStableFunc(grants, byScope)
+	slices.SortFunc(memberships, func(a, b Membership) int { return compareIDs(a.Org, b.Org) })
+	memberships = slices.CompactFunc(memberships, func(a, b Membership) bool { return a.Org == b.Org })
+	return &Subject{ID: id, Suspended: suspended, grants: grants, memberships: memberships}
 }
+
+// Holder is an active subject with no id, who holds the grants and is a member wherever one is of an org role.
+func Holder(grants ...Grant) *Subject { return new(Subject).With(grants...) }
+
+// With returns the subject with more grants. An org role makes them a member.
+func (s *Subject) With(more ...Grant) *Subject {
+	if len(more) == 0 {
+		return s
+	}
+	next := *s
+	next.grants = slices.Concat(s.grants, more)
+	slices.SortStableFunc(next.grants, byScope)
+	result := &next
+	for _, g := range more {
+		if g.tier() == orgTier {
+			result = result.WithMembership(s.Membership(g.Org).HeldBy(next.HeldAt(InOrg(g.Org))))
+		}
+	}
+	return result
+}
+
+// WithSuspension returns the subject suspended or reinstated, in an org or, for NoOrg, as an account.
+func (s *Subject) WithSuspension(org uuid.UUID, suspended bool) *Subject {
+	if org != NoOrg {
+		membership := s.Membership(org)
+		membership.Suspended = suspended
+		return s.WithMembership(membership)
+	}
+	next := *s
+	next.Suspended = suspended
+	return &next
+}
+
+// AfterExpiry returns the subject as they will be once every end has passed.
+func (s *Subject) AfterExpiry() *Subject {
+	return s.keeping(func(g Grant) bool { return s.outlastsExpiry(&g) })
+}
+
+func (s *Subject) keeping(test func(Grant) bool) *Subject {
+	next := *s
+	next.grants = lists.Filter(s.grants, test)
+	return &next
+}
+
+// Grants lists all the grants that were loaded, in force or not. The caller must not change the list.
+func (s *Subject) Grants() []Grant { return slices.Clip(s.grants) }
 
 // HeldAt lists the grants held at exactly this scope, in force or not.
-func (s *Subject) HeldAt(at Scope) []Grant {
-	return Where(s.Grants, func(g Grant) bool { return g.heldAt(at) })
-}
+func (s *Subject) HeldAt(at Scope) []Grant { return slices.Clone(s.beside(at.Grant(nil))) }
 
 // InForce lists the grants that give the subject rights at the scope.
 func (s *Subject) InForce(at Scope) []Grant {
-	return Where(s.Grants, func(g Grant) bool { return s.counts(&g) && g.appliesAt(&at) })
+	var found []Grant
+	s.holds(at, func(g *Grant) bool {
+		if g.appliesAt(&at) && s.isInForce(g) {
+			found = append(found, *g)
+		}
+		return false
+	})
+	return found
 }
 
-func (s *Subject) counts(g *Grant) bool { return !s.Suspended && !g.Suspended && !g.Role.Retired }
+// isInForce is the rule for whether a grant that is held gives its rights. The view grant_states says the same in SQL.
+func (s *Subject) isInForce(g *Grant) bool {
+	return !s.Suspended && !g.Role.Retired && (g.Org == NoOrg || s.Membership(g.Org).active())
+}
+
+// outlastsExpiry is false too for a share with no end, if the membership that it needs has one.
+func (s *Subject) outlastsExpiry(g *Grant) bool {
+	return g.Standing() && s.Membership(g.Org).EndsAt == nil
+}
 
 // holds reports whether any grant in force at the scope passes the test. The test goes first,
 // since it is usually one bit, and the scope may be a long path.
 func (s *Subject) holds(at Scope, test func(*Grant) bool) bool {
-	for i := range s.Grants {
-		if g := &s.Grants[i]; test(g) && g.appliesAt(&at) && s.counts(g) {
-			return true
+	for _, grants := range s.near(at.Org) {
+		for i := range grants {
+			if g := &grants[i]; test(g) && g.appliesAt(&at) && s.isInForce(g) {
+				return true
+			}
 		}
 	}
 	return false
 }
 
-// Rank is the subject's rank as a target. Suspension does not lower it,
-// or a manager could reach an owner by waiting for one to be suspended.
-func (s *Subject) Rank(at Scope) Rank { return s.rank(at, false) }
-
-// Reach is the subject's rank as an actor: only grants in force count.
-func (s *Subject) Reach(at Scope) Rank { return s.rank(at, true) }
-
-func (s *Subject) rank(at Scope, inForce bool) Rank {
-	var rank Rank
-	for i := range s.Grants {
-		if g := &s.Grants[i]; g.appliesAt(&at) && (!inForce || s.counts(g)) {
-			rank[g.tier()] = max(rank[g.tier()], g.Role.Weight())
-		}
-	}
-	return rank
-}
-
-func (s *Subject) membership(org uuid.UUID) *Grant {
-	for i := range s.Grants {
-		if g := &s.Grants[i]; g.Org == org && g.tier() == orgTier {
-			return g
-		}
-	}
-	return nil
-}
-
-// MemberOf reports whether the subject holds any role in the org, suspended or not.
-func (s *Subject) MemberOf(org uuid.UUID) bool { return s.membership(org) != nil }
-
-// SuspendedIn reports whether the subject's membership of the org is suspended.
-func (s *Subject) SuspendedIn(org uuid.UUID) bool {
-	g := s.membership(org)
-	return g != nil && g.Suspended
-}
-
-// Orgs lists the orgs that the subject is a member of, oldest first.
-func (s *Subject) Orgs() []uuid.UUID { return s.orgs(true) }
-
-// ActiveOrgs is Orgs without the suspended memberships.
-func (s *Subject) ActiveOrgs() []uuid.UUID { return s.orgs(false) }
-
-// OnlyActiveOrg is nil unless ActiveOrgs has exactly one.
-func (s *Subject) OnlyActiveOrg() (only uuid.UUID) {
-	for i := range s.Grants {
-		if g := &s.Grants[i]; g.tier() == orgTier && !g.Suspended {
-			if only != uuid.Nil && only != g.Org {
-				return uuid.Nil
-			}
-			only = g.Org
-		}
-	}
-	return only
-}
-
-func (s *Subject) orgs(evenSuspended bool) []uuid.UUID {
-	var orgs []uuid.UUID
-	for _, g := range s.Grants {
-		if g.tier() == orgTier && (evenSuspended || !g.Suspended) {
-			orgs = append(orgs, g.Org)
-		}
-	}
-	slices.SortFunc(orgs, func(a, b uuid.UUID) int { return slices.Compare(a[:], b[:]) })
-	return slices.Compact(orgs)
-}
-
 // Exclusive reports whether the subject is platform staff, who belong to no org.
 func (s *Subject) Exclusive() bool {
-	return slices.ContainsFunc(s.Grants, func(g Grant) bool { return g.Role.Exclusive })
+	return slices.ContainsFunc(s.beside(Grant{}), func(g Grant) bool { return g.Role.Exclusive })
 }
 
 // PlatformRole is the highest role held on the platform. The default stands in, by name only,
 // for a user whose last platform grant was deleted by hand.
 func (r *Rules) PlatformRole(s *Subject) *policy.Role {
-	if g := Highest(s.HeldAt(Platform)); g != nil {
+	if g := Highest(s.beside(Grant{})); g != nil {
 		return g.Role
 	}
 	return r.DefaultRole
+}
+
+// fewGrants is as many as are quicker to read through than to search.
+const fewGrants = 8
+
+// near narrows the grants, but not past those that can apply in the org: the ones in no org, and the ones in that org.
+func (s *Subject) near(org uuid.UUID) [2][]Grant {
+	if len(s.grants) <= fewGrants {
+		return [2][]Grant{s.grants}
+	}
+	outside := s.span(func(g *Grant) int { return compareIDs(g.Org, NoOrg) })
+	if org == NoOrg {
+		return [2][]Grant{outside}
+	}
+	return [2][]Grant{outside, s.span(func(g *Grant) int { return compareIDs(g.Org, org) })}
+}
+
+// beside is the grants at the same scope as this one.
+func (s *Subject) beside(grant Grant) []Grant {
+	return s.span(func(g *Grant) int { return byScope(*g, grant) })
+}
+
+// span is the run of grants for which compare gives 0.
+func (s *Subject) span(compare func(*Grant) int) []Grant {
+	first := sort.Search(len(s.grants), func(i int) bool { return compare(&s.grants[i]) >= 0 })
+	rest := s.grants[first:]
+	return rest[:sort.Search(len(rest), func(i int) bool { return compare(&rest[i]) > 0 })]
+}
+
+func byScope(a, b Grant) int {
+	return cmp.Or(compareIDs(a.Org, b.Org), compareIDs(a.Resource, b.Resource))
+}
+
+// compareIDs orders ids as Postgres does.
+func compareIDs(a, b uuid.UUID) int {
+	high := cmp.Compare(binary.BigEndian.Uint64(a[:8]), binary.BigEndian.Uint64(b[:8]))
+	low := cmp.Compare(binary.BigEndian.Uint64(a[8:]), binary.BigEndian.Uint64(b[8:]))
+	return cmp.Or(high, low)
 }

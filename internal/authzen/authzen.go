@@ -7,7 +7,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/decide"
 )
 
 // Limits on a request. docs/authzen.md states them.
@@ -27,7 +27,7 @@ type Endpoint struct {
 	// Path is under Prefix.
 	Path string
 	// Answer returns a value to send as JSON. A refusal is a value too: an error means that nothing was decided.
-	Answer func(context.Context, *directory.Directory, Object) (any, error)
+	Answer func(context.Context, *decide.Decider, Object) (any, error)
 
 	metadataName string
 }

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/decide"
 )
 
 // BenchmarkQuestions has 100,000 users in 1,000 orgs, and leaves out HTTP.
@@ -18,30 +18,30 @@ func BenchmarkQuestions(b *testing.B) {
 		SELECT o.id, u.id FROM lintel.users u JOIN lintel.orgs o ON o.slug = 'org-' || substr(u.clerk_id, 6)::int % $1`, orgs)
 	w.Exec(`INSERT INTO lintel.grants (user_id, role, org_id) SELECT user_id, 'MANAGER', org_id FROM lintel.memberships; ANALYZE`)
 
-	decide := func(b *testing.B) {
+	ask := func(b *testing.B) {
 		n := 1 + rand.IntN(users)
-		q := directory.Question{User: fmt.Sprint("user_", n), Permission: "reports.read", Thing: directory.Thing{Type: "org", ID: fmt.Sprint("org-", n%orgs)}}
-		if d, err := w.Directory.Decide(b.Context(), q); !d.Allowed {
+		q := decide.Question{User: fmt.Sprint("user_", n), Permission: "reports.read", Entity: decide.Entity{Type: "org", ID: fmt.Sprint("org-", n%orgs)}}
+		if d, err := w.Decider.Decide(b.Context(), q); !d.Allowed {
 			b.Errorf("%v was refused: %v", q, err)
 		}
 	}
 	b.Run("one at a time", func(b *testing.B) {
 		for b.Loop() {
-			decide(b)
+			ask(b)
 		}
 	})
 	b.Run("32 at a time for each core", func(b *testing.B) {
 		b.SetParallelism(32)
 		b.RunParallel(func(pb *testing.PB) {
 			for pb.Next() {
-				decide(b)
+				ask(b)
 			}
 		})
 	})
 	b.Run("a page of 50 out of everyone", func(b *testing.B) {
-		q := directory.Question{Permission: "orgs.create", Thing: directory.Thing{Type: "platform"}}
+		q := decide.Question{Permission: "orgs.create", Entity: decide.Entity{Type: "platform"}}
 		for b.Loop() {
-			if found, err := w.Directory.SearchUsers(b.Context(), q, directory.Stretch{Limit: 50}); len(found.List) != 50 {
+			if found, err := w.Decider.SearchUsers(b.Context(), q, decide.Page{Limit: 50}); len(found.List) != 50 {
 				b.Fatalf("found %d: %v", len(found.List), err)
 			}
 		}

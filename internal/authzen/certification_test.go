@@ -9,7 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/operator"
 	"github.com/lintel-authz/lintel/internal/server"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
@@ -48,7 +48,7 @@ func newScenario(t *testing.T) backEnd {
 	first, second := b.Resource("record", "record-1", Platform), b.Resource("record", "record-2", Platform)
 	named := func(id string) *Person {
 		p := b.Anonymous()
-		Must(t, b.Directory.Operate(t.Context(), "fixture", func(o directory.Operator) error {
+		Must(t, operator.Run(t.Context(), b.Ledger, "fixture", func(o operator.Operator) error {
 			added, err := o.AddUser(t.Context(), &clerk.Profile{ID: id})
 			if err == nil {
 				p.ID = added.ID

@@ -5,9 +5,10 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/decide"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/metrics"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 type decision struct {
@@ -15,7 +16,7 @@ type decision struct {
 	Context  Object `json:"context,omitempty"`
 }
 
-func decisionOf(d directory.Decision) decision {
+func decisionOf(d rights.Decision) decision {
 	if d.Reason == "" {
 		return decision{Decision: d.Allowed}
 	}
@@ -25,19 +26,19 @@ func decisionOf(d directory.Decision) decision {
 // A part is a member of an evaluation. In a batch, an item that lacks one takes the request's own, whole.
 type part struct {
 	name string
-	read func(*reader, Object, *directory.Question)
+	read func(*reader, Object, *decide.Question)
 }
 
 var parts = [...]part{
-	{"subject", func(r *reader, from Object, q *directory.Question) { q.User, _ = r.subject(from, identified) }},
-	{"action", func(r *reader, from Object, q *directory.Question) { q.Permission = r.action(from) }},
-	{"resource", func(r *reader, from Object, q *directory.Question) { q.Thing = r.resource(from, identified) }},
-	{"context", func(r *reader, from Object, q *directory.Question) { q.WithReason = r.wantsReasons(from) }},
+	{"subject", func(r *reader, from Object, q *decide.Question) { q.User, _ = r.subject(from, identified) }},
+	{"action", func(r *reader, from Object, q *decide.Question) { q.Permission = r.action(from) }},
+	{"resource", func(r *reader, from Object, q *decide.Question) { q.Entity = r.resource(from, identified) }},
+	{"context", func(r *reader, from Object, q *decide.Question) { q.WithReason = r.wantsReasons(from) }},
 }
 
-func evaluate(ctx context.Context, d *directory.Directory, body Object) (any, error) {
+func evaluate(ctx context.Context, d *decide.Decider, body Object) (any, error) {
 	var r reader
-	var q directory.Question
+	var q decide.Question
 	for _, p := range parts {
 		p.read(&r, body, &q)
 	}
@@ -60,7 +61,7 @@ var semantics = map[string]func(decision) bool{
 }
 
 // evaluateAll decides every item whatever the semantic, since all cost one statement, and then cuts the list.
-func evaluateAll(ctx context.Context, d *directory.Directory, body Object) (any, error) {
+func evaluateAll(ctx context.Context, d *decide.Decider, body Object) (any, error) {
 	var r reader
 	items, _ := optional[[]any](&r, body, "", "evaluations", "an array")
 	isLast := semantics["execute_all"]
@@ -102,15 +103,15 @@ func evaluateAll(ctx context.Context, d *directory.Directory, body Object) (any,
 
 // readItems returns each item's question, or the fault in what the item itself says.
 // A default that an item needs, and that is missing or incomplete, is a fault of the whole request.
-func readItems(body Object, items []any) (questions []directory.Question, faults []error, err error) {
+func readItems(body Object, items []any) (questions []decide.Question, faults []error, err error) {
 	var whole reader
-	var defaults directory.Question
+	var defaults decide.Question
 	var ofDefault [len(parts)]reader
 	for i, p := range parts {
 		whole.object(body, "", p.name)
 		p.read(&ofDefault[i], body, &defaults)
 	}
-	questions, faults = make([]directory.Question, len(items)), make([]error, len(items))
+	questions, faults = make([]decide.Question, len(items)), make([]error, len(items))
 	for n, value := range items {
 		item, ok := value.(Object)
 		if !ok {

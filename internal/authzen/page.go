@@ -9,14 +9,14 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/decide"
 )
 
 // position is a place in one search. Its token is not signed: it holds nothing that a caller with a key may not ask for.
 type position struct {
 	// search is a digest of what was asked, so that a token from another search is refused and not misread.
 	search string
-	directory.Stretch
+	decide.Page
 }
 
 func (p position) token() string {
@@ -40,7 +40,7 @@ func (r *reader) page(body Object, asked any) position {
 		r.fail("The request cannot be read: %v.", err)
 	}
 	digest := sha256.Sum256(text)
-	start := position{search: fmt.Sprintf("%x", digest[:8]), Stretch: directory.Stretch{Limit: MaxPage}}
+	start := position{search: fmt.Sprintf("%x", digest[:8]), Page: decide.Page{Limit: MaxPage}}
 
 	page := r.object(body, "", "page")
 	number, limited := optional[json.Number](r, page, "page.", "limit", "a number")

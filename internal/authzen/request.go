@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/decide"
 	"github.com/lintel-authz/lintel/internal/fault"
 )
 
@@ -83,9 +83,9 @@ func (r *reader) action(from Object) string {
 	return r.text(action, "action.", "name")
 }
 
-func (r *reader) resource(from Object, withID bool) directory.Thing {
+func (r *reader) resource(from Object, withID bool) decide.Entity {
 	resource, properties := r.entity(from, "resource.")
-	thing := directory.Thing{Type: r.text(resource, "resource.", "type")}
+	thing := decide.Entity{Type: r.text(resource, "resource.", "type")}
 	if withID {
 		thing.ID = r.text(resource, "resource.", "id")
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/tidwall/gjson"
 
-	"github.com/lintel-authz/lintel/internal/store/db"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
 func TestAPageTokenBelongsToOneSearch(t *testing.T) {
@@ -67,7 +67,7 @@ func TestTheListOfHoldersTakesACeiling(t *testing.T) {
 	b := newBackEnd(t, "default")
 	b.User("OWNER")
 	admin := b.User("ADMIN")
-	rows, err := db.New(b.Conn()).HolderList(t.Context(), db.HolderListParams{Viewer: admin.ID, PlatformLevel: 10, Most: 1,
+	rows, err := read.New(b.Conn()).HolderList(t.Context(), read.HolderListParams{Viewer: admin.ID, PlatformLevel: 10, MaxRows: 1,
 		ScopeKeys: make([]uuid.UUID, 2), Roles: []string{"OWNER", "ADMIN"}, Own: make([]bool, 2)})
 	if len(rows) != 1 || rows[0].ID != admin.ID {
 		t.Errorf("an admin's first page is %v, %v", rows, err)

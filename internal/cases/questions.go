@@ -203,7 +203,7 @@ func flatten(prefix string, items []authz.NavItem) []string {
 func (w *world) change(actor *person, key string, f fields) testCase {
 	target, role := w.person(f[key], key), w.role(f["role"], "role")
 	at := w.scope(f["at"], "at")
-	permission, plan := policy.RolesManage, w.rules.Replace
+	permission, plan := policy.RolesManage, w.rules.ChangeRole
 	switch key {
 	case "invite":
 		if permission = policy.InvitesManage; f["at"] != nil && at.Kind() != policy.Org {
@@ -211,10 +211,10 @@ func (w *world) change(actor *person, key string, f fields) testCase {
 		}
 		plan = func(sender, invitee *authz.Subject, at authz.Scope, role *policy.Role) (authz.Change, error) {
 			// Acceptance asks again, about the sender's stored roles.
-			return authz.Replacing(invitee, at, role), cmp.Or(w.rules.MayInvite(sender, invitee, at.Org, role), w.rules.MayInvite(actor.stored, nil, at.Org, role))
+			return authz.SetRole(invitee, at, role), cmp.Or(w.rules.MayInvite(sender, invitee, at.Org, role), w.rules.MayInvite(actor.stored, nil, at.Org, role))
 		}
 	case "revoke_role":
-		plan = w.rules.Revoke
+		plan = w.rules.RevokeRole
 	}
 	expect, wantReason := w.expectation(f, "reason")
 	if role != nil && !role.HeldAt(at.Kind()) && f["at"] == nil {
@@ -225,8 +225,8 @@ func (w *world) change(actor *person, key string, f fields) testCase {
 		w.cover(authz.Grant{Role: role})
 		w.suite.permissions[permission.Name] = true
 		c, err := plan(actor.acting, target.stored, at, role)
-		if err = cmp.Or(w.rules.Require(actor.acting, permission, at), err); err == nil && !c.Idle() {
-			err = w.rules.Sound(c, w.holders(target.stored, at))
+		if err = cmp.Or(w.rules.Require(actor.acting, permission, at), err); err == nil && !c.IsNoop() {
+			err = w.checkInvariants(c)
 		}
 		answer, reason, got := verdict(err)
 		return got, answer == expect && (wantReason == "" || wantReason == reason)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -47,21 +48,17 @@ func (w *world) readScopes(orgs, resources *yaml.Node) {
 		f := w.Fields(value, what, "kind", "under")
 		w.Require(key, what, f, "kind")
 		under := w.scope(f["under"], "under")
-		resource := &authz.Resource{Key: uuid.New(), Kind: w.Text(f["kind"], "kind"), ID: key.Value}
-		if under.Resource != nil {
-			resource.Path = slices.Clone(under.Resource.Path)
-		}
-		resource.Path = append(resource.Path, resource.Key)
-		switch kind, err := w.rules.NamedKind(resource.Kind); {
-		case resource.Kind == "":
-		case err != nil:
-			w.refuse(f["kind"], err)
-		case !slices.Contains(kind.Under, under.Kind()):
-			w.Fail(key, "a %s cannot hang under the scope %s.", kind.Name, under.Kind())
-		case len(resource.Path) > authz.MaxDepth:
+		at := under.Child(uuid.New(), w.Text(f["kind"], "kind"), key.Value)
+		switch _, unknown := w.rules.NamedKind(at.Kind()); {
+		case at.Kind() == "":
+		case unknown != nil:
+			w.refuse(f["kind"], unknown)
+		case !w.rules.MayHangUnder(at.Kind(), under.Kind()):
+			w.Fail(key, "a %s cannot hang under the scope %s.", at.Kind(), under.Kind())
+		case len(at.Path()) > authz.MaxDepth:
 			w.Fail(key, "resources nest at most %d deep.", authz.MaxDepth)
 		}
-		declare(key, authz.Scope{Org: under.Org, Resource: resource})
+		declare(key, at)
 	})
 }
 
@@ -123,7 +120,7 @@ func (w *world) readPeople(n *yaml.Node) {
 		for _, shares := range []bool{false, true} {
 			for _, h := range all {
 				if shares == (h.at.Resource != nil) {
-					w.give(p.stored, h)
+					p.stored = w.give(p.stored, h)
 				}
 			}
 		}
@@ -132,8 +129,8 @@ func (w *world) readPeople(n *yaml.Node) {
 			if org != uuid.Nil && !p.stored.MemberOf(org) {
 				w.Fail(n, "%s is not a member of %s.", name, n.Value)
 			}
-			for i, g := range p.stored.Grants {
-				p.stored.Grants[i].Suspended = g.Suspended || g.Org == org
+			if org != authz.NoOrg {
+				p.stored = p.stored.WithSuspension(org, true)
 			}
 		}
 		p.acting = p.stored
@@ -176,42 +173,26 @@ func (w *world) readRoles(n *yaml.Node) (all []held, claimed []*policy.Role) {
 	return all, claimed
 }
 
-func (w *world) give(s *authz.Subject, h held) {
-	c := authz.Change{Target: s, Scope: h.at}
-	for _, role := range h.roles {
-		c.After = append(c.After, h.at.Grant(role))
-	}
-	if err := w.rules.Sound(c, w.holders(s, h.at)); err != nil {
+func (w *world) give(s *authz.Subject, h held) *authz.Subject {
+	c := authz.Change{Target: s, Scope: h.at, After: lists.Map(h.roles, h.at.Grant)}
+	if err := w.checkInvariants(c); err != nil {
 		w.refuse(h.node, err)
 	}
-	if len(h.roles) > 1 && !w.rules.MultipleRoles {
-		w.Fail(h.node, "a person holds one role at a scope, since the policy does not set multiple_roles.")
-	}
-	if h.at.Resource != nil && h.at.Org != uuid.Nil && !s.MemberOf(h.at.Org) {
-		w.Fail(h.node, "%s is in an org, and is shared only with that org's members.", h.node.Value)
-	}
-	s.Grants = append(s.Grants, c.After...)
+	return c.Transition().After
 }
 
-// holders is what the database would say about the other people at a scope.
-func (w *world) holders(target *authz.Subject, at authz.Scope) authz.Holders {
-	var h authz.Holders
-	kept := map[*policy.Role]bool{}
-	for _, other := range w.people {
-		for _, g := range other.stored.HeldAt(at) {
-			if other.stored.ID == target.ID {
-				continue
-			}
-			kept[g.Role] = kept[g.Role] || other.stored.RequireActive(at) == nil
-			if g.Role.OnlyOne {
-				h.Taken = append(h.Taken, g.Role)
-			}
+// checkInvariants is the ledger's check, with this file's people in place of the database.
+func (w *world) checkInvariants(c authz.Change) error {
+	count := func(wanted []authz.RoleAt, upTo int) (map[authz.RoleAt]authz.Headcount, error) {
+		var people []*authz.Subject
+		for _, p := range w.people {
+			people = append(people, p.stored)
 		}
-	}
-	for _, g := range target.HeldAt(at) {
-		if slices.Contains(g.Role.KeepOne, at.Kind()) && !kept[g.Role] && target.RequireActive(at) == nil {
-			h.Last = append(h.Last, g.Role)
+		kinds := map[uuid.UUID]string{}
+		for _, at := range w.scopes {
+			kinds[at.Key()] = at.Kind()
 		}
+		return authz.CountAmong(people, kinds)(wanted, upTo)
 	}
-	return h
+	return w.rules.FirstViolation(count, c.Transition())
 }

@@ -39,6 +39,7 @@ type tokenCache struct {
 type packedSession struct {
 	// ids is the user's id, a space and the session's, padded with zeros. Clerk's have 32 characters each.
 	ids       [72]byte
+	issuedAt  int64
 	expiresAt int64
 	factorAge [2]int64
 	kind      int
@@ -71,13 +72,13 @@ func (c *tokenCache) get(digest tokenDigest) *Session {
 	kind, extras := c.kinds[p.kind], c.extras[digest]
 	return &Session{
 		UserID: string(user), ID: string(id), Impersonator: extras.impersonator, Origin: kind.origin, Pending: kind.pending,
-		FactorAge: p.factorAge, Claims: extras.claims, ExpiresAt: time.Unix(p.expiresAt, 0), keyID: kind.keyID,
+		FactorAge: p.factorAge, Claims: extras.claims, IssuedAt: time.Unix(p.issuedAt, 0), ExpiresAt: time.Unix(p.expiresAt, 0), keyID: kind.keyID,
 	}
 }
 
 // set passes over a session whose ids do not fit, which is then verified every time.
 func (c *tokenCache) set(digest tokenDigest, s *Session) {
-	p, kind := packedSession{expiresAt: s.ExpiresAt.Unix(), factorAge: s.FactorAge}, sessionKind{s.Origin, s.keyID, s.Pending}
+	p, kind := packedSession{issuedAt: s.IssuedAt.Unix(), expiresAt: s.ExpiresAt.Unix(), factorAge: s.FactorAge}, sessionKind{s.Origin, s.keyID, s.Pending}
 	if ids := s.UserID + " " + s.ID; copy(p.ids[:], ids) < len(ids) {
 		return
 	}

@@ -10,7 +10,7 @@ import (
 func TestASessionIsRememberedWholeOrNotAtAll(t *testing.T) {
 	cache := newTokenCache()
 	s := Session{UserID: "user_ann", ID: "sess_1", Impersonator: "user_bob", Origin: "https://app.example.com", Pending: true,
-		FactorAge: [2]int64{3, -1}, Claims: map[string]any{"plan": "pro"}, ExpiresAt: time.Unix(1<<40, 0), keyID: "ins_1"}
+		FactorAge: [2]int64{3, -1}, Claims: map[string]any{"plan": "pro"}, IssuedAt: time.Unix(1<<30, 0), ExpiresAt: time.Unix(1<<40, 0), keyID: "ins_1"}
 	for field, value := range reflect.ValueOf(s).Fields() {
 		if value.IsZero() {
 			t.Errorf("give %s a value here, and a place in packedSession", field.Name)

@@ -14,6 +14,7 @@ import (
 	josejwt "github.com/go-jose/go-jose/v4/jwt"
 
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/null"
 )
 
 const (
@@ -38,8 +39,8 @@ type Session struct {
 	// FactorAge is the minutes since the first and second factor were verified, or -1 for never.
 	FactorAge [2]int64
 	// Claims holds the token's custom claims.
-	Claims    map[string]any
-	ExpiresAt time.Time
+	Claims              map[string]any
+	IssuedAt, ExpiresAt time.Time
 
 	keyID string
 }
@@ -115,7 +116,7 @@ func (c *Client) verify(ctx context.Context, token string) (*Session, error) {
 	return &Session{
 		UserID: claims.Subject, ID: claims.SessionID, Impersonator: actor.Sub, Origin: claims.AuthorizedParty,
 		Pending: hasStatus && status != "active", FactorAge: claims.FactorVerificationAge,
-		Claims: customClaims(all), ExpiresAt: time.Unix(*claims.Expiry, 0), keyID: header.KeyID,
+		Claims: customClaims(all), IssuedAt: time.Unix(null.OrZero(claims.IssuedAt), 0), ExpiresAt: time.Unix(*claims.Expiry, 0), keyID: header.KeyID,
 	}, nil
 }
 

@@ -8,9 +8,11 @@ import (
 	"strings"
 
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/operator"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 var (
@@ -25,7 +27,7 @@ type DemoPerson struct {
 	Role        *policy.Role
 	// Org and Resource say where they hold it. Both are empty on the platform.
 	Org      string
-	Resource directory.ResourceRef
+	Resource rights.ResourceRef
 }
 
 // Place says where the person holds their role.
@@ -40,7 +42,7 @@ func (p DemoPerson) Place() string {
 // and at one resource of each kind. A person's address depends on their role and place alone.
 func DemoPeople(p *policy.Policy) []DemoPerson {
 	var people []DemoPerson
-	add := func(kind, org, subdomain string, resource directory.ResourceRef) {
+	add := func(kind, org, subdomain string, resource rights.ResourceRef) {
 		for _, role := range p.Roles {
 			if role.HeldAt(kind) {
 				n := len(people)
@@ -51,11 +53,11 @@ func DemoPeople(p *policy.Policy) []DemoPerson {
 			}
 		}
 	}
-	add(policy.Platform, "", "", directory.ResourceRef{})
+	add(policy.Platform, "", "", rights.ResourceRef{})
 	hasOrgs := p.Top(policy.Org) != nil
 	for _, org := range demoOrgs {
 		if hasOrgs {
-			add(policy.Org, org, org+".", directory.ResourceRef{})
+			add(policy.Org, org, org+".", rights.ResourceRef{})
 		}
 	}
 	for _, kind := range p.ScopeKinds()[2:] {
@@ -66,8 +68,8 @@ func DemoPeople(p *policy.Policy) []DemoPerson {
 	return people
 }
 
-func demoResource(kind string) directory.ResourceRef {
-	return directory.ResourceRef{Kind: kind, ID: kind + "-1"}
+func demoResource(kind string) rights.ResourceRef {
+	return rights.ResourceRef{Kind: kind, ID: kind + "-1"}
 }
 
 // parentOf picks the kind of scope that a kind's demo resource hangs under, or nothing if it can hang nowhere.
@@ -97,10 +99,10 @@ func topOf(p *policy.Policy, kind string, visited []string) string {
 }
 
 // Seed adds the demo people who are not there yet. What became of the others is left as it is.
-func Seed(ctx context.Context, dir *directory.Directory) error {
-	return dir.Operate(ctx, "demo data", func(o directory.Operator) error {
-		s := seeder{o, o.Rules()}
-		for _, person := range DemoPeople(s.rules.Policy) {
+func Seed(ctx context.Context, l *ledger.Ledger) error {
+	return operator.Run(ctx, l, "demo data", func(o operator.Operator) error {
+		s := seeder{o}
+		for _, person := range DemoPeople(s.Rules.Policy) {
 			// A conflict is with something done to the data since, such as giving an only_one role to someone else.
 			if err := s.add(ctx, person); err != nil && !fault.Is(err, fault.Conflict) {
 				return fmt.Errorf("adding the demo person %s: %w", person.Email, err)
@@ -111,8 +113,7 @@ func Seed(ctx context.Context, dir *directory.Directory) error {
 }
 
 type seeder struct {
-	directory.Operator
-	rules *authz.Rules
+	operator.Operator
 }
 
 func (s seeder) add(ctx context.Context, person DemoPerson) error {
@@ -126,14 +127,12 @@ func (s seeder) add(ctx context.Context, person DemoPerson) error {
 	}
 	at := authz.Platform
 	if person.Org != "" {
-		org, err := s.EnsureOrg(ctx, person.Org)
-		if err != nil {
+		if at, err = s.EnsureOrg(ctx, person.Org); err != nil {
 			return err
 		}
-		at = authz.InOrg(org.ID)
 		orgRole := person.Role
 		if person.Resource.ID != "" {
-			orgRoles := s.rules.Givable(policy.Org)
+			orgRoles := s.Rules.Givable(policy.Org)
 			orgRole = orgRoles[len(orgRoles)-1]
 		}
 		if len(orgRole.Requires) > 0 {
@@ -155,7 +154,7 @@ func (s seeder) add(ctx context.Context, person DemoPerson) error {
 
 // resource makes sure of a kind's demo resource, and of those between it and top.
 func (s seeder) resource(ctx context.Context, kind string, top authz.Scope, visited []string) (at authz.Scope, err error) {
-	if parent := parentOf(s.rules.Policy, kind, visited); s.rules.Kinds[parent] != nil {
+	if parent := parentOf(s.Rules.Policy, kind, visited); s.Rules.Kinds[parent] != nil {
 		if top, err = s.resource(ctx, parent, top, append(visited, kind)); err != nil {
 			return at, err
 		}

@@ -28,8 +28,8 @@ roles:
 func TestEveryRoleOfAnyPolicyGetsADemoPerson(t *testing.T) {
 	for _, source := range append(policy.Presets(), nested) {
 		w := New(t, source)
-		Must(t, devenv.Seed(t.Context(), w.Directory))
-		w.Unchanged(func() { Must(t, devenv.Seed(t.Context(), w.Directory)) })
+		Must(t, devenv.Seed(t.Context(), w.Ledger))
+		w.Unchanged(func() { Must(t, devenv.Seed(t.Context(), w.Ledger)) })
 
 		p, covered := Policy(t, source), map[string]bool{}
 		for _, person := range devenv.DemoPeople(p) {

@@ -94,10 +94,10 @@ func Run(ctx context.Context, c Config) (err error) {
 		return err
 	}
 	defer lintel.Close()
-	if err := Seed(ctx, lintel.Directory); err != nil {
+	if err := Seed(ctx, lintel.Ledger); err != nil {
 		return err
 	}
-	rules, err := lintel.Directory.Rules(ctx)
+	rules, err := lintel.Ledger.Rights.Rules(ctx)
 	if err != nil {
 		return err
 	}
@@ -105,7 +105,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return server.Serve(ctx, issuerListener, issuer, c.Log) })
 	group.Go(func() error {
-		return server.Serve(ctx, listener, routes{issuer, lintel.Directory, origins}.wrap(lintel), c.Log)
+		return server.Serve(ctx, listener, routes{issuer, lintel.Ledger.Rights, origins}.wrap(lintel), c.Log)
 	})
 	group.Go(func() error { return banner{rules, base, data.path, cluster, urlFile, shownKey}.write(c.Out) })
 	return group.Wait()

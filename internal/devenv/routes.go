@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 // tokenLifetime is longer than Clerk's minute, so that a token can be pasted into another tool.
@@ -23,7 +23,7 @@ const tokenLifetime = time.Hour
 // routes is what `lintel dev` puts in front of the server. `lintel serve` has none of it.
 type routes struct {
 	issuer  *Issuer
-	dir     *directory.Directory
+	source  *rights.Source
 	origins []string
 }
 
@@ -74,7 +74,7 @@ func (d routes) shared(method string, handle func(*http.Request) (int, any)) htt
 }
 
 func (d routes) people(r *http.Request) (int, any) {
-	rules, err := d.dir.Rules(r.Context())
+	rules, err := d.source.Rules(r.Context())
 	if err != nil {
 		return http.StatusServiceUnavailable, object{"error": err.Error()}
 	}
@@ -118,18 +118,21 @@ func (d routes) token(r *http.Request) (int, any) {
 func (d routes) claims(ctx context.Context, ask tokenRequest) (object, error) {
 	local, _, _ := strings.Cut(ask.Email, "@")
 	profile := ProfileOf(ask.Email, cmp.Or(ask.Name, local))
-	clerkID, err := d.dir.ClerkIDOf(ctx, ask.Email)
+	reader, err := d.source.Reader(ctx, d.source.Statements)
 	if err != nil {
 		return nil, err
 	}
-	profile.ID = cmp.Or(clerkID, profile.ID)
+	known, err := reader.UserByEmail(ctx, ask.Email)
+	if err != nil {
+		return nil, err
+	}
+	if known != nil {
+		profile.ID = known.ClerkID
+	}
 	d.issuer.SetUser(profile)
 	claims := SessionClaims(profile.ID, cmp.Or(time.Duration(ask.Seconds)*time.Second, tokenLifetime))
 
-	rules, err := d.dir.Rules(ctx)
-	if err != nil {
-		return nil, err
-	}
+	rules := reader.Rules
 	secondFactor := false
 	for _, p := range DemoPeople(rules.Policy) {
 		if claim := p.Role.Claim; claim != nil && strings.EqualFold(p.Email, ask.Email) {

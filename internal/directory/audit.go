@@ -8,9 +8,19 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
-	"github.com/lintel-authz/lintel/internal/store/db"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
+
+// AuditService reads the audit log.
+type AuditService struct{ *call }
+
+// Audit acts as the viewer.
+func Audit(v *Viewer) AuditService { return AuditService{&v.call} }
 
 // AuditEvent is one write, as the log keeps it.
 type AuditEvent struct {
@@ -31,63 +41,67 @@ type AuditEvent struct {
 // AuditFilter narrows the log. UserID is the target of the events.
 type AuditFilter struct{ OrgID, UserID, ActorID, Action *string }
 
-// AuditLog lists, newest first, the events in an org or on the platform whose target the viewer can see.
-// It has the events of the scopes below too, if the viewer's audit.read reaches them.
-func (v *Viewer) AuditLog(ctx context.Context, paging Paging, f AuditFilter) (*Page[*AuditEvent], error) {
-	var in input
-	w, org := in.window(eventList, paging), in.optionalID("orgId", f.OrgID)
-	c := v.rules.Ceiling(v.subject, org)
-	query := db.AuditListParams{
-		OrgID: nullable(org), TargetID: nullable(in.optionalID("userId", f.UserID)), ActorID: nullable(in.optionalID("actorId", f.ActorID)),
-		Action: nullable(in.text("action", valueOf(f.Action), maxName, false)), After: nullable(w.after), Most: w.most(),
-		Viewer: c.Viewer, PlatformLevel: c.Platform, RankPlatform: c.Members[0], RankOrg: c.Members[1], RolesInSight: []string{},
+// List lists, newest first, the events in an org or on the platform that are about people under the caller's ceiling.
+// It has the events of the scopes below too, if the caller's audit.read reaches them.
+func (s AuditService) List(ctx context.Context, paging Paging, f AuditFilter) (*Page[*AuditEvent], error) {
+	var in input.Checker
+	w := checkPaging(&in, eventList, paging)
+	org := in.OptionalID("orgId", f.OrgID)
+	ceiling := s.Rules.Ceiling(s.Subject, org)
+	query := read.AuditListParams{
+		OrgID:    null.IfZero(org),
+		TargetID: null.IfZero(in.OptionalID("userId", f.UserID)),
+		ActorID:  null.IfZero(in.OptionalID("actorId", f.ActorID)),
+		Action:   null.IfZero(in.Line("action", null.OrZero(f.Action), input.MaxName)),
+		Below:    s.Subject.CanBelow(policy.AuditRead, authz.InOrg(org)),
+		After:    null.IfZero(w.After), MaxRows: w.MaxRows,
+		Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform, RankPlatform: ceiling.Members[0], RankOrg: ceiling.Members[1],
+		OwnerLevel: null.OrZero(s.Rules.Top(policy.Org)).Level, RolesInSight: []string{},
 	}
-	if in.err != nil {
-		return nil, in.err
+	if in.Err() != nil {
+		return nil, in.Err()
 	}
-	for _, g := range v.subject.InForce(authz.InOrg(org)) {
-		query.Below = query.Below || g.Role.Cascades && g.Role.Grants(policy.AuditRead)
+	if ceiling.ListsMembers() {
+		query.RolesInSight = policy.Keys(s.Rules.OrgRolesInSight(s.Subject, org))
 	}
-	if c.Members[0] != authz.Nobody {
-		query.RolesInSight = policy.Keys(v.rules.OrgRolesInSight(v.subject, org))
-	}
-	rows, err := v.q.AuditList(ctx, query)
+	rows, err := s.Lists.AuditList(ctx, query)
 	if err != nil {
 		return nil, err
 	}
-	events, err := v.eventsOf(ctx, rows)
+	events, err := eventsOf(ctx, s.Reader, rows)
 	return pageOf(w, events, func(e *AuditEvent) uuid.UUID { return e.ID }), err
 }
 
-func (r reader) eventsOf(ctx context.Context, rows []db.AuditListRow) ([]*AuditEvent, error) {
+func eventsOf(ctx context.Context, r rights.Reader, rows []read.AuditListRow) ([]*AuditEvent, error) {
 	var userIDs, orgIDs []uuid.UUID
 	for _, row := range rows {
-		userIDs = append(userIDs, valueOf(row.AuditEvent.ActorID), valueOf(row.AuditEvent.TargetID), valueOf(row.ImpersonatorID))
-		orgIDs = append(orgIDs, valueOf(row.AuditEvent.OrgID))
+		e := row.AuditEvent
+		userIDs = append(userIDs, null.OrZero(e.ActorID), null.OrZero(e.TargetID), null.OrZero(row.ImpersonatorID))
+		orgIDs = append(orgIDs, null.OrZero(e.OrgID))
 	}
-	people, err := r.people(ctx, userIDs...)
+	people, err := loadPeople(ctx, r, userIDs...)
 	if err != nil {
 		return nil, err
 	}
-	orgs, err := r.orgs(ctx, orgIDs...)
-	return each(rows, func(row db.AuditListRow) *AuditEvent {
+	orgs, err := loadOrgs(ctx, r, orgIDs...)
+	return lists.Map(rows, func(row read.AuditListRow) *AuditEvent {
 		e := row.AuditEvent
 		shown := &AuditEvent{
 			ID: e.ID, At: e.At, Action: e.Action, RequestID: e.RequestID, Reason: e.Reason,
-			Actor: people[valueOf(e.ActorID)], Target: people[valueOf(e.TargetID)],
-			Impersonator: people[valueOf(row.ImpersonatorID)], ImpersonatorClerkID: e.Impersonator,
-			OrgID: e.OrgID, Org: orgs[valueOf(e.OrgID)], ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
-			PreviousRole: e.PreviousRole, Role: e.Role, Before: valuesOf(e.Before), After: valuesOf(e.After),
+			Actor: people[null.OrZero(e.ActorID)], Target: people[null.OrZero(e.TargetID)],
+			Impersonator: people[null.OrZero(row.ImpersonatorID)], ImpersonatorClerkID: e.Impersonator,
+			OrgID: e.OrgID, Org: orgs[null.OrZero(e.OrgID)], ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
+			PreviousRole: e.PreviousRole, Role: e.Role, Before: decodeValues(e.Before), After: decodeValues(e.After),
 		}
 		if row.HasNames {
-			shown.Before, shown.After = values{"name": row.NameBefore}, values{"name": row.NameAfter}
+			shown.Before = map[string]any{"name": row.NameBefore}
+			shown.After = map[string]any{"name": row.NameAfter}
 		}
 		return shown
 	}), err
 }
 
-func valuesOf(stored []byte) values {
-	var v values
-	_ = json.Unmarshal(stored, &v) // SQL's null is no JSON, and stays nil
-	return v
+func decodeValues(stored []byte) (values map[string]any) {
+	_ = json.Unmarshal(stored, &values) // SQL's null is no JSON, and stays nil
+	return values
 }

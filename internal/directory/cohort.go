@@ -12,8 +12,8 @@ type cohort[T any] struct {
 	loads map[any]any
 }
 
-// together runs load once for the cohort. key is a comparable value that says what is loaded.
-func together[T, V any](c *cohort[T], key any, load func(rows []T) (V, error)) (V, error) {
+// loadOnce runs load once for the cohort. key is a comparable value that says what is loaded.
+func loadOnce[T, V any](c *cohort[T], key any, load func(rows []T) (V, error)) (V, error) {
 	c.mu.Lock()
 	once, ok := c.loads[key].(func() (V, error))
 	if !ok {

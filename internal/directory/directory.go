@@ -1,123 +1,87 @@
-// Package directory holds the use cases: users, orgs, grants, invitations, resources and the audit log.
-// It reads the facts from the store, asks authz, and writes the outcome with its audit event.
+// Package directory holds the use cases of a signed-in caller. Each reads its facts through rights, asks authz, and has
+// the ledger write the outcome.
+//
+// They are grouped by what they are about, each group in the files of its name: People, Orgs, Members, Roles, Resources,
+// Invitations, Audit and Why. Viewer has only what a caller asks about themself.
+//
+// A read relies on its field's rule in the schema. A write asks again under its lock.
 package directory
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"sync"
-	"sync/atomic"
 
-	"github.com/google/uuid"
-
-	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/fault"
-	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/provision"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/roletoken"
-	"github.com/lintel-authz/lintel/internal/store"
-	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
-// Config is what a Directory is made of.
-type Config struct {
-	Store *store.Store
-	// Bind checks a policy against the schema. A policy that it refuses is never applied or followed.
-	Bind func(*policy.Policy) (*authz.Rules, error)
-	// Clerk gives new users their profile. It may be nil.
-	Clerk *clerk.Client
-	// RoleTokens may be nil where no request is served.
-	RoleTokens *roletoken.Signer
-	Log        *slog.Logger
-}
-
-// Directory is one replica's way to the data. It caches compiled policies, and no rights.
+// Directory opens a viewer for each request.
 type Directory struct {
-	Config
-	callers *store.Gather[caller, standing]
-	lookups *store.Gather[lookup, facts]
-	signUps signUps
-	watches watches
-
-	// Two policies are kept, since requests that began under the last one may still be running.
-	compiled  [2]atomic.Pointer[compiledPolicy]
-	compiling sync.Mutex
+	Ledger      *ledger.Ledger
+	Provisioner *provision.Provisioner
+	RoleTokens  *roletoken.Signer
+	Log         *slog.Logger
 }
 
-type compiledPolicy struct {
-	id    uuid.UUID
-	rules *authz.Rules
+// Request is what a request says about its caller.
+type Request struct {
+	ID string
+	// Session is nil for someone signed out.
+	Session *clerk.Session
+	// OrgID is the X-Organization-Id header, and Preview the role from View As. Neither is checked yet.
+	OrgID, Preview string
+	// Language is the Accept-Language header.
+	Language string
 }
 
-// New makes a Directory.
-func New(config Config) *Directory {
-	d := &Directory{Config: config}
-	d.callers = store.NewGather(func(ctx context.Context, callers []caller) (map[caller]standing, error) {
-		return readCallers(ctx, d.Store.Queries, callers)
-	})
-	d.lookups = store.NewGather(func(ctx context.Context, lookups []lookup) (map[lookup]facts, error) {
-		return readFacts(ctx, d.Store.Queries, lookups)
-	})
-	return d
-}
-
-// ErrNoPolicy means that the database has never been given a policy.
-var ErrNoPolicy = errors.New("the database has no policy yet: start `lintel serve`, or run `lintel policy apply`")
-
-// reader reads the database, in a transaction or outside one, under one policy.
-type reader struct {
-	q     *db.Queries
-	rules *authz.Rules
-}
-
-// Rules returns the policy in force.
-func (d *Directory) Rules(ctx context.Context) (*authz.Rules, error) {
-	return d.rulesInForce(ctx, d.Store.Queries)
-}
-
-func (d *Directory) rulesInForce(ctx context.Context, q *db.Queries) (*authz.Rules, error) {
-	id, err := q.PolicyInForce(ctx)
-	if store.IsNoRows(err) {
-		return nil, ErrNoPolicy
-	} else if err != nil {
-		return nil, err
+// Credentials are the part of the request that rights depend on. A preview is no part of them.
+func (r Request) Credentials() rights.Credentials {
+	s := r.Session
+	if s == nil {
+		return rights.Credentials{}
 	}
-	return d.rulesByID(ctx, q, id)
+	return rights.Credentials{
+		ClerkID: s.UserID, SessionID: s.ID, Impersonator: s.Impersonator,
+		Claims: s.Claims, SecondFactor: s.SecondFactor(), IssuedAt: s.IssuedAt, OrgHeader: r.OrgID,
+	}
 }
 
-func (d *Directory) rulesByID(ctx context.Context, q *db.Queries, id uuid.UUID) (*authz.Rules, error) {
-	if rules := d.cached(id); rules != nil {
-		return rules, nil
-	}
-	stored, err := q.PolicyGet(ctx, id)
+// call is one request in progress, which the viewer and the use cases share.
+// A write brings its Caller up to date, so writes must not run beside other calls.
+type call struct {
+	*rights.Caller
+	dir     *Directory
+	request Request
+}
+
+// Open reads the caller's rights and the policy in force, in one statement. A new user is created first.
+func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) {
+	caller, err := d.readCaller(ctx, request)
 	if err != nil {
 		return nil, err
 	}
-	d.compiling.Lock()
-	defer d.compiling.Unlock()
-	if rules := d.cached(id); rules != nil {
-		return rules, nil
+	if err := d.Ledger.NoteClaimRoles(ctx, caller); err != nil {
+		return nil, err
 	}
-	var rules *authz.Rules
-	p, err := policy.Parse(stored.Name, []byte(stored.Source))
-	if err == nil {
-		rules, err = d.Bind(p)
-	}
-	if err != nil {
-		// Going on under the last policy would keep rights that this one may have revoked.
-		return nil, fault.Outage(fmt.Errorf("this build cannot run the stored policy: %w", err))
-	}
-	d.compiled[1].Store(d.compiled[0].Swap(&compiledPolicy{id, rules}))
-	return rules, nil
+	v := &Viewer{call: call{Caller: caller, dir: d, request: request}}
+	v.logIgnoredPreview(ctx)
+	return v, nil
 }
 
-func (d *Directory) cached(id uuid.UUID) *authz.Rules {
-	for i := range d.compiled {
-		if c := d.compiled[i].Load(); c != nil && c.id == id {
-			return c.rules
-		}
+func (d *Directory) readCaller(ctx context.Context, request Request) (*rights.Caller, error) {
+	who := request.Credentials()
+	caller, err := d.Ledger.Rights.Caller(ctx, who)
+	isNew := errors.Is(err, rights.ErrNewUser)
+	lacksProfile := err == nil && caller.SignedIn() && !caller.User.HasProfile
+	if !isNew && (!lacksProfile || !d.Provisioner.CanAskClerk()) {
+		return caller, err
 	}
-	return nil
+	if err := d.Provisioner.SignUp(ctx, request.ID, who.ClerkID); err != nil {
+		return nil, err
+	}
+	return d.Ledger.Rights.Caller(ctx, who)
 }

@@ -6,110 +6,87 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
-	"github.com/lintel-authz/lintel/internal/store/db"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
-// InvitationStatus says what became of an invitation.
-type InvitationStatus string
+// InvitationService has the use cases about invitations.
+type InvitationService struct{ *call }
 
-// The statuses. An invitation that expires stays pending, and is left out of lists.
-const (
-	Pending  InvitationStatus = "PENDING"
-	Accepted InvitationStatus = "ACCEPTED"
-	Declined InvitationStatus = "DECLINED"
-	Revoked  InvitationStatus = "REVOKED"
-)
+// Invitations acts as the viewer.
+func Invitations(v *Viewer) InvitationService { return InvitationService{&v.call} }
 
 // Invitation offers a role in an org to whoever has verified an email address.
 type Invitation struct {
 	ID                   uuid.UUID
 	Email, Role          string
-	Status               InvitationStatus
+	Status               ledger.InvitationStatus
 	CreatedAt, ExpiresAt time.Time
 	Org                  *Org
 	InvitedBy            *Person
 }
 
-// PlaceFor is the invitation's org.
-func (i *Invitation) PlaceFor(v *Viewer) Place { return i.Org.PlaceFor(v) }
+// Scoped is the caller in the invitation's org.
+func (i *Invitation) Scoped(c *rights.Caller) rights.Scoped { return i.Org.Scoped(c) }
 
-func (r reader) invitationsOf(ctx context.Context, rows ...db.Invitation) ([]*Invitation, error) {
-	orgs, err := r.orgs(ctx, each(rows, func(row db.Invitation) uuid.UUID { return row.OrgID })...)
+func invitationsOf(ctx context.Context, r rights.Reader, rows []read.Invitation) ([]*Invitation, error) {
+	orgs, err := loadOrgs(ctx, r, lists.Map(rows, func(row read.Invitation) uuid.UUID { return row.OrgID })...)
 	if err != nil {
 		return nil, err
 	}
-	senders, err := r.people(ctx, each(rows, func(row db.Invitation) uuid.UUID { return row.SenderID })...)
-	invitations := each(rows, func(row db.Invitation) *Invitation {
-		return &Invitation{row.ID, row.Email, row.Role, InvitationStatus(row.Status), row.CreatedAt, row.ExpiresAt, orgs[row.OrgID], senders[row.SenderID]}
-	})
-	return invitations, err
+	senders, err := loadPeople(ctx, r, lists.Map(rows, func(row read.Invitation) uuid.UUID { return row.SenderID })...)
+	return lists.Map(rows, func(row read.Invitation) *Invitation {
+		return &Invitation{
+			ID: row.ID, Email: row.Email, Role: row.Role, Status: ledger.InvitationStatus(row.Status),
+			CreatedAt: row.CreatedAt, ExpiresAt: row.ExpiresAt, Org: orgs[row.OrgID], InvitedBy: senders[row.SenderID],
+		}
+	}), err
 }
 
-func (v *Viewer) invitationPage(ctx context.Context, paging Paging, list func(window) ([]db.Invitation, error)) (*Page[*Invitation], error) {
-	var in input
-	w := in.window(invitationList, paging)
-	if in.err != nil {
-		return nil, in.err
+func invitationOf(ctx context.Context, r rights.Reader, row read.Invitation) (*Invitation, error) {
+	invitations, err := invitationsOf(ctx, r, []read.Invitation{row})
+	if err != nil {
+		return nil, err
+	}
+	return invitations[0], nil
+}
+
+// Received lists the open invitations to the caller's verified addresses.
+func (s InvitationService) Received(ctx context.Context, paging Paging) (*Page[*Invitation], error) {
+	return s.page(ctx, paging, func(w window) ([]read.Invitation, error) {
+		return s.Lists.InvitationListByEmail(ctx, read.InvitationListByEmailParams{
+			Emails: s.User.VerifiedEmails, UserID: s.User.ID, After: w.After, MaxRows: w.MaxRows,
+		})
+	})
+}
+
+// OfOrg lists an org's open invitations, but for those to roles above the caller.
+func (s InvitationService) OfOrg(ctx context.Context, orgID string, paging Paging) (*Page[*Invitation], error) {
+	at, err := s.AtArgs(ctx, rights.ScopeArgs{OrgID: &orgID})
+	if err != nil {
+		return nil, err
+	}
+	roles := policy.Keys(s.Rules.OrgRolesInSight(at.Subject, at.Scope.Org))
+	return s.page(ctx, paging, func(w window) ([]read.Invitation, error) {
+		return s.Lists.InvitationListByOrg(ctx, read.InvitationListByOrgParams{OrgID: at.Scope.Org, Roles: roles, After: w.After, MaxRows: w.MaxRows})
+	})
+}
+
+func (s InvitationService) page(ctx context.Context, paging Paging, list func(window) ([]read.Invitation, error)) (*Page[*Invitation], error) {
+	var in input.Checker
+	w := checkPaging(&in, invitationList, paging)
+	if in.Err() != nil {
+		return nil, in.Err()
 	}
 	rows, err := list(w)
 	if err != nil {
 		return nil, err
 	}
-	invitations, err := v.invitationsOf(ctx, rows...)
-	return pageOf(w, invitations, func(i *Invitation) uuid.UUID { return i.ID }).keep(func(i *Invitation) bool { return i.Org != nil }), err
-}
-
-// Invitations lists the open invitations to the viewer's verified addresses.
-func (v *Viewer) Invitations(ctx context.Context, first *int, after *string) (*Page[*Invitation], error) {
-	return v.invitationPage(ctx, Paging{first, after}, func(w window) ([]db.Invitation, error) {
-		return v.q.InvitationListByEmail(ctx, v.self.account().VerifiedEmails, w.after, w.most())
-	})
-}
-
-// OrgInvitations lists an org's open invitations, but for those to roles above the viewer.
-func (v *Viewer) OrgInvitations(ctx context.Context, orgID string, paging Paging) (*Page[*Invitation], error) {
-	at, err := v.Place(ctx, Where{OrgID: &orgID})
-	if err != nil {
-		return nil, err
-	}
-	return v.invitationPage(ctx, paging, func(w window) ([]db.Invitation, error) {
-		roles := policy.Keys(v.rules.OrgRolesInSight(at.subject, at.scope.Org))
-		return v.q.InvitationListByOrg(ctx, db.InvitationListByOrgParams{OrgID: at.scope.Org, Roles: roles, After: w.after, Most: w.most()})
-	})
-}
-
-// recordInvitation names no invitee, since the org may not know whether the address has an account.
-func (t *tx) recordInvitation(ctx context.Context, action string, row db.Invitation) error {
-	return t.record(ctx, event{action: action, scope: authz.InOrg(row.OrgID), role: row.Role,
-		after: values{"invitationId": row.ID, "status": row.Status, "expiresAt": row.ExpiresAt}})
-}
-
-// revokeInvitations revokes the org's pending invitations to the addresses, of these roles or, for nil, of any.
-func (t *tx) revokeInvitations(ctx context.Context, org uuid.UUID, emails, roles []string) error {
-	rows, err := t.q.InvitationsRevokeFor(ctx, org, emails, roles)
-	if err != nil {
-		return err
-	}
-	return t.recordRevoked(ctx, rows)
-}
-
-// revokeStrandedInvitations revokes the invitations to roles that the policy cannot give in an org.
-// Their org could no longer list them, yet an alias or a later policy would let them be accepted.
-func (t *tx) revokeStrandedInvitations(ctx context.Context) error {
-	rows, err := t.q.InvitationsRevokeOtherRoles(ctx, policy.Keys(t.rules.Givable(policy.Org)))
-	if err != nil {
-		return err
-	}
-	return t.recordRevoked(ctx, rows)
-}
-
-func (t *tx) recordRevoked(ctx context.Context, rows []db.Invitation) error {
-	for _, row := range rows {
-		if err := t.recordInvitation(ctx, "invitation.revoked", row); err != nil {
-			return err
-		}
-	}
-	return nil
+	invitations, err := invitationsOf(ctx, s.Reader, rows)
+	page := pageOf(w, invitations, func(i *Invitation) uuid.UUID { return i.ID })
+	return page.keep(func(i *Invitation) bool { return i.Org != nil }), err
 }

@@ -9,8 +9,17 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/store/db"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
+
+// MemberService has the use cases about memberships.
+type MemberService struct{ *call }
+
+// Members acts as the viewer.
+func Members(v *Viewer) MemberService { return MemberService{&v.call} }
 
 // OrgRole is a membership, with the highest role that the member holds now.
 type OrgRole struct {
@@ -24,117 +33,125 @@ type OrgRole struct {
 	Grants    []Grant
 }
 
-// PlaceFor is the membership's org.
-func (m *OrgRole) PlaceFor(v *Viewer) Place { return m.Org.PlaceFor(v) }
+// Scoped is the caller in the membership's org.
+func (m *OrgRole) Scoped(c *rights.Caller) rights.Scoped { return m.Org.Scoped(c) }
 
 // orgRoleOf is nil when the membership or the org ended between two statements of a request.
 func orgRoleOf(p *Person, org *Org) *OrgRole {
-	if org == nil || !p.subject.MemberOf(org.ID) {
+	if org == nil || !p.Subject.MemberOf(org.ID) {
 		return nil
 	}
-	grants := shownGrants(p.subject.HeldAt(authz.InOrg(org.ID)))
+	grants := shownGrants(p.Subject.HeldAt(authz.InOrg(org.ID)))
 	return &OrgRole{
-		Org: org, User: p, Name: cmp.Or(p.nameIn(org.ID), p.Name), Role: grants[0].Role, ExpiresAt: grants[0].ExpiresAt,
-		Status: statusOf(p.subject.SuspendedIn(org.ID)), Grants: grants,
+		Org: org, User: p, Name: cmp.Or(p.NameIn(org.ID), p.Name), Role: grants[0].Role, ExpiresAt: grants[0].ExpiresAt,
+		Status: statusOf(p.Subject.SuspendedIn(org.ID)), Grants: grants,
 	}
 }
 
-func isNil[T any](pointer *T) bool { return pointer == nil }
-
-// MembershipsOf lists the person's memberships in the orgs where the viewer may see them.
-func (v *Viewer) MembershipsOf(ctx context.Context, p *Person) ([]*OrgRole, error) {
-	all, err := together(p.cohort, "memberships", func(people []*Person) (map[uuid.UUID][]*OrgRole, error) {
-		seen := each(people, func(p *Person) []uuid.UUID { return v.rules.SeenOrgs(v.subject, p.subject) })
-		orgs, err := v.orgs(ctx, slices.Concat(seen...)...)
+// OfPerson lists the person's memberships in the orgs where the caller may see them.
+func (s MemberService) OfPerson(ctx context.Context, p *Person) ([]*OrgRole, error) {
+	all, err := loadOnce(p.cohort, "memberships", func(people []*Person) (map[uuid.UUID][]*OrgRole, error) {
+		seen := lists.Map(people, func(p *Person) []uuid.UUID { return s.Rules.SeenOrgs(s.Subject, p.Subject) })
+		orgs, err := loadOrgs(ctx, s.Reader, slices.Concat(seen...)...)
 		all := make(map[uuid.UUID][]*OrgRole, len(people))
 		for i, p := range people {
-			all[p.ID] = slices.DeleteFunc(each(seen[i], func(org uuid.UUID) *OrgRole { return orgRoleOf(p, orgs[org]) }), isNil)
+			memberships := lists.Map(seen[i], func(org uuid.UUID) *OrgRole { return orgRoleOf(p, orgs[org]) })
+			all[p.ID] = slices.DeleteFunc(memberships, func(m *OrgRole) bool { return m == nil })
 		}
 		return all, err
 	})
 	return all[p.ID], err
 }
 
-// OrgMembers lists the members of the org that is named, or else of the active org.
-func (v *Viewer) OrgMembers(ctx context.Context, orgID *string, paging Paging, narrow Filter) (*Page[*OrgRole], error) {
-	at, err := v.orgPlace(ctx, orgID)
+// List lists the members of the org that is named, or else of the active org.
+func (s MemberService) List(ctx context.Context, orgID *string, paging Paging, narrow Filter) (*Page[*OrgRole], error) {
+	at, err := s.AtActiveOrg()
+	if orgID != nil {
+		at, err = s.AtArgs(ctx, rights.ScopeArgs{OrgID: orgID})
+	}
 	if err != nil {
 		return nil, err
 	}
-	org, err := v.existingOrg(ctx, at.scope.Org)
+	org, err := shownOrg(findOrg(ctx, s.Caller, at.Scope.Org))
 	if err != nil {
 		return nil, err
 	}
-	return v.MembersOf(ctx, org, paging, narrow)
+	return s.OfOrg(ctx, org, paging, narrow)
 }
 
-// MembersOf lists the org's members under the viewer's ceiling there, oldest account first.
-func (v *Viewer) MembersOf(ctx context.Context, org *Org, paging Paging, narrow Filter) (*Page[*OrgRole], error) {
-	var in input
-	w, f := in.window(memberList, paging), v.filter(&in, narrow)
-	if in.err != nil {
-		return nil, in.err
+// OfOrg lists the org's members under the caller's ceiling there, oldest account first.
+func (s MemberService) OfOrg(ctx context.Context, org *Org, paging Paging, narrow Filter) (*Page[*OrgRole], error) {
+	var in input.Checker
+	w := checkPaging(&in, memberList, paging)
+	f := checkFilter(&in, s.Rules, narrow)
+	if in.Err() != nil {
+		return nil, in.Err()
 	}
 	type membersKey struct {
 		window
 		filter
 	}
-	members, err := together(org.cohort, membersKey{w, f}, func(orgs []*Org) (map[uuid.UUID][]*OrgRole, error) {
-		return v.members(ctx, orgs, w, f)
+	members, err := loadOnce(org.cohort, membersKey{w, f}, func(orgs []*Org) (map[uuid.UUID][]*OrgRole, error) {
+		return s.loadPages(ctx, orgs, w, f)
 	})
 	if err != nil {
 		return nil, err
 	}
-	ceiling := v.rules.Ceiling(v.subject, org.ID)
-	page := pageOf(w, members[org.ID], func(m *OrgRole) uuid.UUID { return m.User.ID }).
-		keep(func(m *OrgRole) bool { return m.Org != nil && ceiling.Covers(m.User.subject) })
-	page.count = func(ctx context.Context) (int64, error) {
-		counts, err := together(org.cohort, f, func(orgs []*Org) (map[uuid.UUID]int64, error) {
-			rows, err := v.q.MemberCounts(ctx, v.memberQuery(orgs, f))
-			counts := make(map[uuid.UUID]int64, len(rows))
-			for _, row := range rows {
-				counts[row.OrgID] = row.Total
-			}
-			return counts, err
-		})
-		return counts[org.ID], err
-	}
+	ceiling := s.Rules.Ceiling(s.Subject, org.ID)
+	page := pageOf(w, members[org.ID], func(m *OrgRole) uuid.UUID { return m.User.ID })
+	page.keep(func(m *OrgRole) bool { return m.Org != nil && ceiling.Covers(m.User.Subject) })
+	page.count = func(ctx context.Context) (int64, error) { return s.count(ctx, org, f) }
 	return page, nil
 }
 
-// memberQuery puts the viewer's ceiling in each org into the form that SQL takes.
-func (v *Viewer) memberQuery(orgs []*Org, f filter) db.MemberCountsParams {
-	q := db.MemberCountsParams{Pattern: nullable(f.pattern), Role: nullable(f.role), Suspended: f.suspended()}
+func (s MemberService) count(ctx context.Context, org *Org, f filter) (int64, error) {
+	counts, err := loadOnce(org.cohort, f, func(orgs []*Org) (map[uuid.UUID]int64, error) {
+		rows, err := s.Lists.MemberCounts(ctx, s.query(orgs, f))
+		counts := make(map[uuid.UUID]int64, len(rows))
+		for _, row := range rows {
+			counts[row.OrgID] = row.Total
+		}
+		return counts, err
+	})
+	return counts[org.ID], err
+}
+
+// query puts the caller's ceiling in each org into the form that SQL takes.
+func (s MemberService) query(orgs []*Org, f filter) read.MemberCountsParams {
+	var q read.MemberCountsParams
+	q.Pattern, q.Role, q.Suspended = f.columns()
 	for _, org := range orgs {
-		c := v.rules.Ceiling(v.subject, org.ID)
+		c := s.Rules.Ceiling(s.Subject, org.ID)
 		q.Viewer, q.PlatformLevel = c.Viewer, c.Platform
-		if c.Members[0] != authz.Nobody {
+		if c.ListsMembers() {
 			q.OrgIDs = append(q.OrgIDs, org.ID)
-			q.RanksPlatform, q.RanksOrg = append(q.RanksPlatform, c.Members[0]), append(q.RanksOrg, c.Members[1])
+			q.RanksPlatform = append(q.RanksPlatform, c.Members[0])
+			q.RanksOrg = append(q.RanksOrg, c.Members[1])
 		}
 	}
 	return q
 }
 
-func (v *Viewer) members(ctx context.Context, orgs []*Org, w window, f filter) (map[uuid.UUID][]*OrgRole, error) {
-	q := v.memberQuery(orgs, f)
-	rows, err := v.q.MemberList(ctx, db.MemberListParams{
+func (s MemberService) loadPages(ctx context.Context, orgs []*Org, w window, f filter) (map[uuid.UUID][]*OrgRole, error) {
+	q := s.query(orgs, f)
+	rows, err := s.Lists.MemberList(ctx, read.MemberListParams{
 		OrgIDs: q.OrgIDs, RanksPlatform: q.RanksPlatform, RanksOrg: q.RanksOrg, Viewer: q.Viewer, PlatformLevel: q.PlatformLevel,
-		Pattern: q.Pattern, Role: q.Role, Suspended: q.Suspended, After: w.after, Most: w.most(),
+		Pattern: q.Pattern, Role: q.Role, Suspended: q.Suspended, After: w.After, MaxRows: w.MaxRows,
 	})
 	if err != nil {
 		return nil, err
 	}
-	people, err := v.people(ctx, each(rows, func(row db.MemberListRow) uuid.UUID { return row.UserID })...)
+	people, err := loadPeople(ctx, s.Reader, lists.Map(rows, func(row read.MemberListRow) uuid.UUID { return row.UserID })...)
 	if err != nil {
 		return nil, err
 	}
-	byOrg := groupBy(rows, func(row db.MemberListRow) uuid.UUID { return row.OrgID })
+	byOrg := lists.GroupBy(rows, func(row read.MemberListRow) uuid.UUID { return row.OrgID })
 	members := make(map[uuid.UUID][]*OrgRole, len(orgs))
 	for _, org := range orgs {
 		for _, row := range byOrg[org.ID] {
 			// Someone who has just left has no Org, and only holds their place in the page.
-			members[org.ID] = append(members[org.ID], cmp.Or(orgRoleOf(people[row.UserID], org), &OrgRole{User: people[row.UserID]}))
+			p := people[row.UserID]
+			members[org.ID] = append(members[org.ID], cmp.Or(orgRoleOf(p, org), &OrgRole{User: p}))
 		}
 	}
 	return members, nil

@@ -9,11 +9,18 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
-// Queries runs statements outside any transaction. They know nothing of the viewer's rights.
-func (v *Viewer) Queries() *db.Queries { return v.q }
+// OwnQueries runs the adopter's own statements outside any transaction. They know nothing of the viewer's rights.
+// Each is planned for its arguments, since a list with optional filters has no one good plan.
+func OwnQueries(v *Viewer) *db.Queries {
+	return db.New(store.PlanEachTime(v.call.dir.Ledger.Store.Conn()))
+}
 
 // Event is what a write adds to the audit log, beside who acted, where, and in which request.
 // Events cannot be erased, so it should hold ids and nothing personal.
@@ -25,37 +32,36 @@ type Event struct {
 }
 
 // WriteOwn runs work and records its event in one transaction, under the lock of the scope.
-// It first hands allowed the viewer as read again under that lock.
-func WriteOwn[T any](ctx context.Context, v *Viewer, at authz.Scope, allowed func(*Viewer) error, work func(*db.Queries) (T, Event, error)) (T, error) {
+// It first hands allowed the caller as read again under that lock.
+func WriteOwn(ctx context.Context, v *Viewer, at authz.Scope, allowed func(*rights.Caller) error, work func(*db.Queries) (Event, error)) error {
 	// On the platform too the shared lock is enough, since such a write changes nobody's rights.
-	return write(ctx, v, lockOrg(at.Org), func(t *tx) (none T, _ error) {
-		if err := allowed(t.actor); err != nil {
-			return none, err
+	_, err := v.call.write(ctx, ledger.LockOrg(at.Org), rights.Wanted{}, func(tx *ledger.Tx) error {
+		if err := allowed(tx.Actor); err != nil {
+			return err
 		}
-		result, e, err := work(t.q)
+		e, err := work(db.New(tx.Conn()))
 		if err != nil {
-			return none, err
+			return err
 		}
 		if e.Action == "" {
-			return none, errors.New("the write returned an audit event with no Action")
+			return errors.New("the write returned an audit event with no Action")
 		}
-		return result, t.record(ctx, event{action: e.Action, scope: at, before: e.Before, after: e.After, reason: e.Reason})
+		return tx.RecordOwn(ctx, ledger.Action(e.Action), at, e.Before, e.After, e.Reason)
 	})
+	return err
 }
 
 // Arguments checks a caller's arguments one after another, and keeps the first fault.
-type Arguments struct{ in input }
+type Arguments struct{ in input.Checker }
 
 // ID reads a UUID.
-func (a *Arguments) ID(name, text string) uuid.UUID { return a.in.id(name, text) }
+func (a *Arguments) ID(name, text string) uuid.UUID { return a.in.ID(name, text) }
 
 // Line reads one line of 1 to 200 characters, and trims it.
-func (a *Arguments) Line(name, text string) string { return a.in.name(name, text) }
+func (a *Arguments) Line(name, text string) string { return a.in.Name(name, text) }
 
-// Text reads text that may be empty or have several lines, of at most so many characters.
-func (a *Arguments) Text(name, text string, most int) string {
-	return a.in.text(name, text, most, true)
-}
+// Text reads text that may be empty or have several lines, of at most limit characters.
+func (a *Arguments) Text(name, text string, limit int) string { return a.in.Text(name, text, limit) }
 
 // Err is the first fault, as BAD_USER_INPUT, or nil.
-func (a *Arguments) Err() error { return a.in.err }
+func (a *Arguments) Err() error { return a.in.Err() }

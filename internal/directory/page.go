@@ -6,6 +6,10 @@ import (
 	"slices"
 
 	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 // MaxPage is the most rows a page may have.
@@ -34,28 +38,30 @@ const (
 	accessList
 )
 
-// window is checked Paging. A cursor holds only the id of a row that was shown.
+// window is checked Paging. It has room for one row more than the page, to learn whether there is a next.
+// A cursor holds only the id of a row that was shown.
 type window struct {
+	rights.Window
 	list  list
 	first int
-	after uuid.UUID
 }
 
-func (in *input) window(l list, paging Paging) window {
+func checkPaging(in *input.Checker, l list, paging Paging) window {
 	w := window{list: l, first: defaultPage}
 	if paging.First != nil {
 		w.first = *paging.First
 	}
 	if w.first < 0 || w.first > MaxPage {
-		in.fail("first must be from 0 to %d, not %d.", MaxPage, w.first)
+		in.Fail("first must be from 0 to %d, not %d.", MaxPage, w.first)
 	}
+	w.MaxRows = w.first + 1
 	if paging.After != nil {
 		raw, _ := base64.RawURLEncoding.DecodeString(*paging.After)
-		if len(raw) == 1+len(w.after) {
-			w.after = uuid.UUID(raw[1:])
+		if len(raw) == 1+len(w.After) {
+			w.After = uuid.UUID(raw[1:])
 		}
-		if w.cursor(w.after) != *paging.After {
-			in.fail("after is not a cursor from this list.")
+		if w.cursor(w.After) != *paging.After {
+			in.Fail("after is not a cursor from this list.")
 		}
 	}
 	return w
@@ -64,9 +70,6 @@ func (in *input) window(l list, paging Paging) window {
 func (w window) cursor(id uuid.UUID) string {
 	return base64.RawURLEncoding.EncodeToString(append([]byte{byte(w.list)}, id[:]...))
 }
-
-// most is how many rows to fetch: one more than the page, to learn whether there is a next.
-func (w window) most() int { return w.first + 1 }
 
 // Page is one page of a list.
 type Page[T any] struct {
@@ -94,10 +97,10 @@ func (p *Page[T]) TotalCount(ctx context.Context) (int, error) {
 	return int(n), err
 }
 
-// pageOf makes the page from up to w.most() rows.
+// pageOf makes the page from up to w.MaxRows rows.
 func pageOf[T any](w window, rows []T, id func(T) uuid.UUID) *Page[T] {
 	p := &Page[T]{Nodes: rows[:min(len(rows), w.first)], PageInfo: PageInfo{HasNextPage: len(rows) > w.first}}
-	p.Edges = each(p.Nodes, func(node T) Edge[T] { return Edge[T]{w.cursor(id(node)), node} })
+	p.Edges = lists.Map(p.Nodes, func(node T) Edge[T] { return Edge[T]{w.cursor(id(node)), node} })
 	if n := len(p.Edges); n > 0 {
 		p.PageInfo.EndCursor = &p.Edges[n-1].Cursor
 	}
@@ -108,36 +111,6 @@ func pageOf[T any](w window, rows []T, id func(T) uuid.UUID) *Page[T] {
 // as someone just promoted has. PageInfo stays that of the list, so that a short page does not end the paging.
 func (p *Page[T]) keep(belongs func(T) bool) *Page[T] {
 	p.Edges = slices.DeleteFunc(slices.Clone(p.Edges), func(e Edge[T]) bool { return !belongs(e.Node) })
-	p.Nodes = each(p.Edges, func(e Edge[T]) T { return e.Node })
+	p.Nodes = lists.Map(p.Edges, func(e Edge[T]) T { return e.Node })
 	return p
-}
-
-// Filter narrows a list of people.
-type Filter struct {
-	Search *string
-	Role   *string
-	Status *Status
-}
-
-// filter is a checked Filter. Empty parts are off.
-type filter struct {
-	pattern, role string
-	status        Status
-}
-
-func (r reader) filter(in *input, f Filter) filter {
-	checked := filter{pattern: in.search(f.Search), status: valueOf(f.Status)}
-	if f.Role != nil {
-		if role := r.role(in, *f.Role); role != nil {
-			checked.role = role.Key
-		}
-	}
-	return checked
-}
-
-func (f filter) suspended() *bool {
-	if f.status == "" {
-		return nil
-	}
-	return new(f.status == Suspended)
 }

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/input"
 )
 
 func FuzzACursorReadsBackInItsOwnListOnly(f *testing.F) {
@@ -15,9 +17,9 @@ func FuzzACursorReadsBackInItsOwnListOnly(f *testing.F) {
 		var id uuid.UUID
 		copy(id[:], bytes)
 		read := func(l list, cursor string) (uuid.UUID, bool) {
-			var in input
-			w := in.window(l, Paging{After: &cursor})
-			return w.after, in.err == nil
+			var in input.Checker
+			w := checkPaging(&in, l, Paging{After: &cursor})
+			return w.After, in.Err() == nil
 		}
 		for l := userList; l <= accessList; l++ {
 			if got, ok := read(l, window{list: orgList}.cursor(id)); ok != (l == orgList) || ok && got != id {

@@ -2,28 +2,56 @@ package directory
 
 import (
 	"context"
+	"slices"
 	"time"
+
+	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
+
+// RoleService has the use cases about who holds which role. Each write needs roles.manage over the user.
+type RoleService struct{ *call }
+
+// Roles acts as the viewer.
+func Roles(v *Viewer) RoleService { return RoleService{&v.call} }
+
+// Grant is a role that someone holds, perhaps until a time.
+type Grant struct {
+	Role      string
+	ExpiresAt *time.Time
+}
+
+// shownGrants lists grants for a client, highest first.
+func shownGrants(grants []authz.Grant) []Grant {
+	highestFirst := slices.SortedFunc(slices.Values(grants), authz.ByHeight)
+	return lists.Map(highestFirst, func(g authz.Grant) Grant { return Grant{Role: g.Role.Key, ExpiresAt: g.ExpiresAt} })
+}
 
 // RoleInput says whose role, and where. It is all that revokeRole needs.
 type RoleInput struct {
 	UserID string
 	Role   string
-	Where
+	rights.ScopeArgs
 	Reason *string
 }
 
-// ChangeRoleInput is the input of ChangeRole.
+// ChangeRoleInput is the input of changeRole.
 type ChangeRoleInput struct {
 	RoleInput
 	ExpectedRole *string
+	// ExpectedStandingRoles is nil when nothing is expected, and empty when no standing role is.
+	ExpectedStandingRoles []string
 }
 
-// GrantRoleInput is the input of GrantRole.
+// GrantRoleInput is the input of grantRole.
 type GrantRoleInput struct {
 	RoleInput
 	ExpiresAt *time.Time
@@ -35,28 +63,64 @@ type RoleChange struct {
 	PreviousRole, Role *string
 }
 
-// A planner decides one change to a target's roles, and says how the event is to name it.
-type planner func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error)
+func roleChangeOf(user *Person, c ledger.Change) *RoleChange {
+	return &RoleChange{User: user, PreviousRole: null.IfZero(c.PreviousRole), Role: null.IfZero(c.Role)}
+}
 
-// ChangeRole replaces a user's standing role at a scope.
-func (v *Viewer) ChangeRole(ctx context.Context, input ChangeRoleInput) (*RoleChange, error) {
-	return v.changeRoles(ctx, input.RoleInput, authz.Givable, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
-		c, err := t.rules.Replace(at.subject, target, at.scope, role)
-		standing := highestKey(authz.Where(c.Before, authz.Grant.Standing))
-		if err == nil && input.ExpectedRole != nil {
-			var expected *policy.Role
-			// A client may send back the role that it was shown, which can be one that expires.
-			if expected, err = t.rules.NamedRole(*input.ExpectedRole); err == nil && expected.Key != standing && expected.Key != highestKey(c.Before) {
-				err = fault.Because(fault.Conflict, fault.RoleChanged, "Their role is no longer %s. Look again before you change it.", expected.Label)
-			}
+// Change replaces a user's standing role at a scope.
+func (s RoleService) Change(ctx context.Context, args ChangeRoleInput) (*RoleChange, error) {
+	return s.apply(ctx, args.RoleInput, authz.Givable, func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledger.Change, error) {
+		c, err := tx.Rules.ChangeRole(tx.At.Subject, target, tx.At.Scope, role)
+		if err != nil {
+			return ledger.Change{}, err
 		}
-		return c, event{action: "role.changed", previousRole: standing, role: role.Key}, err
+		standing := lists.Filter(c.Before, authz.Grant.Standing)
+		if err := checkExpectedRole(tx.Rules, args.ExpectedRole, c.Before); err != nil {
+			return ledger.Change{}, err
+		}
+		if err := checkExpectedStandingRoles(tx.Rules, args.ExpectedStandingRoles, standing); err != nil {
+			return ledger.Change{}, err
+		}
+		return ledger.Change{Change: c, Action: ledger.RoleChanged, PreviousRole: authz.HighestKey(standing), Role: role.Key}, nil
 	})
 }
 
-// GrantRole adds a role at a scope, for good or until a time.
-func (v *Viewer) GrantRole(ctx context.Context, input GrantRoleInput) (*RoleChange, error) {
-	expiresAt := input.ExpiresAt
+// checkExpectedRole takes the role that a client was shown too. That can be one that expires, under which the standing role may have changed.
+func checkExpectedRole(rules *authz.Rules, name *string, held []authz.Grant) error {
+	if name == nil {
+		return nil
+	}
+	expected, err := rules.NamedRole(*name)
+	if err != nil {
+		return err
+	}
+	if expected.Key != authz.HighestKey(held) && expected.Key != authz.HighestKey(lists.Filter(held, authz.Grant.Standing)) {
+		return fault.Because(fault.Conflict, fault.RoleChanged, "Their role is no longer %s. Look again before you change it.", expected.Label)
+	}
+	return nil
+}
+
+func checkExpectedStandingRoles(rules *authz.Rules, names []string, standing []authz.Grant) error {
+	if names == nil {
+		return nil
+	}
+	expected := map[*policy.Role]bool{}
+	for _, name := range names {
+		role, err := rules.NamedRole(name)
+		if err != nil {
+			return err
+		}
+		expected[role] = true
+	}
+	if len(expected) != len(standing) || slices.ContainsFunc(standing, func(g authz.Grant) bool { return !expected[g.Role] }) {
+		return fault.Because(fault.Conflict, fault.RoleChanged, "Their role is no longer what you saw. Look again before you change it.")
+	}
+	return nil
+}
+
+// Grant adds a role at a scope, for good or until a time.
+func (s RoleService) Grant(ctx context.Context, args GrantRoleInput) (*RoleChange, error) {
+	expiresAt := args.ExpiresAt
 	if expiresAt != nil {
 		// Postgres keeps microseconds, and the same request twice should be the same grant.
 		expiresAt = new(expiresAt.UTC().Truncate(time.Microsecond))
@@ -64,57 +128,58 @@ func (v *Viewer) GrantRole(ctx context.Context, input GrantRoleInput) (*RoleChan
 			return nil, fault.New(fault.BadInput, "expiresAt must be in the future, and before the year 10000.")
 		}
 	}
-	return v.changeRoles(ctx, input.RoleInput, authz.Givable, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
-		c, err := t.rules.Add(at.subject, target, at.scope, role, expiresAt)
-		return c, event{action: "role.granted", previousRole: highestKey(c.Before), role: role.Key}, err
+	return s.apply(ctx, args.RoleInput, authz.Givable, func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledger.Change, error) {
+		c, err := tx.Rules.GrantRole(tx.At.Subject, target, tx.At.Scope, role, expiresAt)
+		return ledger.Change{Change: c, Action: ledger.RoleGranted, PreviousRole: authz.HighestKey(c.Before), Role: role.Key}, err
 	})
 }
 
-// RevokeRole takes one role away at a scope. Taking the last in an org ends the membership.
-func (v *Viewer) RevokeRole(ctx context.Context, input RoleInput) (*RoleChange, error) {
+// Revoke takes one role away at a scope. Taking the last in an org ends the membership.
+func (s RoleService) Revoke(ctx context.Context, args RoleInput) (*RoleChange, error) {
 	anyRole := func(*policy.Role, authz.Scope) error { return nil }
-	return v.changeRoles(ctx, input, anyRole, func(t *tx, at Place, target *authz.Subject, role *policy.Role) (authz.Change, event, error) {
-		c, err := t.rules.Revoke(at.subject, target, at.scope, role)
-		e := event{action: "role.revoked", previousRole: role.Key, role: highestKey(c.After)}
+	return s.apply(ctx, args, anyRole, func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledger.Change, error) {
+		c, err := tx.Rules.RevokeRole(tx.At.Subject, target, tx.At.Scope, role)
+		action := ledger.RoleRevoked
 		if c.Leaves() {
-			e.action = memberRemoved
+			action = ledger.MemberRemoved
 		}
-		return c, e, err
+		return ledger.Change{Change: c, Action: action, PreviousRole: role.Key, Role: authz.HighestKey(c.After)}, err
 	})
 }
 
-// changeRoles vets the role before it looks for the target, so that a bad role does not tell a hidden user from a missing one.
-func (v *Viewer) changeRoles(ctx context.Context, args RoleInput, vet func(*policy.Role, authz.Scope) error, plan planner) (*RoleChange, error) {
-	var in input
-	userID, a, reason := in.id("userId", args.UserID), v.address(&in, args.Where), in.reason(args.Reason)
-	if in.err != nil {
-		return nil, in.err
+// A planner decides one change to a target's roles.
+type planner func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledger.Change, error)
+
+// apply checks the role before it looks for the target, so that a bad role does not tell a hidden user from a missing one.
+func (s RoleService) apply(ctx context.Context, args RoleInput, checkRole func(*policy.Role, authz.Scope) error, plan planner) (*RoleChange, error) {
+	var in input.Checker
+	userID := in.ID("userId", args.UserID)
+	want := rights.Wanted{Scope: s.CheckScope(&in, args.ScopeArgs), Targets: []uuid.UUID{userID}}
+	reason := in.Reason(args.Reason)
+	if in.Err() != nil {
+		return nil, in.Err()
 	}
-	return writeAt(ctx, v, a, policy.RolesManage, func(t *tx, at Place) (*RoleChange, error) {
-		role, err := t.rules.NamedRole(args.Role)
-		if err == nil {
-			err = vet(role, at.scope)
-		}
+	var change ledger.Change
+	after, err := s.writeAt(ctx, policy.RolesManage, want, func(tx *ledger.Tx) error {
+		role, err := tx.Rules.NamedRole(args.Role)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		target, err := t.target(ctx, userID, at.scope)
+		if err := checkRole(role, tx.At.Scope); err != nil {
+			return err
+		}
+		target, err := tx.Target(ctx, userID)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		c, e, err := plan(t, at, target.subject, role)
-		if err != nil {
-			return nil, err
+		if change, err = plan(tx, target.Subject, role); err != nil {
+			return err
 		}
-		e.reason = reason
-		return t.changeAndReport(ctx, c, e)
+		change.Reason = reason
+		return tx.Apply(ctx, change)
 	})
-}
-
-func (t *tx) changeAndReport(ctx context.Context, c authz.Change, e event) (*RoleChange, error) {
-	if err := t.change(ctx, c, e); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	user, err := t.person(ctx, c.Target.ID)
-	return &RoleChange{User: user, PreviousRole: nullable(e.previousRole), Role: nullable(e.role)}, err
+	return roleChangeOf(after[userID], change), nil
 }

@@ -40,6 +40,8 @@ type Policy struct {
 	ClaimRoles []*Role
 	// MaxOrgsPerUser is 0 when there is no limit.
 	MaxOrgsPerUser int
+	// MaxOrgsCreated is how many of the orgs that exist one user may have made. It does not bind platform admins.
+	MaxOrgsCreated int
 	Kinds          map[string]*Kind
 	Invitations    Invitations
 	Sessions       Sessions
@@ -82,13 +84,6 @@ type Role struct {
 	Cascades, Exclusive, OnlyOne, AppointsPeers, Superrole, Retired bool
 
 	everyRow, ownRows bitset
-}
-
-// Claim says which token claim brings a role.
-type Claim struct {
-	Path         []string
-	Value        string
-	SecondFactor bool
 }
 
 // Kind is a kind of resource.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"regexp"
 	"slices"
-	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -110,23 +109,6 @@ func (c *compiler) keepOne(n *yaml.Node, role *Role) []string {
 		}
 	}
 	return kinds
-}
-
-func (c *compiler) claim(n *yaml.Node) *Claim {
-	f := c.fields(n, "claim", "path", "value", "second_factor")
-	c.require(n, "claim", f, "path", "value")
-	claim := &Claim{
-		Path:         strings.Split(c.text(f["path"], "path"), "."),
-		Value:        c.text(f["value"], "value"),
-		SecondFactor: c.flag(f["second_factor"], "second_factor", true),
-	}
-	if len(claim.Path) > 1 && slices.Contains(claim.Path, "") {
-		c.fail(f["path"], "a claim's path is names with one dot between them, such as app_metadata.role.")
-	}
-	if slices.ContainsFunc(claim.Path, func(part string) bool { return foldKey(part) == "UNSAFEMETADATA" }) {
-		c.fail(f["path"], "users can write their own unsafe_metadata, so a role cannot come from it.")
-	}
-	return claim
 }
 
 func (c *compiler) role(n *yaml.Node, what string) *Role {

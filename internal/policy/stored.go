@@ -38,12 +38,3 @@ func (b bitset) bytes() []byte {
 	}
 	return all[:len(bytes.TrimRight(all, "\x00"))]
 }
-
-// Patterns gives two JSON objects. A token's claims bring the role if they contain either, as jsonb's @> means it.
-func (c *Claim) Patterns() []any {
-	var alone, listed any = c.Value, []string{c.Value}
-	for _, name := range slices.Backward(c.Path) {
-		alone, listed = map[string]any{name: alone}, map[string]any{name: listed}
-	}
-	return []any{alone, listed}
-}

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/tidwall/gjson"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/operator"
 	"github.com/lintel-authz/lintel/internal/policy"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
@@ -68,8 +68,8 @@ func (w *world) populate() {
 				continue
 			}
 			// The policy's invariants refuse some of these, and that leaves a world that keeps them.
-			err := w.Directory.Operate(w.T.Context(), "fixture", func(o directory.Operator) error {
-				return o.SetRole(w.T.Context(), p.ID, at.Scope, o.Rules().Role(role.Key))
+			err := operator.Run(w.T.Context(), w.Ledger, "fixture", func(o operator.Operator) error {
+				return o.SetRole(w.T.Context(), p.ID, at.Scope, o.Rules.Role(role.Key))
 			})
 			joined[org] = joined[org] || err == nil
 		}

@@ -75,7 +75,7 @@ func (s *Server) authZEN(endpoint authzen.Endpoint) http.HandlerFunc {
 			writeText(w, status, fault.From(err).Message)
 			return
 		}
-		answer, err := endpoint.Answer(ctx, s.Directory, body)
+		answer, err := endpoint.Answer(ctx, s.Decider, body)
 		if err != nil {
 			s.writeFault(ctx, w, err)
 			return

@@ -41,7 +41,7 @@ func (s *Server) forwardAuth(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	status, text := http.StatusForbidden, "You may not open this page."
-	if !viewer.SignedIn() {
+	if !viewer.Caller().SignedIn() {
 		status, text = http.StatusUnauthorized, "Sign in first."
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/logs"
 	"github.com/lintel-authz/lintel/internal/metrics"
 )
@@ -22,7 +22,7 @@ var nosniff, noStore = []string{"nosniff"}, []string{"no-store"}
 // The line has the route and not the URL, whose query may hold an email address.
 func (s *Server) observe(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		id, start := directory.NewRequestID(), time.Now()
+		id, start := ledger.NewRequestID(), time.Now()
 		ctx := logs.WithRequestID(r.Context(), id)
 		h := w.Header()
 		h[requestIDHeader], h["X-Content-Type-Options"], h["Cache-Control"] = []string{id}, nosniff, noStore

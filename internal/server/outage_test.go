@@ -11,7 +11,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/server"
 	"github.com/lintel-authz/lintel/internal/store"
-	"github.com/lintel-authz/lintel/internal/store/db"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -37,7 +36,7 @@ func throughAnOutage(t *testing.T, url string, fail, mend func()) {
 	began := time.Now()
 	unavailable(t, ann.Do(whoAmI).Fails("SERVICE_UNAVAILABLE"))
 	t.Log("first 503 after", time.Since(began))
-	Eventually(t, "the breaker opens", w.Directory.Store.BreakerOpen)
+	Eventually(t, "the breaker opens", w.Ledger.Store.BreakerOpen)
 	began = time.Now()
 	unavailable(t, ann.Do(`{ users { totalCount } }`))
 	t.Log("a 503 with the breaker open takes", time.Since(began))
@@ -78,7 +77,7 @@ func TestALongCoolDownKeepsTheBreakerOpenAfterAShortOneHasClosed(t *testing.T) {
 	cable.Cut()
 	unavailable(t, ann.Do(whoAmI))
 	unavailable(t, ann.Via(patient).Do(whoAmI))
-	Eventually(t, "the breaker opens", patient.Directory.Store.BreakerOpen)
+	Eventually(t, "the breaker opens", patient.Ledger.Store.BreakerOpen)
 	cable.Mend()
 	Eventually(t, "the other replica is back", func() bool { return ann.Do(whoAmI).Succeeded() })
 	unavailable(t, ann.Via(patient).Do(whoAmI))
@@ -104,10 +103,10 @@ func TestAStatementInFlightDoesNotWaitOutAFailover(t *testing.T) {
 	w := NewOn(t, cable.URL, "default", breaker(time.Hour))
 	ann := w.Named("Ann")
 	// It has no deadline, so only the breaker can end it.
-	err := w.Directory.Store.InTx(t.Context(), func(q *db.Queries, _ store.Jobs) error {
+	err := w.Ledger.Store.InTx(t.Context(), func(tx *store.Tx) error {
 		cable.Cut()
 		cable.Mend()
-		_, err := q.PolicyInForce(t.Context())
+		_, err := tx.Exec(t.Context(), "SELECT 1")
 		return err
 	})
 	if !fault.Is(err, fault.Unavailable) {
@@ -118,25 +117,30 @@ func TestAStatementInFlightDoesNotWaitOutAFailover(t *testing.T) {
 
 func TestACancelledRequestASlowQueryAndAConstraintErrorDoNotTripTheBreaker(t *testing.T) {
 	w := start(t, breaker(time.Hour))
-	ann, st := w.Named("Ann"), w.Directory.Store
+	ann, st := w.Named("Ann"), w.Ledger.Store
 	gate, err := w.Conn().Begin(t.Context())
 	Must(t, err)
-	Must(t, db.New(gate).LockPlatform(t.Context()))
+	_, err = gate.Exec(t.Context(), LockPlatform)
+	Must(t, err)
+	exec := func(ctx context.Context, sql string, args ...any) error {
+		_, err := st.Conn().Exec(ctx, sql, args...)
+		return err
+	}
 
 	cancelled, cancel := context.WithCancel(t.Context())
 	ended := make(chan error)
-	go func() { ended <- st.Queries.LockPlatform(cancelled) }()
+	go func() { ended <- exec(cancelled, LockPlatform) }()
 	w.AwaitWaiters(1)
 	cancel()
 	slow, cancel := context.WithTimeout(t.Context(), 3*time.Second) // longer than it takes to suspect and to probe
 	defer cancel()
-	for _, err := range []error{<-ended, st.Queries.LockPlatform(slow)} {
+	for _, err := range []error{<-ended, exec(slow, LockPlatform)} {
 		if !fault.Is(err, fault.Unavailable) {
 			t.Error(err)
 		}
 	}
 	Must(t, gate.Rollback(t.Context()))
-	if err := st.Queries.GrantInsert(t.Context(), db.GrantInsertParams{UserID: ann.ID, Role: "MEMBER"}); !fault.Is(err, fault.Conflict) {
+	if err := exec(t.Context(), `INSERT INTO lintel.grants (user_id, role) VALUES ($1, 'MEMBER')`, ann.ID); !fault.Is(err, fault.Conflict) {
 		t.Error(err)
 	}
 	ann.Do(`mutation { createOrg(input: {name: "Acme"}) { id } }`).OK()

@@ -17,10 +17,15 @@ import (
 
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/decide"
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/provision"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/roletoken"
+	"github.com/lintel-authz/lintel/internal/rollout"
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/tracing"
 	"github.com/lintel-authz/lintel/web"
@@ -70,12 +75,16 @@ type Config struct {
 // Server is one replica.
 type Server struct {
 	http.Handler
-	Directory *directory.Directory
-	Clerk     *clerk.Client
+	Ledger      *ledger.Ledger
+	Directory   *directory.Directory
+	Decider     *decide.Decider
+	Provisioner *provision.Provisioner
+	Clerk       *clerk.Client
 
 	config      Config
 	log         *slog.Logger
 	store       *store.Store
+	watcher     *rights.Watcher
 	executor    *graph.Executor
 	mutations   *mutationLimiter
 	crossOrigin *http.CrossOriginProtection
@@ -123,14 +132,19 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	if _, err := s.store.Migrate(ctx); err != nil {
 		return nil, fmt.Errorf("migrating the database: %w", err)
 	}
-	s.Directory = directory.New(directory.Config{Store: s.store, Bind: graph.Bind, Clerk: s.Clerk, RoleTokens: roleTokens, Log: s.log})
-	rules, err := s.Directory.Start(ctx, config.Policy)
+	source := rights.NewSource(s.store, graph.Bind)
+	s.Ledger = ledger.New(s.store, source)
+	s.Decider = decide.New(source)
+	s.Provisioner = &provision.Provisioner{Ledger: s.Ledger, Clerk: s.Clerk, Log: s.log}
+	s.Directory = &directory.Directory{Ledger: s.Ledger, Provisioner: s.Provisioner, RoleTokens: roleTokens, Log: s.log}
+	s.watcher = &rights.Watcher{Queries: source.Queries, Log: s.log}
+	rules, err := rollout.Start(ctx, s.Ledger, config.Policy, s.log)
 	if err != nil {
 		return nil, err
 	}
 	s.log.InfoContext(ctx, "policy in force", "policy", rules.Name, "roles", len(rules.Roles))
 	if s.Clerk.HasAPI() {
-		stop, err := s.store.Work(ctx, s.Directory.Workers())
+		stop, err := s.store.Work(ctx, s.Provisioner.Workers())
 		if err != nil {
 			return nil, fmt.Errorf("starting background jobs: %w", err)
 		}
@@ -191,7 +205,7 @@ func (s *Server) cors() func(http.Handler) http.Handler {
 func (s *Server) ready(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
-	if _, err := s.Directory.Rules(ctx); err != nil {
+	if _, err := s.Ledger.Rights.Rules(ctx); err != nil {
 		s.log.WarnContext(ctx, "not ready", "error", err)
 		w.Header().Set("Retry-After", retryAfter)
 		writeText(w, http.StatusServiceUnavailable, "not ready")

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/rollout"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -67,7 +67,7 @@ func TestReverification(t *testing.T) {
 	w := start(t)
 	owner, ann := w.User("OWNER"), w.Named("Ann")
 	apply := func(sessions string) error {
-		_, err := w.Directory.ApplyPolicy(t.Context(), directory.Application{Policy: Policy(t, Policy(t, "default").Source+"\nsessions: "+sessions)})
+		_, err := rollout.Apply(t.Context(), w.Ledger, rollout.Application{Policy: Policy(t, Policy(t, "default").Source+"\nsessions: "+sessions)})
 		return err
 	}
 	for _, c := range []struct {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/coder/websocket"
 
-	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/operator"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/server"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
@@ -62,13 +62,13 @@ func TestEachEventIsJudgedByTheRightsOfItsMoment(t *testing.T) {
 func TestAChangeThatIsUndoneBetweenPollsStillWakesAWatch(t *testing.T) {
 	w := start(t)
 	ann := w.Named("Ann")
-	watch, err := w.Directory.Watch(t.Context(), directory.Request{Session: &clerk.Session{UserID: ann.ClerkID, ID: "sess_1"}})
+	watch, err := (&rights.Watcher{Queries: w.Ledger.Rights.Queries}).Watch(t.Context(), rights.Credentials{ClerkID: ann.ClerkID, SessionID: "sess_1"})
 	Must(t, err)
-	Must(t, w.Directory.Operate(t.Context(), "test", func(o directory.Operator) error {
-		if err := o.SetRole(t.Context(), ann.ID, Platform.Scope, o.Rules().Role("ADMIN")); err != nil {
+	Must(t, operator.Run(t.Context(), w.Ledger, "test", func(o operator.Operator) error {
+		if err := o.SetRole(t.Context(), ann.ID, Platform.Scope, o.Rules.Role("ADMIN")); err != nil {
 			return err
 		}
-		return o.SetRole(t.Context(), ann.ID, Platform.Scope, o.Rules().Role("MEMBER"))
+		return o.SetRole(t.Context(), ann.ID, Platform.Scope, o.Rules.Role("MEMBER"))
 	}))
 	Eventually(t, "the watch wakes", func() bool { return len(watch.Changed) == 1 })
 }
@@ -206,7 +206,7 @@ func TestStoppingSendsClientsElsewhereAndLeavesNoGoroutine(t *testing.T) {
 	left := func() bool {
 		var stacks strings.Builder
 		Must(t, pprof.Lookup("goroutine").WriteTo(&stacks, 1))
-		return strings.Contains(stacks.String(), "server.(*socket)") || strings.Contains(stacks.String(), "(*Directory).poll")
+		return strings.Contains(stacks.String(), "server.(*socket)") || strings.Contains(stacks.String(), "(*Watcher).poll")
 	}
 	dropped, open := ann.Watch("role"), ann.Via(stopping).Watch("role")
 	dropped.Next()

@@ -33,5 +33,5 @@ func (s *Server) follow(ctx context.Context, w http.ResponseWriter, r *http.Requ
 		s.log.WarnContext(ctx, "refused a webhook", "why", err)
 		return err
 	}
-	return s.Directory.Follow(ctx, logs.RequestID(ctx), event)
+	return s.Provisioner.Follow(ctx, logs.RequestID(ctx), event)
 }

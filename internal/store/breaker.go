@@ -46,9 +46,9 @@ type breaker struct {
 	renew   func()
 	log     *slog.Logger
 
-	// spell is the present time of being closed. Ending it opens the breaker, and cuts short the statements in flight.
-	spell      atomic.Pointer[spell]
-	suspicions chan struct{}
+	// closedPeriod is the present time of being closed. Ending it opens the breaker, and cuts short the statements in flight.
+	closedPeriod atomic.Pointer[period]
+	suspicions   chan struct{}
 	// stale is set when a connection broke, so that the pool's others probably have too.
 	stale atomic.Bool
 
@@ -56,7 +56,7 @@ type breaker struct {
 	watching sync.WaitGroup
 }
 
-type spell struct {
+type period struct {
 	ctx context.Context
 	end context.CancelFunc
 }
@@ -81,11 +81,11 @@ func (b *breaker) stop() {
 	b.watching.Wait()
 }
 
-// close begins a new spell, and ends what is left of the last.
+// close begins a new period, and ends what is left of the last.
 func (b *breaker) close() {
-	s := &spell{}
+	s := &period{}
 	s.ctx, s.end = context.WithCancel(context.Background())
-	if last := b.spell.Swap(s); last != nil {
+	if last := b.closedPeriod.Swap(s); last != nil {
 		last.end()
 	}
 }
@@ -96,19 +96,19 @@ func (b *breaker) startAfresh() {
 	b.close()
 }
 
-func (b *breaker) isOpen() bool { return b.spell.Load().ctx.Err() != nil }
+func (b *breaker) isOpen() bool { return b.closedPeriod.Load().ctx.Err() != nil }
 
 // BreakerOpen reports whether statements are being refused.
 func (s *Store) BreakerOpen() bool { return s.breaker.isOpen() }
 
 // admit lets one statement through. finish must be called with its outcome, and returns that translated.
 func (b *breaker) admit(ctx context.Context) (_ context.Context, finish func(error) error, _ error) {
-	spell := b.spell.Load().ctx
-	if spell.Err() != nil {
+	closed := b.closedPeriod.Load().ctx
+	if closed.Err() != nil {
 		return nil, nil, fault.Outage(ErrBreakerOpen)
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	detach, slow := context.AfterFunc(spell, cancel), time.AfterFunc(slowStatement, b.suspect)
+	detach, slow := context.AfterFunc(closed, cancel), time.AfterFunc(slowStatement, b.suspect)
 	return ctx, func(err error) error {
 		slow.Stop()
 		detach()
@@ -182,7 +182,7 @@ func (b *breaker) settle(ctx context.Context) time.Duration {
 		b.suspect()
 	default:
 		if !b.isOpen() {
-			b.spell.Load().end()
+			b.closedPeriod.Load().end()
 			b.log.Error("Postgres does not answer, so the circuit breaker is open", "error", err)
 		}
 		b.suspect()

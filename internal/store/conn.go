@@ -2,13 +2,37 @@ package store
 
 import (
 	"context"
-	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-
-	"github.com/lintel-authz/lintel/internal/store/db"
 )
+
+// Conn is what sqlc's code runs its statements on.
+type Conn interface {
+	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+	CopyFrom(ctx context.Context, table pgx.Identifier, columns []string, source pgx.CopyFromSource) (int64, error)
+}
+
+// Conn runs each statement by itself, outside any transaction.
+func (s *Store) Conn() Conn { return conn{store: s} }
+
+// PlanEachTime has each query planned for its own arguments. It is for lists and counts: their filters are optional,
+// and the one plan that Postgres would settle on for a prepared statement can use the index of none.
+func PlanEachTime(c Conn) Conn { return planEachTime{c} }
+
+type planEachTime struct{ Conn }
+
+func (p planEachTime) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error) {
+	return p.Conn.Query(ctx, sql, unprepared(args)...)
+}
+
+func (p planEachTime) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
+	return p.Conn.QueryRow(ctx, sql, unprepared(args)...)
+}
+
+func unprepared(args []any) []any { return append([]any{pgx.QueryExecModeCacheDescribe}, args...) }
 
 // conn stands between sqlc's code and pgx, so that every statement passes the breaker
 // and no driver error gets past untranslated.
@@ -18,7 +42,7 @@ type conn struct {
 	tx pgx.Tx
 }
 
-func (c conn) inner() db.DBTX {
+func (c conn) inner() Conn {
 	if c.tx != nil {
 		return c.tx
 	}
@@ -38,7 +62,7 @@ func (c conn) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, err
 	if err != nil {
 		return nil, err
 	}
-	inner, err := c.inner().Query(ctx, sql, planned(sql, args)...)
+	inner, err := c.inner().Query(ctx, sql, args...)
 	if err != nil {
 		return nil, finish(err)
 	}
@@ -48,7 +72,7 @@ func (c conn) Query(ctx context.Context, sql string, args ...any) (pgx.Rows, err
 func (c conn) QueryRow(ctx context.Context, sql string, args ...any) pgx.Row {
 	return scanner(func(into ...any) error {
 		return c.store.breaker.run(ctx, func(ctx context.Context) error {
-			return c.inner().QueryRow(ctx, sql, planned(sql, args)...).Scan(into...)
+			return c.inner().QueryRow(ctx, sql, args...).Scan(into...)
 		})
 	})
 }
@@ -59,16 +83,6 @@ func (c conn) CopyFrom(ctx context.Context, table pgx.Identifier, columns []stri
 		return err
 	})
 	return copied, err
-}
-
-// planned has a statement that is named as a list or a count planned for its own arguments, each time. Their filters
-// are optional, and the one plan that Postgres would settle on for a prepared statement can use the index of none.
-func planned(sql string, args []any) []any {
-	name, _, _ := strings.Cut(strings.TrimPrefix(sql, "-- name: "), " ")
-	if strings.HasSuffix(name, "List") || strings.HasSuffix(name, "Count") || strings.HasSuffix(name, "Counts") {
-		return append([]any{pgx.QueryExecModeCacheDescribe}, args...)
-	}
-	return args
 }
 
 type rows struct {

@@ -16,19 +16,13 @@ import (
 // jobSchema keeps River's tables with Lintel's, apart from any River of the adopter's.
 const jobSchema = "lintel"
 
-// Jobs queues background work in a transaction, so that a job exists if and only if its write does.
-type Jobs struct {
-	store *Store
-	tx    pgx.Tx
-}
-
 // queuer only ever writes in a transaction that it is given, so it needs no pool.
 var queuer = sync.OnceValues(func() (*river.Client[pgx.Tx], error) {
 	return river.NewClient(riverpgxv5.New(nil), &river.Config{Schema: jobSchema})
 })
 
-// Queue adds jobs.
-func (j Jobs) Queue(ctx context.Context, jobs ...river.JobArgs) error {
+// QueueJobs adds background work in the transaction, so that a job exists if and only if its write does.
+func (t *Tx) QueueJobs(ctx context.Context, jobs ...river.JobArgs) error {
 	client, err := queuer()
 	if err != nil || len(jobs) == 0 {
 		return err
@@ -37,8 +31,8 @@ func (j Jobs) Queue(ctx context.Context, jobs ...river.JobArgs) error {
 	for i, job := range jobs {
 		params[i].Args = job
 	}
-	return j.store.breaker.run(ctx, func(ctx context.Context) error {
-		_, err := client.InsertManyTx(ctx, j.tx, params)
+	return t.direct.store.breaker.run(ctx, func(ctx context.Context) error {
+		_, err := client.InsertManyTx(ctx, t.direct.tx, params)
 		return err
 	})
 }

@@ -10,8 +10,20 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 
-	"github.com/lintel-authz/lintel/internal/store/db"
 	"github.com/lintel-authz/lintel/migrations"
+)
+
+// These run before Lintel's tables exist. The lock's first number is "LNT0", beside those in queries/lintel/write/locks.sql.
+const (
+	tryMigrationLock   = `SELECT pg_try_advisory_xact_lock(1280201776, 0)`
+	schemaExists       = `SELECT to_regnamespace('lintel') IS NOT NULL`
+	createSchema       = `CREATE SCHEMA lintel`
+	hasPublicFunctions = `SELECT EXISTS (SELECT FROM pg_catalog.pg_proc p WHERE p.pronamespace = to_regnamespace('lintel')
+		AND p.proname <> 'row_keys' AND has_function_privilege('public', p.oid, 'EXECUTE'))`
+	revokePublicFunctions = `DO $$ BEGIN
+		REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA lintel FROM PUBLIC;
+		GRANT EXECUTE ON FUNCTION lintel.row_keys TO PUBLIC;
+	END $$`
 )
 
 // Migrate brings the schema up to date, and returns how many migrations it ran.
@@ -29,7 +41,7 @@ func (s *Store) Migrate(ctx context.Context) (int, error) {
 	for {
 		locked, ran := false, 0
 		err := pgx.BeginFunc(ctx, holder, func(tx pgx.Tx) (err error) {
-			if locked, err = db.New(tx).LockMigrations(ctx); err == nil && locked {
+			if err = tx.QueryRow(ctx, tryMigrationLock).Scan(&locked); err == nil && locked {
 				ran, err = s.migrateLocked(ctx)
 			}
 			return err
@@ -48,9 +60,10 @@ func (s *Store) Migrate(ctx context.Context) (int, error) {
 
 func (s *Store) migrateLocked(ctx context.Context) (int, error) {
 	// CREATE SCHEMA IF NOT EXISTS would need the right to create one even when it is there.
-	exists, err := s.Queries.SchemaExists(ctx)
+	var exists bool
+	err := s.Conn().QueryRow(ctx, schemaExists).Scan(&exists)
 	if err == nil && !exists {
-		err = s.Queries.SchemaCreate(ctx)
+		_, err = s.Conn().Exec(ctx, createSchema)
 	}
 	if err != nil {
 		return 0, err
@@ -93,9 +106,11 @@ func (s *Store) up(ctx context.Context, files fs.FS, table string) (int, error) 
 // closeFunctions takes back the EXECUTE that Postgres gives everyone on a new function, River's included.
 // The adopter's role may use the schema, and must be able to call only what it was granted.
 func (s *Store) closeFunctions(ctx context.Context) error {
-	open, err := s.Queries.SchemaHasPublicFunctions(ctx)
+	var open bool
+	err := s.Conn().QueryRow(ctx, hasPublicFunctions).Scan(&open)
 	if err != nil || !open {
 		return err
 	}
-	return s.Queries.SchemaCloseFunctions(ctx)
+	_, err = s.Conn().Exec(ctx, revokePublicFunctions)
+	return err
 }

@@ -1,5 +1,6 @@
 // Package store is the way to Postgres: the pool, transactions, jobs, migrations, the circuit breaker, and the
-// translation of driver errors. The statements themselves are in queries/, and sqlc turns them into the package db.
+// translation of driver errors. The statements themselves are in queries/. sqlc turns Lintel's reads into the package
+// read, its writes into a package that is private to the ledger, and an adopter's own into the package db.
 package store
 
 import (
@@ -11,8 +12,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
-
-	"github.com/lintel-authz/lintel/internal/store/db"
+	"golang.org/x/sync/semaphore"
 )
 
 const (
@@ -21,10 +21,6 @@ const (
 	// pingTimeout is how long an idle connection has to show that it still works. After a failover it may never answer.
 	pingTimeout = time.Second
 )
-
-// begin asks for READ COMMITTED whatever the database's default, because a write relies on seeing, after it gets
-// its lock, all that the lock's last holder did. The timeout frees the locks of a replica that was cut off.
-const begin = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '30s'`
 
 // Options are the settings of a Store beyond its URL.
 type Options struct {
@@ -38,13 +34,12 @@ type Options struct {
 
 // Store is a pool of connections. Every error that it returns has been translated.
 type Store struct {
-	// Queries runs each statement by itself, outside any transaction.
-	Queries *db.Queries
-
 	config  *pgxpool.Config
 	pool    atomic.Pointer[pgxpool.Pool]
 	breaker *breaker
 	log     *slog.Logger
+	// writers has a slot for half of the pool, so that writes which wait for a lock leave the rest to reads.
+	writers *semaphore.Weighted
 }
 
 // parse hides the parser's own error, which may quote the password.
@@ -57,11 +52,13 @@ func parse(url string) (*pgxpool.Config, error) {
 	if _, chosen := plain.RuntimeParams["pool_max_conns"]; !chosen {
 		config.MaxConns = defaultMaxConns
 	}
+	config.MaxConns = max(config.MaxConns, 2) // one for writes and one for reads
 	if config.PingTimeout == 0 {
 		config.PingTimeout = pingTimeout
 	}
-	config.AfterConnect = passUUIDsAsBytes
+	config.AfterConnect = registerTypes
 	conn := config.ConnConfig
+	conn.ValidateConnect = refuseReadOnly
 	if conn.ConnectTimeout == 0 {
 		conn.ConnectTimeout = connectTimeout
 	}
@@ -88,7 +85,7 @@ func Open(ctx context.Context, url string, options Options) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{config: config, log: options.Log}
+	s := &Store{config: config, log: options.Log, writers: semaphore.NewWeighted(int64(config.MaxConns / 2))}
 	if s.log == nil {
 		s.log = slog.New(slog.DiscardHandler)
 	}
@@ -99,7 +96,6 @@ func Open(ctx context.Context, url string, options Options) (*Store, error) {
 		return nil, err
 	}
 	s.pool.Store(pool)
-	s.Queries = db.New(conn{s, nil})
 	return s, nil
 }
 
@@ -119,25 +115,3 @@ func (s *Store) Close() {
 
 // Pool describes the connections. Its counters start again after an outage.
 func (s *Store) Pool() *pgxpool.Stat { return s.pool.Load().Stat() }
-
-// InTx runs work in one transaction, and commits if it returns nil.
-func (s *Store) InTx(ctx context.Context, work func(*db.Queries, Jobs) error) error {
-	var tx pgx.Tx
-	err := s.breaker.run(ctx, func(ctx context.Context) (err error) {
-		tx, err = s.pool.Load().BeginTx(ctx, pgx.TxOptions{BeginQuery: begin})
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	defer func() {
-		// A rollback that fails closes the connection, which ends the transaction too.
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-		defer cancel()
-		_ = tx.Rollback(ctx)
-	}()
-	if err := work(db.New(conn{s, tx}), Jobs{s, tx}); err != nil {
-		return err
-	}
-	return s.breaker.run(ctx, tx.Commit)
-}

@@ -10,7 +10,8 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/devenv"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/operator"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 // Person is someone who calls the API. They print as their id, so that %q puts them in a query.
@@ -54,9 +55,9 @@ var Platform Place
 // Nobody is an id that no row has.
 const Nobody = "01900000-0000-7000-8000-000000000000"
 
-func (w *World) operate(work func(directory.Operator) error) {
+func (w *World) operate(work func(operator.Operator) error) {
 	w.T.Helper()
-	Must(w.T, w.Directory.Operate(w.T.Context(), "fixture", work))
+	Must(w.T, operator.Run(w.T.Context(), w.Ledger, "fixture", work))
 }
 
 // Anonymous is a caller with no token.
@@ -78,7 +79,7 @@ func (w *World) Named(name string) *Person {
 	w.T.Helper()
 	profile := devenv.ProfileOf(strings.ToLower(strings.ReplaceAll(name, " ", "."))+"@example.com", name)
 	p := w.Newcomer(profile)
-	w.operate(func(o directory.Operator) error {
+	w.operate(func(o operator.Operator) error {
 		user, err := o.AddUser(w.T.Context(), &profile)
 		if err == nil {
 			p.ID = user.ID
@@ -103,8 +104,8 @@ func (w *World) Member(at Place, role string) *Person {
 // Holding sets the person's standing role at a place.
 func (p *Person) Holding(at Place, role string) *Person {
 	p.world.T.Helper()
-	p.world.operate(func(o directory.Operator) error {
-		held, err := o.Rules().NamedRole(role)
+	p.world.operate(func(o operator.Operator) error {
+		held, err := o.Rules.NamedRole(role)
 		if err != nil {
 			return err
 		}
@@ -116,11 +117,8 @@ func (p *Person) Holding(at Place, role string) *Person {
 // Org is a new org with no members.
 func (w *World) Org(name string) (at Place) {
 	w.T.Helper()
-	w.operate(func(o directory.Operator) error {
-		org, err := o.EnsureOrg(w.T.Context(), name)
-		if err == nil {
-			at.Org = org.ID
-		}
+	w.operate(func(o operator.Operator) (err error) {
+		at.Scope, err = o.EnsureOrg(w.T.Context(), name)
 		return err
 	})
 	return at
@@ -129,8 +127,8 @@ func (w *World) Org(name string) (at Place) {
 // Resource is a new resource with no shares.
 func (w *World) Resource(kind, id string, under Place) (at Place) {
 	w.T.Helper()
-	w.operate(func(o directory.Operator) (err error) {
-		at.Scope, err = o.EnsureResource(w.T.Context(), directory.ResourceRef{Kind: kind, ID: id}, under.Scope)
+	w.operate(func(o operator.Operator) (err error) {
+		at.Scope, err = o.EnsureResource(w.T.Context(), rights.ResourceRef{Kind: kind, ID: id}, under.Scope)
 		return err
 	})
 	return at

@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-
-	"github.com/lintel-authz/lintel/internal/store/db"
 )
 
 // Conn opens a superuser's connection to the world's database, for the rest of the test.
@@ -72,11 +70,17 @@ func (w *World) ExpireGrants(p *Person) {
 	w.Exec(`UPDATE lintel.grants SET expires_at = clock_timestamp() WHERE user_id = $1 AND expires_at IS NOT NULL`, p.ID)
 }
 
+// LockPlatform is the statement that takes the platform's lock, and so holds off every write.
+const LockPlatform = `SELECT pg_advisory_xact_lock(1280201777, 0)`
+
 // Race holds off every write, starts the calls one by one until each waits for its lock, and lets them go.
 // Every call has then passed its directives on the rights of before, and they get the lock in this order.
 func (w *World) Race(calls ...func() *Result) []*Result {
 	w.T.Helper()
-	return w.behind(func(gate pgx.Tx) error { return db.New(gate).LockPlatform(w.T.Context()) }, calls)
+	return w.behind(func(gate pgx.Tx) error {
+		_, err := gate.Exec(w.T.Context(), LockPlatform)
+		return err
+	}, calls)
 }
 
 // Overlap starts the calls one by one, and lets none write to the table until each has got as far as its locks let it.

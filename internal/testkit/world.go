@@ -13,9 +13,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/logs"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rollout"
 	"github.com/lintel-authz/lintel/internal/server"
 )
 
@@ -90,9 +90,9 @@ func Edited(t testing.TB, preset string, oldNew ...string) string {
 }
 
 // Apply puts a policy in force, as `lintel policy apply` does.
-func (w *World) Apply(presetOrText string, moves ...directory.Move) error {
+func (w *World) Apply(presetOrText string, moves ...rollout.Move) error {
 	w.T.Helper()
-	_, err := w.Directory.ApplyPolicy(w.T.Context(), directory.Application{Policy: Policy(w.T, presetOrText), Moves: moves})
+	_, err := rollout.Apply(w.T.Context(), w.Ledger, rollout.Application{Policy: Policy(w.T, presetOrText), Moves: moves})
 	return err
 }
 
@@ -100,7 +100,7 @@ func (w *World) Apply(presetOrText string, moves ...directory.Move) error {
 type Replica struct {
 	*server.Server
 	URL string
-	// Statements counts the SQL statements that it has sent.
+	// Statements counts its round trips to Postgres. Statements that were sent together count as one.
 	Statements atomic.Int64
 }
 
@@ -134,6 +134,15 @@ func (c counter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQu
 }
 
 func (counter) TraceQueryEnd(context.Context, *pgx.Conn, pgx.TraceQueryEndData) {}
+
+func (c counter) TraceBatchStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceBatchStartData) context.Context {
+	c.n.Add(1)
+	return ctx
+}
+
+func (counter) TraceBatchQuery(context.Context, *pgx.Conn, pgx.TraceBatchQueryData) {}
+
+func (counter) TraceBatchEnd(context.Context, *pgx.Conn, pgx.TraceBatchEndData) {}
 
 // Buffer is text that several goroutines may write and read.
 type Buffer struct {

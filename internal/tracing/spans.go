@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -17,6 +18,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/logs"
 )
 
@@ -72,25 +74,49 @@ type statements struct{ spans trace.Tracer }
 type statementKey struct{}
 
 func (s statements) TraceQueryStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceQueryStartData) context.Context {
+	return s.start(ctx, data.SQL)
+}
+
+func (s statements) TraceQueryEnd(ctx context.Context, _ *pgx.Conn, data pgx.TraceQueryEndData) {
+	s.end(ctx, data.Err)
+}
+
+// TraceBatchStart gives statements that are sent together one span, with all their names.
+func (s statements) TraceBatchStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchStartData) context.Context {
+	return s.start(ctx, lists.Map(data.Batch.QueuedQueries, func(q *pgx.QueuedQuery) string { return q.SQL })...)
+}
+
+func (statements) TraceBatchQuery(context.Context, *pgx.Conn, pgx.TraceBatchQueryData) {}
+
+func (s statements) TraceBatchEnd(ctx context.Context, _ *pgx.Conn, data pgx.TraceBatchEndData) {
+	s.end(ctx, data.Err)
+}
+
+func (s statements) start(ctx context.Context, sql ...string) context.Context {
 	// Polls and migrations belong to no request, and would each be a trace of their own.
 	if !trace.SpanContextFromContext(ctx).IsSampled() {
 		return ctx
 	}
-	// sqlc opens each statement with its name. Any other goes by its first word.
-	name, _, _ := strings.Cut(strings.TrimPrefix(data.SQL, "-- name: "), " ")
+	name := strings.Join(slices.Compact(lists.Map(sql, statementName)), " ")
 	_, span := s.spans.Start(ctx, name, trace.WithSpanKind(trace.SpanKindClient), trace.WithAttributes(attribute.String("db.system.name", "postgresql")))
 	return context.WithValue(ctx, statementKey{}, span)
 }
 
-func (statements) TraceQueryEnd(ctx context.Context, _ *pgx.Conn, data pgx.TraceQueryEndData) {
+// statementName is the name that sqlc opens a statement with. Any other goes by its first word.
+func statementName(sql string) string {
+	name, _, _ := strings.Cut(strings.TrimPrefix(sql, "-- name: "), " ")
+	return name
+}
+
+func (statements) end(ctx context.Context, err error) {
 	span, traced := ctx.Value(statementKey{}).(trace.Span)
 	if !traced {
 		return
 	}
-	if data.Err != nil {
+	if err != nil {
 		span.SetStatus(codes.Error, "")
 	}
-	if refusal, ok := errors.AsType[*pgconn.PgError](data.Err); ok {
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		span.SetAttributes(attribute.String("db.response.status_code", refusal.Code))
 	}
 	span.End()

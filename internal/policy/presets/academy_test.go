@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
-	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/rollout"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -88,7 +88,7 @@ func TestAcademyMovesTheHoldersOfARetiredRole(t *testing.T) {
 	holder.Do(`{ viewer { role permissions(orgId: %q) } }`, agency).Is("viewer.role", "AGENCY_ADMIN").Lists("viewer.permissions")
 	admin.ChangeRole(w.User("CREATOR"), "AGENCY_ADMIN", agency).Fails("BAD_USER_INPUT", "RETIRED")
 
-	Must(t, w.Apply("academy", directory.Move{From: "AGENCY_ADMIN", To: "AGENCY_CREATOR"}))
+	Must(t, w.Apply("academy", rollout.Move{From: "AGENCY_ADMIN", To: "AGENCY_CREATOR"}))
 	holder.Do(`{ viewer { role } }`).Is("viewer.role", "AGENCY_CREATOR")
 	admin.Do(`{ auditLog(orgId: %q, userId: %q, first: 1) { nodes { previousRole role } } }`, agency, holder).
 		Lists("auditLog.nodes.#.previousRole", "AGENCY_ADMIN").Lists("auditLog.nodes.#.role", "AGENCY_CREATOR")

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/operator"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
@@ -90,12 +91,12 @@ func TestHelpdeskRoleChanges(t *testing.T) {
 func TestHelpdeskOwnerIsSeededAfterSigningInOnce(t *testing.T) {
 	w := start(t, "helpdesk")
 	ada := w.Newcomer(clerk.Profile{ID: "user_ada", Name: "Ada"})
-	if _, _, err := w.Directory.SeedOwner(t.Context(), "", ada.ClerkID); err == nil {
+	if _, _, err := operator.SeedOwner(t.Context(), w.Ledger, "", ada.ClerkID); err == nil {
 		t.Error("someone who never signed in was made an owner")
 	}
 	ada.Do(`{ viewer { role } }`).Is("viewer.role", "CUSTOMER")
 
-	_, _, err := w.Directory.SeedOwner(t.Context(), "", ada.ClerkID)
+	_, _, err := operator.SeedOwner(t.Context(), w.Ledger, "", ada.ClerkID)
 	Must(t, err)
 	ada.Do(`{ viewer { role } }`).Is("viewer.role", "OWNER")
 }

@@ -104,7 +104,8 @@ func TestStorefrontSuperAdminComesFromAClaimAndASecondFactor(t *testing.T) {
 
 	owner.ChangeRole(member, "SUPER_ADMIN", Platform).Fails("BAD_USER_INPUT").Says("token claim")
 	super.ChangeRole(member, "SUPER_ADMIN", Platform).Fails("BAD_USER_INPUT").Says("token claim")
-	owner.Do(`{ user(id: %q) { grants { role } } }`, rep).Lists("user.grants.#.role", "SALES_REP")
+	owner.Do(`{ user(id: %q) { grants { role } } }`, rep).Fails("FORBIDDEN", "CEILING")
+	super.Do(`{ user(id: %q) { grants { role } } }`, rep).Lists("user.grants.#.role", "SALES_REP")
 
 	super.ChangeRole(owner, "MEMBER", Platform).OK().Is("changeRole.previousRole", "OWNER")
 	super.ChangeRole(owner, "OWNER", Platform).OK()

@@ -1,0 +1,143 @@
+package authz
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// MayHangUnder reports whether the policy lets a kind of resource hang under a kind of scope.
+func (r *Rules) MayHangUnder(kind, parentKind string) bool {
+	return r.Kinds[kind] != nil && slices.Contains(r.Kinds[kind].Under, parentKind)
+}
+
+// CheckParent refuses a place in the tree that the policy does not allow a kind of resource.
+// depth is that of the deepest resource that it brings along.
+func (r *Rules) CheckParent(kindName string, parent Scope, depth int) error {
+	kind, err := r.NamedKind(kindName)
+	switch {
+	case err != nil:
+		return err
+	case !r.MayHangUnder(kindName, parent.Kind()):
+		return fault.New(fault.BadInput, "A %s can only be under: %s.", kind.Name, strings.Join(kind.Under, ", "))
+	case depth > MaxDepth:
+		return fault.Because(fault.BadInput, fault.TooDeep, "Resources nest at most %d deep.", MaxDepth)
+	}
+	return nil
+}
+
+// Subtree is what moving and deleting need to know about a resource and all below it.
+type Subtree struct {
+	// HighestLevel is that of the highest share anywhere in it.
+	HighestLevel int
+	// PeerLevel is that of the highest share that anyone but the actor holds at the resource itself.
+	PeerLevel int
+}
+
+// ownersRank is the rank of the resource's owners, or of the highest share inside it if that is more.
+func (r *Rules) ownersRank(at Scope, subtree Subtree) Rank {
+	level := subtree.HighestLevel
+	if top := r.Top(at.Kind()); top != nil {
+		level = max(level, top.Level)
+	}
+	return Rank{resourceTier: level}
+}
+
+// someoneAt stands for whoever has a share of that level at the resource, to compare a rank with.
+func someoneAt(at Scope, level int) *Subject {
+	return Holder(Grant{Role: &policy.Role{Level: level}, Resource: at.Key()})
+}
+
+// mayDispose guards moving and deleting a resource, which change what everyone who shares it can reach.
+func (r *Rules) mayDispose(actor *Subject, at Scope, subtree Subtree) error {
+	if err := r.Require(actor, policy.RolesManage, at); err != nil {
+		return err
+	}
+	if r.ownersRank(at, subtree).Above(actor.ReachFor(policy.RolesManage, at)) {
+		return fault.Because(fault.Forbidden, fault.Ceiling, "Only an owner of this %s, or someone above them, may move or delete it.", at.Kind())
+	}
+	return nil
+}
+
+// MayDelete asks that the actor manage the resource and rank with its owners, by grants that do not expire.
+func (r *Rules) MayDelete(actor *Subject, at Scope, subtree Subtree) error {
+	if err := r.mayDispose(actor, at, subtree); err != nil {
+		return err
+	}
+	if r.mayDispose(actor.AfterExpiry(), at, subtree) != nil {
+		return errTimedRight(at, "delete it")
+	}
+	return nil
+}
+
+// MayMove asks that the actor manage the resource, rank with its owners, may create resources under the new parent,
+// and take nothing for themself by the move. The actor must have their grants along both paths.
+func (r *Rules) MayMove(actor *Subject, at, newParent Scope, subtree Subtree) error {
+	if err := r.mayDispose(actor, at, subtree); err != nil {
+		return err
+	}
+	if err := r.Require(actor, policy.ResourcesCreate, newParent); err != nil {
+		return err
+	}
+	switch {
+	case newParent.Org != at.Org:
+		return fault.New(fault.BadInput, "A %s cannot move into or out of an org.", at.Kind())
+	case slices.Contains(newParent.Path(), at.Key()):
+		return fault.Because(fault.BadInput, fault.Cycle, "A %s cannot move into itself, or into what it contains.", at.Kind())
+	}
+	if err := mayMoveOut(actor.AfterExpiry(), at, newParent); err != nil {
+		return err
+	}
+	moved := newParent.Child(at.Key(), at.Kind(), at.Resource.ID)
+	if inheritsMore(actor, at, moved) && r.mayDispose(actor.AfterExpiry(), at, subtree) != nil {
+		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role at this %s expires, so you cannot move it to where you would inherit another.", at.Kind())
+	}
+	peer := someoneAt(at, subtree.PeerLevel)
+	if !actor.Outranks(peer, policy.RolesManage, at) && actor.Outranks(peer, policy.RolesManage, moved) {
+		return fault.Because(fault.Forbidden, fault.Ceiling, "This %s has another owner, so you cannot move it to where you would outrank them.", at.Kind())
+	}
+	return nil
+}
+
+// mayMoveOut asks for a right at the old parent, whose people lose the resource.
+func mayMoveOut(actor *Subject, at, newParent Scope) error {
+	ancestors := at.Path()[:len(at.Path())-1]
+	if len(ancestors) == 0 {
+		return nil
+	}
+	oldParent := Scope{Org: at.Org, Resource: &Resource{Key: ancestors[len(ancestors)-1], Path: ancestors}}
+	staysInside := slices.Contains(newParent.Path(), oldParent.Key())
+	if staysInside || actor.Can(policy.ResourcesCreate, oldParent) || actor.Can(policy.RolesManage, oldParent) {
+		return nil
+	}
+	return fault.Because(fault.Forbidden, fault.Ceiling, "To move this %s out, you need a standing role that can create or share where it is now.", at.Kind())
+}
+
+// inheritsMore reports whether the move brings the actor a higher role at the resource than their standing ones there.
+func inheritsMore(actor *Subject, at, moved Scope) bool {
+	standing := actor.AfterExpiry().Reach(at)[resourceTier]
+	return actor.holds(moved, func(g *Grant) bool { return !g.appliesAt(&at) && g.Role.Weight() > standing })
+}
+
+// Deleted is what is remembered of a deleted resource.
+type Deleted struct {
+	// Scope is where it was.
+	Scope Scope
+	// By is who deleted it. It is the nil UUID if that is not known.
+	By uuid.UUID
+}
+
+// MayReuseID reports whether the actor may register a deleted resource's id again, under the parent. The adopter's rows
+// may still name that id, so this gives them away. The actor must have their grants along the old path.
+func (r *Rules) MayReuseID(actor *Subject, deleted Deleted, parent Scope) bool {
+	if r.IsAdmin(actor) {
+		return true
+	}
+	was := deleted.Scope
+	owner := someoneAt(was, r.ownersRank(was, Subtree{})[resourceTier])
+	return parent.Org == was.Org && (deleted.By == actor.ID || actor.AfterExpiry().Outranks(owner, policy.RolesManage, was))
+}

@@ -1,0 +1,167 @@
+package authz
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// ChangeRole plans the mutation of that name, if the actor may.
+func (r *Rules) ChangeRole(actor, target *Subject, at Scope, role *policy.Role) (Change, error) {
+	if err := r.mayAppoint(actor, target, at.Grant(role), at); err != nil {
+		return Change{}, err
+	}
+	return r.checkMembership(actor, SetRole(target, at, role))
+}
+
+// GrantRole plans the mutation of that name, if the actor may. Adding a role that is held until a time moves that time.
+func (r *Rules) GrantRole(actor, target *Subject, at Scope, role *policy.Role, expiresAt *time.Time) (Change, error) {
+	grant := at.Grant(role)
+	grant.ExpiresAt = expiresAt
+	if err := r.mayAppoint(actor, target, grant, at); err != nil {
+		return Change{}, err
+	}
+	before := target.HeldAt(at)
+	if held := find(before, role); held != nil && held.Standing() && expiresAt != nil {
+		return Change{}, fault.New(fault.Conflict, "They already hold %s with no end. Change their standing role first.", role.Label)
+	}
+	after := append(without(before, role), grant)
+	return r.checkMembership(actor, Change{Target: target, Scope: at, Before: before, After: after})
+}
+
+// RevokeRole plans the mutation of that name, if the actor may. Someone left with no standing platform role gets the default one.
+func (r *Rules) RevokeRole(actor, target *Subject, at Scope, role *policy.Role) (Change, error) {
+	if err := r.MayActOn(actor, target, policy.RolesManage, at); err != nil {
+		return Change{}, err
+	}
+	before := target.HeldAt(at)
+	if find(before, role) == nil {
+		return Change{}, fault.New(fault.Conflict, "They do not hold %s %s.", role.Label, at.where())
+	}
+	c := Change{Target: target, Scope: at, Before: before, After: without(before, role)}
+	if at != Platform || slices.ContainsFunc(c.After, Grant.Standing) {
+		return r.checkMembership(actor, c)
+	}
+	if role == r.DefaultRole {
+		return Change{}, fault.New(fault.Conflict, "Everyone holds a role on the platform, and %s is their only standing one.", role.Label)
+	}
+	fallback := at.Grant(r.DefaultRole)
+	c.After = append(without(c.After, r.DefaultRole), fallback)
+	return c, r.MayGive(actor, policy.RolesManage, fallback, at)
+}
+
+func without(grants []Grant, role *policy.Role) []Grant {
+	return lists.Filter(grants, func(g Grant) bool { return g.Role != role })
+}
+
+// checkMembership asks for members.manage where a change of roles does what only that permission may:
+// where it ends a membership sooner, or brings back someone who left while suspended.
+func (r *Rules) checkMembership(actor *Subject, c Change) (Change, error) {
+	if c.ShortensMembership() {
+		return c, r.MayActOn(actor, c.Target, policy.MembersManage, c.Scope)
+	}
+	former := c.Target.Membership(c.Scope.Org)
+	if !c.Joins() || !former.Suspended {
+		return c, nil
+	}
+	asTheyWere := c.Target.With(c.Scope.Grant(cmp.Or(former.LastRole, r.Top(policy.Org))))
+	if r.MayActOn(actor, asTheyWere, policy.MembersManage, c.Scope) != nil {
+		return Change{}, fault.Because(fault.Forbidden, fault.Suspended,
+			"This membership was suspended. Only someone who could lift the suspension can start it again.")
+	}
+	c.Reinstates = true
+	return c, nil
+}
+
+func (r *Rules) mayAppoint(actor, target *Subject, grant Grant, at Scope) error {
+	if err := Givable(grant.Role, at); err != nil {
+		return err
+	}
+	if err := r.MayActOn(actor, target, policy.RolesManage, at); err != nil {
+		return err
+	}
+	if err := r.MayGive(actor, policy.RolesManage, grant, at); err != nil {
+		return err
+	}
+	// A platform admin could change the platform role first, so holding them to this would guard nothing.
+	if at.Kind() == policy.Org && !r.IsAdmin(actor) {
+		return meetsRequires(target, grant.Role)
+	}
+	return nil
+}
+
+// Givable refuses a role that nobody can give at the scope.
+func Givable(role *policy.Role, at Scope) error {
+	switch {
+	case role.Retired:
+		return fault.Because(fault.BadInput, fault.Retired, "The role %s is retired and cannot be given.", role.Key)
+	case role.Claim != nil:
+		return fault.New(fault.BadInput, "The role %s comes from a token claim and cannot be given.", role.Key)
+	case !role.HeldAt(at.Kind()):
+		return fault.New(fault.BadInput, "The role %s cannot be held %s. Its scope is %s.", role.Key, at.where(), role.Scopes[0])
+	}
+	return nil
+}
+
+// MayActOn is the ceiling for writes: the permission at the scope, and a rank that comes with it above the target's.
+func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) error {
+	if err := r.Require(actor, p, at); err != nil {
+		return err
+	}
+	if actor.ID == target.ID {
+		return fault.Because(fault.Forbidden, fault.Self, "You cannot do this to yourself.")
+	}
+	// Only a platform admin brings an outsider into an org, and only by giving them a role in it.
+	if !target.MayHoldIn(at.Org) {
+		if !r.Ceiling(actor, NoOrg).Covers(target) {
+			return Hidden("person")
+		}
+		if p != policy.RolesManage || at.Resource != nil {
+			return fault.New(fault.NotFound, "That person is not a member of the org.")
+		}
+	}
+	if actor.Outranks(target, p, at) {
+		return nil
+	}
+	if !r.Ceiling(actor, at.Org).Covers(target) {
+		return Hidden("person")
+	}
+	return fault.Because(fault.Forbidden, fault.Ceiling, "You can only act on people who rank below you %s.", at.where())
+}
+
+// MayGive asks for a rank that comes with the permission, strictly above the role's.
+// A role that appoints peers may give itself too, for no longer than the actor holds it.
+func (r *Rules) MayGive(actor *Subject, p policy.Permission, grant Grant, at Scope) error {
+	role := grant.Role
+	if actor.ReachFor(p, at).Above(RankOf(role, at)) {
+		return nil
+	}
+	lastsAsLong := func(own *Grant) bool {
+		end := FirstEnd(own.ExpiresAt, actor.Membership(own.Org).EndsAt)
+		return own.Role == role && compareEnds(end, grant.ExpiresAt) >= 0
+	}
+	if role.AppointsPeers && role.Grants(p) && actor.holds(at, lastsAsLong) {
+		return nil
+	}
+	return fault.Because(fault.Forbidden, fault.Ceiling, "You can only give roles below your own, and %s is not.", role.Label)
+}
+
+// MayGiveRoles lists the roles that MayGive allows at the scope for good, by any of the permissions.
+func (r *Rules) MayGiveRoles(actor *Subject, at Scope, by ...policy.Permission) []*policy.Role {
+	return lists.Filter(r.Givable(at.Kind()), func(role *policy.Role) bool {
+		return slices.ContainsFunc(by, func(p policy.Permission) bool { return r.MayGive(actor, p, at.Grant(role), at) == nil })
+	})
+}
+
+// meetsRequires refuses a target who has none of the platform roles that an org role requires.
+func meetsRequires(target *Subject, role *policy.Role) error {
+	required := func(g Grant) bool { return slices.Contains(role.Requires, g.Role) }
+	if len(role.Requires) == 0 || slices.ContainsFunc(target.HeldAt(Platform), required) {
+		return nil
+	}
+	return fault.Because(fault.Conflict, fault.RoleMismatch, "%s is only for someone who is %s on the platform.", role.Label, eitherOf(role.Requires))
+}

@@ -1,0 +1,151 @@
+package bulk
+
+import (
+	"context"
+	"io"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/null"
+	"github.com/lintel-authz/lintel/internal/sheet"
+	"github.com/lintel-authz/lintel/internal/store"
+	"github.com/lintel-authz/lintel/internal/store/read"
+)
+
+// export streams CSV from one snapshot.
+func export(ctx context.Context, st *store.Store, to io.Writer, headings []string, parts ...func(context.Context, *read.Queries, sheet.Writer) error) error {
+	w := sheet.NewWriter(to)
+	return st.InSnapshot(ctx, func(conn store.Conn) error {
+		q := read.New(conn)
+		if _, err := q.BulkBegin(ctx); err != nil {
+			return err
+		}
+		if err := w.Write(headings); err != nil {
+			return err
+		}
+		for _, part := range parts {
+			if err := part(ctx, q, w); err != nil {
+				return err
+			}
+		}
+		return w.Flush()
+	})
+}
+
+// eachPaged visits every row. next gets the last row of the page before, or the zero row at first.
+func eachPaged[T any](next func(last T) ([]T, error), visit func(T) error) error {
+	var last T
+	for {
+		page, err := next(last)
+		if err != nil || len(page) == 0 {
+			return err
+		}
+		for _, last = range page {
+			if err := visit(last); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// Export writes orgs, resources, people and their live grants, as Import reads them.
+func Export(ctx context.Context, st *store.Store, to io.Writer) error {
+	return export(ctx, st, to, sheet.Headings(), exportOrgs, exportResources, exportPeople)
+}
+
+func resourceCell(kind, id *string) string {
+	if kind == nil {
+		return ""
+	}
+	return *kind + ":" + null.OrZero(id)
+}
+
+func exportOrgs(ctx context.Context, q *read.Queries, w sheet.Writer) error {
+	return eachPaged(func(last read.Org) ([]read.Org, error) { return q.ExportOrgs(ctx, last.Slug, ledger.BatchRows) },
+		func(org read.Org) error { return w.Write(sheet.Row{Org: org.Slug, OrgName: org.Name}.Cells()) })
+}
+
+func exportResources(ctx context.Context, q *read.Queries, w sheet.Writer) error {
+	return eachPaged(func(last read.ExportResourcesRow) ([]read.ExportResourcesRow, error) {
+		return q.ExportResources(ctx, last.Kind, last.ID, ledger.BatchRows)
+	}, func(res read.ExportResourcesRow) error {
+		return w.Write(sheet.Row{Org: null.OrZero(res.Slug), Resource: resourceCell(&res.Kind, &res.ID), Parent: resourceCell(res.ParentKind, res.ParentID)}.Cells())
+	})
+}
+
+func exportPeople(ctx context.Context, q *read.Queries, w sheet.Writer) error {
+	var held map[uuid.UUID][]read.ExportGrantsRow
+	var left map[uuid.UUID][]read.SuspendedFormerMembersRow
+	nextPage := func(last read.ExportUsersRow) ([]read.ExportUsersRow, error) {
+		users, err := q.ExportUsers(ctx, last.ClerkID, ledger.BatchRows)
+		if err != nil {
+			return nil, err
+		}
+		ids := lists.Map(users, func(u read.ExportUsersRow) uuid.UUID { return u.ID })
+		grants, err := q.ExportGrants(ctx, ids)
+		if err != nil {
+			return nil, err
+		}
+		former, err := q.SuspendedFormerMembers(ctx, ids)
+		held = lists.GroupBy(grants, func(g read.ExportGrantsRow) uuid.UUID { return g.UserID })
+		left = lists.GroupBy(former, func(m read.SuspendedFormerMembersRow) uuid.UUID { return m.UserID })
+		return users, err
+	}
+	return eachPaged(nextPage, func(u read.ExportUsersRow) error {
+		for _, row := range rowsOfPerson(u, held[u.ID], left[u.ID]) {
+			if err := w.Write(row.Cells()); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// rowsOfPerson has a row for each grant, and one with no role for each org that they left while suspended.
+func rowsOfPerson(u read.ExportUsersRow, grants []read.ExportGrantsRow, former []read.SuspendedFormerMembersRow) []sheet.Row {
+	account := sheet.Row{
+		ClerkID: u.ClerkID, Email: null.OrZero(u.Email), Name: null.OrZero(u.Name), VerifiedEmails: u.VerifiedEmails,
+		Status: statusWord(ledger.Account{Suspended: u.Suspended, Banned: u.Banned, Deleted: u.Deleted}),
+	}
+	var rows []sheet.Row
+	for _, g := range grants {
+		row := account
+		row.Role, row.Retired, row.ExpiresAt = g.Role, g.RoleRetired, g.ExpiresAt
+		row.Org, row.Resource = null.OrZero(g.Slug), resourceCell(g.Kind, g.ID)
+		if row.Org != "" && row.Resource == "" {
+			row.MemberName = null.OrZero(g.MemberName)
+			row.MemberStatus = statusWord(ledger.Account{Suspended: g.MembershipSuspended})
+		}
+		rows = append(rows, row)
+	}
+	for _, m := range former {
+		row := account
+		row.Org, row.MemberStatus = m.Slug, wordSuspended
+		rows = append(rows, row)
+	}
+	if len(rows) == 0 {
+		return []sheet.Row{account}
+	}
+	return rows
+}
+
+// ExportAudit writes the whole audit log, oldest first.
+func ExportAudit(ctx context.Context, st *store.Store, to io.Writer) error {
+	headings := []string{"event_id", "at", "action", "actor", "impersonator", "target", "org_id", "org", "resource",
+		"previous_role", "role", "before", "after", "name_before", "name_after", "reason", "request_id"}
+	return export(ctx, st, to, headings, func(ctx context.Context, q *read.Queries, w sheet.Writer) error {
+		return eachPaged(func(last read.ExportEventsRow) ([]read.ExportEventsRow, error) {
+			return q.ExportEvents(ctx, last.AuditEvent.Seq, ledger.BatchRows)
+		}, func(row read.ExportEventsRow) error {
+			e, org := row.AuditEvent, ""
+			if e.OrgID != nil {
+				org = e.OrgID.String()
+			}
+			return w.Write([]string{e.ID.String(), sheet.Time(e.At), e.Action, null.OrZero(row.Actor), null.OrZero(e.Impersonator), null.OrZero(row.Target),
+				org, null.OrZero(row.Slug), resourceCell(e.ResourceKind, e.ResourceID), null.OrZero(e.PreviousRole), null.OrZero(e.Role),
+				string(e.Before), string(e.After), null.OrZero(row.NameBefore), null.OrZero(row.NameAfter), null.OrZero(e.Reason), e.RequestID})
+		})
+	})
+}

@@ -1,0 +1,132 @@
+package directory
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
+)
+
+// CreateResourceInput is the input of createResource.
+type CreateResourceInput struct {
+	Kind, ID string
+	OrgID    *string
+	Parent   *ResourceRef
+}
+
+// Create registers a resource under a parent, an org or the platform, and gives its creator their role.
+// The caller needs resources.create there.
+func (s ResourceService) Create(ctx context.Context, args CreateResourceInput) (created *Resource, err error) {
+	var in input.Checker
+	ref := s.CheckResource(&in, ResourceRef{Kind: args.Kind, ID: args.ID})
+	parent := s.CheckScope(&in, rights.ScopeArgs{OrgID: args.OrgID, Resource: args.Parent})
+	if in.Err() != nil {
+		return nil, in.Err()
+	}
+	_, err = s.writeAt(ctx, policy.ResourcesCreate, rights.Wanted{Scope: parent}, func(tx *ledger.Tx) error {
+		at, err := tx.CreateResource(ctx, ref, tx.At.Scope)
+		if err != nil {
+			return err
+		}
+		// Platform staff are members of no org, so they hold no role at what they make in one.
+		creator := tx.At.Subject
+		if role := tx.Rules.Kinds[ref.Kind].Creator; role != nil && creator.MayHoldIn(at.Org) {
+			if err := tx.Apply(ctx, ledger.Change{Change: authz.SetRole(creator, at, role), Action: ledger.OwnershipReceived}); err != nil {
+				return err
+			}
+		}
+		created, err = findResource(ctx, tx.Actor, ref)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return created, nil
+}
+
+// MoveResourceInput is the input of moveResource.
+type MoveResourceInput struct {
+	Resource ResourceRef
+	Parent   *ResourceRef
+	Reason   *string
+}
+
+// Move hangs a resource under another, or at the top of its org. authz.MayMove says who may.
+func (s ResourceService) Move(ctx context.Context, args MoveResourceInput) (moved *Resource, err error) {
+	var in input.Checker
+	ref := s.CheckScope(&in, rights.ScopeArgs{Resource: &args.Resource})
+	to := s.CheckScope(&in, rights.ScopeArgs{Resource: args.Parent})
+	reason := in.Reason(args.Reason)
+	if in.Err() != nil {
+		return nil, in.Err()
+	}
+	_, err = s.writeAt(ctx, policy.RolesManage, rights.Wanted{Scope: ref}, func(tx *ledger.Tx) error {
+		at := tx.At.Scope
+		if args.Parent == nil {
+			to.Org = at.Org
+		}
+		parent, err := tx.Actor.At(ctx, to)
+		if err != nil {
+			return err
+		}
+		if err := tx.Actor.RequirePermission(ctx, policy.ResourcesCreate, parent); err != nil {
+			return err
+		}
+		subtree, depth, err := readSubtree(ctx, tx)
+		if err != nil {
+			return err
+		}
+		onBothPaths, err := tx.WithShares(ctx, slices.Concat(at.Path(), parent.Scope.Path()), tx.Actor.Subject)
+		if err != nil {
+			return err
+		}
+		if err := tx.Rules.MayMove(onBothPaths[tx.Actor.User.ID], at, parent.Scope, subtree); err != nil {
+			return err
+		}
+		if err := tx.MoveResource(ctx, at, parent.Scope, depth, reason); err != nil {
+			return err
+		}
+		moved, err = findResource(ctx, tx.Actor, ref.Resource)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return moved, nil
+}
+
+// Delete deletes a resource, all below it and their grants, and returns how many resources that was. authz.MayDelete says who may.
+func (s ResourceService) Delete(ctx context.Context, resource ResourceRef, why *string) (*int, error) {
+	var in input.Checker
+	ref := s.CheckScope(&in, rights.ScopeArgs{Resource: &resource})
+	reason := in.Reason(why)
+	if in.Err() != nil {
+		return nil, in.Err()
+	}
+	var deleted int
+	_, err := s.writeAt(ctx, policy.RolesManage, rights.Wanted{Scope: ref}, func(tx *ledger.Tx) error {
+		subtree, _, err := readSubtree(ctx, tx)
+		if err != nil {
+			return err
+		}
+		if err := tx.Rules.MayDelete(tx.At.Subject, tx.At.Scope, subtree); err != nil {
+			return err
+		}
+		deleted, err = tx.DeleteResource(ctx, tx.At.Scope, reason)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &deleted, nil
+}
+
+// readSubtree also returns the depth of the deepest resource in it.
+func readSubtree(ctx context.Context, tx *ledger.Tx) (_ authz.Subtree, depth int, _ error) {
+	row, err := tx.Queries.ResourceSubtree(ctx, tx.At.Scope.Key(), tx.Actor.User.ID)
+	return authz.Subtree{HighestLevel: row.HighestLevel, PeerLevel: row.PeerLevel}, row.Depth, err
+}

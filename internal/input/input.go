@@ -1,0 +1,140 @@
+// Package input checks the ids and text that callers and files bring, and puts them in their stored form.
+package input
+
+import (
+	"net/mail"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/null"
+)
+
+// Limits on text, in characters. docs/api.md states them.
+const (
+	MaxName       = 200
+	maxReason     = 1000
+	maxSearch     = 200
+	MaxResourceID = 255
+	maxEmail      = 254
+)
+
+// Checker checks a caller's arguments one after another, and keeps the first fault.
+type Checker struct{ err error }
+
+// Err is the first fault, as BAD_USER_INPUT, or nil.
+func (in *Checker) Err() error { return in.err }
+
+// Check keeps the error, if it is the first.
+func (in *Checker) Check(err error) {
+	if in.err == nil {
+		in.err = err
+	}
+}
+
+// Fail notes a fault in words.
+func (in *Checker) Fail(format string, args ...any) {
+	in.Check(fault.New(fault.BadInput, format, args...))
+}
+
+// ID reads a UUID. It never returns the nil UUID for good input, because that is the platform's key.
+func (in *Checker) ID(field, text string) uuid.UUID {
+	id, err := uuid.Parse(text)
+	if err != nil || len(text) != 36 {
+		in.Fail("%s must be a UUID, and %s is not one.", field, fault.Quote(text))
+	} else if id == uuid.Nil {
+		// No row has the highest UUID either, so this is answered as any other missing row is.
+		return uuid.Max
+	}
+	return id
+}
+
+// OptionalID is ID, or the nil UUID for no text.
+func (in *Checker) OptionalID(field string, text *string) uuid.UUID {
+	if text == nil {
+		return uuid.Nil
+	}
+	return in.ID(field, *text)
+}
+
+// Line checks one line, which may be empty, of at most limit characters.
+func (in *Checker) Line(field, text string, limit int) string {
+	return in.text(field, text, limit, false)
+}
+
+// Text is Line for text that may have several lines.
+func (in *Checker) Text(field, text string, limit int) string {
+	return in.text(field, text, limit, true)
+}
+
+func (in *Checker) text(field, text string, limit int, lines bool) string {
+	switch {
+	case utf8.RuneCountInString(text) > limit:
+		in.Fail("%s is too long: the most is %d characters.", field, limit)
+	case strings.ContainsRune(text, 0):
+		in.Fail("%s must not contain a NUL byte.", field)
+	case !utf8.ValidString(text):
+		in.Fail("%s is not valid UTF-8.", field)
+	case strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && (!lines || !unicode.IsSpace(r)) }):
+		in.Fail("%s must not contain control characters.", field)
+	}
+	return text
+}
+
+// Name checks one line that shows something, and trims it.
+func (in *Checker) Name(field, text string) string {
+	name := in.Line(field, strings.TrimSpace(text), MaxName)
+	if !strings.ContainsFunc(name, func(r rune) bool { return unicode.IsGraphic(r) && !unicode.IsSpace(r) }) {
+		in.Fail("%s must not be empty.", field)
+	}
+	return name
+}
+
+// FitName makes a name that comes from Clerk, and so cannot be refused, into one that an import would take back.
+func FitName(text string) string {
+	letters := []rune(strings.Join(strings.FieldsFunc(text, unicode.IsControl), " "))
+	var in Checker
+	if name := in.Name("name", string(letters[:min(len(letters), MaxName)])); in.err == nil {
+		return name
+	}
+	return ""
+}
+
+// Reason checks the reason for a write, which may be left out.
+func (in *Checker) Reason(text *string) string {
+	return in.Text("reason", strings.TrimSpace(null.OrZero(text)), maxReason)
+}
+
+var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
+
+// Search returns the LIKE pattern that finds the text anywhere, or nothing for no search.
+func (in *Checker) Search(text *string) string {
+	search := in.Line("search", strings.TrimSpace(null.OrZero(text)), maxSearch)
+	if search == "" {
+		return ""
+	}
+	return "%" + likeEscaper.Replace(search) + "%"
+}
+
+// Email checks an address, and folds it.
+func (in *Checker) Email(field, text string) string {
+	email := in.Line(field, strings.TrimSpace(text), maxEmail)
+	if address, err := mail.ParseAddress(email); err != nil || address.Address != email {
+		in.Fail("%s must be an email address, and %s is not one.", field, fault.Quote(email))
+	}
+	return FoldEmail(email)
+}
+
+// FoldEmail lowers the case of an address. It leaves alone a letter that only lowers into another's
+// lower case, so that an address with the Kelvin sign cannot pass for one with a k.
+func FoldEmail(email string) string {
+	return strings.Map(func(r rune) rune {
+		if lower := unicode.ToLower(r); unicode.ToUpper(lower) == r {
+			return lower
+		}
+		return r
+	}, email)
+}

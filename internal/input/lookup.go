@@ -1,0 +1,30 @@
+package input
+
+import (
+	"unicode/utf8"
+
+	"github.com/google/uuid"
+)
+
+// IDOrName returns the text as one or the other, or as neither if no row can have it.
+func IDOrName(text string) (uuid.UUID, string) {
+	if len(text) == len("00000000-0000-0000-0000-000000000000") {
+		if id, err := uuid.Parse(text); err == nil {
+			return id, ""
+		}
+	}
+	if !Storable(text) {
+		return uuid.Nil, ""
+	}
+	return uuid.Nil, text
+}
+
+// Storable reports whether a row could be named by the text. Other text must not reach a statement that requests share.
+func Storable(text string) bool {
+	if len(text) > utf8.UTFMax*MaxResourceID {
+		return false
+	}
+	var in Checker
+	in.Line("", text, MaxResourceID)
+	return in.Err() == nil
+}

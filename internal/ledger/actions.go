@@ -1,0 +1,47 @@
+package ledger
+
+// Action says what an event is. Clients filter by these, so none is ever removed. An adopter's own fields add others.
+type Action string
+
+// The actions. docs/security.md says what each event holds.
+const (
+	UserCreated      Action = "user.created"
+	UserDeleted      Action = "user.deleted"
+	UserRenamed      Action = "user.renamed"
+	UserEmailChanged Action = "user.email_changed"
+	UserSuspended    Action = "user.suspended"
+	UserReinstated   Action = "user.reinstated"
+	UserBanned       Action = "user.banned"
+	UserUnbanned     Action = "user.unbanned"
+	UserSwitchedOrg  Action = "user.switched_org"
+
+	RoleChanged Action = "role.changed"
+	RoleGranted Action = "role.granted"
+	RoleRevoked Action = "role.revoked"
+	RoleMoved   Action = "role.moved"
+
+	MemberJoined     Action = "member.joined"
+	MemberRemoved    Action = "member.removed"
+	MemberLeft       Action = "member.left"
+	MemberRenamed    Action = "member.renamed"
+	MemberSuspended  Action = "member.suspended"
+	MemberReinstated Action = "member.reinstated"
+
+	OwnershipReceived   Action = "ownership.received"
+	OwnershipHandedOver Action = "ownership.handed_over"
+
+	OrgCreated Action = "org.created"
+	OrgUpdated Action = "org.updated"
+	OrgDeleted Action = "org.deleted"
+
+	ResourceCreated Action = "resource.created"
+	ResourceMoved   Action = "resource.moved"
+	ResourceDeleted Action = "resource.deleted"
+
+	InvitationSent     Action = "invitation.sent"
+	InvitationAccepted Action = "invitation.accepted"
+	InvitationDeclined Action = "invitation.declined"
+	InvitationRevoked  Action = "invitation.revoked"
+
+	PolicyApplied Action = "policy.applied"
+)

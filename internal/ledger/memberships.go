@@ -1,0 +1,83 @@
+package ledger
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
+)
+
+// members is pairs of an org and a user, as two lists that run in step.
+type members struct{ orgs, users []uuid.UUID }
+
+func (m *members) add(org, user uuid.UUID) {
+	m.orgs = append(m.orgs, org)
+	m.users = append(m.users, user)
+}
+
+func memberOf(c Change) members {
+	return members{orgs: []uuid.UUID{c.Scope.Org}, users: []uuid.UUID{c.Target.ID}}
+}
+
+// join runs the steps of joining, which come before the first grant.
+func (t *Tx) join(ctx context.Context, c Change) error {
+	if err := t.beginMemberships(ctx, memberOf(c)); err != nil || !c.Reinstates {
+		return err
+	}
+	if err := t.queued.MembershipSetSuspended(ctx, false, c.Scope.Org, c.Target.ID); err != nil {
+		return err
+	}
+	return t.record(ctx, suspensionEvent(c.Target.ID, c.Scope.Org, false, c.Reason))
+}
+
+// beginMemberships is what joining does, by any road. Nothing is left of an earlier membership but its suspension.
+func (t *Tx) beginMemberships(ctx context.Context, joining members) error {
+	if err := t.clearMemberships(ctx, joining); err != nil {
+		return err
+	}
+	return t.queued.MembershipsBegin(ctx, joining.orgs, joining.users)
+}
+
+// leave runs the steps of leaving. The membership's row stays, with the rank that the member had.
+func (t *Tx) leave(ctx context.Context, c Change) error {
+	if err := t.clearMemberships(ctx, memberOf(c)); err != nil {
+		return err
+	}
+	if err := t.queued.MembershipEnd(ctx, authz.HighestKey(c.Before), c.Scope.Org, c.Target.ID); err != nil {
+		return err
+	}
+	return t.record(ctx, c.event(c.Target.ID))
+}
+
+// clearMemberships takes each user's grants in the org and at its resources,
+// and closes their invitations to it, which would otherwise be a way back in.
+func (t *Tx) clearMemberships(ctx context.Context, m members) error {
+	revoked, err := t.now.InvitationsRevokeForUsers(ctx, m.orgs, m.users)
+	if err != nil {
+		return err
+	}
+	if err := t.recordRevoked(ctx, revoked); err != nil {
+		return err
+	}
+	return t.queued.GrantsDeleteInOrgs(ctx, m.orgs, m.users)
+}
+
+// withKeptShares adds a member's keep_one shares in the org, which count only while the membership is active and has no end.
+func (t *Tx) withKeptShares(ctx context.Context, member *authz.Subject, org uuid.UUID) (*authz.Subject, error) {
+	isResource := func(kind string) bool { return t.Rules.Kinds[kind] != nil }
+	kept := lists.Filter(t.Rules.Roles, func(role *policy.Role) bool { return slices.ContainsFunc(role.KeepOne, isResource) })
+	if len(kept) == 0 || org == authz.NoOrg {
+		return member, nil
+	}
+	rows, err := t.Queries.SharesInOrg(ctx, member.ID, org, policy.Keys(kept))
+	if err != nil {
+		return nil, err
+	}
+	shares, err := rights.GrantsByUser(t.Reader, rows)
+	return member.With(shares[member.ID]...), err
+}

@@ -1,0 +1,166 @@
+package rights
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/store/read"
+)
+
+// Credentials are what a request says of its caller. All but OrgHeader come from a verified token.
+type Credentials struct {
+	// ClerkID is empty for someone signed out.
+	ClerkID, SessionID string
+	// Impersonator is the Clerk id of whoever is acting as the user, or empty.
+	Impersonator string
+	Claims       map[string]any
+	SecondFactor bool
+	IssuedAt     time.Time
+	// OrgHeader is X-Organization-Id, as it was sent.
+	OrgHeader string
+}
+
+// Caller is whoever made a request, with their rights as the database had them after it arrived.
+type Caller struct {
+	Reader
+	Credentials
+	// User is nil for someone signed out.
+	User *User
+	// Subject has the roles from the token's claims too. For someone signed out it has no grants.
+	Subject *authz.Subject
+	// Unverified are the claim roles that wait for a second factor.
+	Unverified []authz.Grant
+}
+
+// ErrNewUser means that the token's user is not in the database yet.
+var ErrNewUser = errors.New("the user has not signed up yet")
+
+// NoSuchUser is the refusal of a token whose user was deleted.
+func NoSuchUser() error {
+	return fault.New(fault.Unauthenticated, "The session's user no longer exists.")
+}
+
+// Caller reads the caller's rights and the policy in force, in one statement that it shares with other requests.
+func (s *Source) Caller(ctx context.Context, who Credentials) (*Caller, error) {
+	if who.ClerkID == "" {
+		reader, err := s.Reader(ctx, s.Statements)
+		return &Caller{Reader: reader, Subject: &authz.Subject{}}, err
+	}
+	found, err := s.callers.Get(ctx, who.session())
+	if err != nil {
+		return nil, err
+	}
+	return s.callerOf(ctx, s.Statements, who, found)
+}
+
+func (s *Source) callerOf(ctx context.Context, on Statements, who Credentials, found callerRows) (*Caller, error) {
+	switch {
+	case len(found.rows) == 0:
+		return nil, ErrNewUser
+	case found.rows[0].DeletedAt != nil:
+		return nil, NoSuchUser()
+	case found.sessionEnded:
+		return nil, fault.Because(fault.Unauthenticated, fault.SessionEnded, "The session has ended. Sign in again.")
+	}
+	reader, err := s.ReaderUnder(ctx, on, found.rows[0].PolicyID)
+	if err != nil {
+		return nil, err
+	}
+	user, err := reader.userOf(found.rows)
+	if err != nil {
+		return nil, err
+	}
+	claimed, unverified := reader.Rules.Claimed(who.Claims, who.SecondFactor)
+	return &Caller{Reader: reader, Credentials: who, User: user, Subject: user.Subject.With(claimed...), Unverified: unverified}, nil
+}
+
+// Outside returns the caller, who was read in a transaction, for use after it.
+func (s *Source) Outside(c *Caller) *Caller {
+	outside := *c
+	outside.Statements = s.Statements
+	return &outside
+}
+
+// session is a user in one session, by Clerk's ids.
+type session struct{ user, id string }
+
+func (c Credentials) session() session { return session{user: c.ClerkID, id: c.SessionID} }
+
+// callerRows is what the database says of a session. It has no rows for someone new.
+type callerRows struct {
+	rows         []read.Person
+	sessionEnded bool
+}
+
+func readCallers(ctx context.Context, q *read.Queries, sessions []session) (map[session]callerRows, error) {
+	sessionIDs := lists.Map(sessions, func(s session) string { return s.id })
+	clerkIDs := lists.Map(sessions, func(s session) string { return s.user })
+	rows, err := q.Callers(ctx, sessionIDs, clerkIDs)
+	if err != nil || len(rows) == 0 {
+		return nil, err
+	}
+	people := make(map[string][]read.Person, len(sessions))
+	for i := range rows {
+		own := people[rows[i].Person.ClerkID]
+		if own == nil {
+			own = make([]read.Person, 0, 2) // most people have a platform role and an org role
+		}
+		people[rows[i].Person.ClerkID] = append(own, rows[i].Person)
+	}
+	found := make(map[session]callerRows, len(sessions))
+	for _, s := range sessions {
+		found[s] = callerRows{rows: people[s.user], sessionEnded: slices.Contains(rows[0].Ended, s.id)}
+	}
+	return found, nil
+}
+
+// SignedIn reports whether the request had a session.
+func (c *Caller) SignedIn() bool { return c.User != nil }
+
+// ClaimRoles lists the roles that the token names, with or without a second factor, and whether others were last seen.
+func (c *Caller) ClaimRoles() (roles []*policy.Role, changed bool) {
+	named, _ := c.Rules.Claimed(c.Claims, true)
+	roles = authz.RolesOf(named)
+	return roles, c.SignedIn() && !slices.Equal(roles, c.User.Subject.SeenClaims)
+}
+
+// ActiveOrg is the org in the header, else the saved choice, else the only one. It is NoOrg for none,
+// and with the error for a header that names an org in which the caller is not an active member.
+func (c *Caller) ActiveOrg() (uuid.UUID, error) {
+	switch {
+	case !c.SignedIn() || c.Subject.Exclusive():
+		return authz.NoOrg, nil
+	case c.OrgHeader != "":
+		return c.headerOrg()
+	case c.Subject.ActiveIn(c.User.SavedOrg):
+		return c.User.SavedOrg, nil
+	}
+	return c.Subject.OnlyActiveOrg(), nil
+}
+
+func (c *Caller) headerOrg() (uuid.UUID, error) {
+	var in input.Checker
+	org := in.ID("X-Organization-Id", c.OrgHeader)
+	in.Check(c.RequireMember(org))
+	if in.Err() != nil {
+		return authz.NoOrg, in.Err()
+	}
+	return org, nil
+}
+
+// Living passes on a user who can be looked up or acted on. One who is deleted is as missing as one who never was.
+func (c *Caller) Living(u *User) (*User, error) {
+	if u == nil || u.DeletedAt != nil {
+		return nil, c.Rules.Missing(c.Subject, "person")
+	}
+	return u, nil
+}

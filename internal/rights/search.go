@@ -1,0 +1,47 @@
+package rights
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/store/read"
+)
+
+// Window is a part of a list in the order of ids: at most MaxRows, of those that follow After. The zero After is the start.
+type Window struct {
+	After   uuid.UUID
+	MaxRows int
+}
+
+// Holders lists the users under the ceiling who have the permission at the scope. owner names whoever owns the row
+// in question, by either id or a verified email, and for them a grant on their own rows is enough. It may be nil.
+func (r Reader) Holders(ctx context.Context, p policy.Permission, at authz.Scope, owner *string, ceiling authz.Ceiling, w Window) ([]read.HolderListRow, error) {
+	params := read.HolderListParams{
+		Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform, Org: ceiling.Org, RankPlatform: ceiling.Members[0], RankOrg: ceiling.Members[1],
+		After: w.After, MaxRows: w.MaxRows,
+	}
+	widest := p
+	if owner != nil {
+		widest.Own = true
+		params.OwnerID, params.OwnerClerkID = input.IDOrName(*owner)
+		params.OwnerEmail = input.FoldEmail(params.OwnerClerkID)
+	}
+	for _, g := range r.Rules.Sources(widest, at) {
+		params.ScopeKeys = append(params.ScopeKeys, g.ScopeKey())
+		params.Roles = append(params.Roles, g.Role.Key)
+		params.Own = append(params.Own, !g.Role.Grants(p))
+	}
+	return r.Lists.HolderList(ctx, params)
+}
+
+// ResourcesIn lists the resources of a kind in a user's extent. onlyOrg may be nil.
+func (r Reader) ResourcesIn(ctx context.Context, user uuid.UUID, extent authz.Extent, kind string, onlyOrg *uuid.UUID, w Window) ([]read.Resource, error) {
+	return r.Lists.ResourceList(ctx, read.ResourceListParams{
+		Kind: kind, OrgID: onlyOrg, After: w.After, MaxRows: w.MaxRows, Viewer: user,
+		Everywhere: extent.Everywhere, WholeOrgs: extent.WholeOrgs, Roles: policy.Keys(extent.Roles), CascadingRoles: policy.Keys(extent.Cascading),
+	})
+}

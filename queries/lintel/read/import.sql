@@ -1,0 +1,27 @@
+-- name: BulkBegin :one
+-- Tables grow many times over within an import, so a plan that scans one, made while it was small, must not be kept.
+-- What it adds to a GIN index is left pending, for ImportMergeIndexes.
+SELECT statement_timestamp()::timestamptz AS now
+FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'off', true) AS jit,
+     set_config('gin_pending_list_limit', '64MB', true) AS pending;
+
+-- name: ImportKnownUsers :many
+SELECT id, clerk_id, email, verified_emails, name, suspended, banned,
+       (clerk_updated_at IS NOT NULL)::boolean AS has_profile, (deleted_at IS NOT NULL)::boolean AS deleted
+FROM lintel.users WHERE clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);
+
+-- name: ImportKnownGrants :many
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, coalesce(res.kind, '')::text AS kind, g.member_name, g.membership_suspended
+FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+WHERE g.user_id = ANY (sqlc.arg(user_ids)::uuid[]) AND g.held;
+
+-- name: ImportKnownOrgs :many
+SELECT * FROM lintel.orgs;
+
+-- name: ImportKnownResources :many
+SELECT res.* FROM (SELECT unnest(sqlc.arg(kinds)::text[]) AS kind, unnest(sqlc.arg(ids)::text[]) AS id) named
+JOIN lintel.resources res ON res.kind = named.kind AND res.id = named.id;
+
+-- name: ImportDeletedResources :many
+SELECT gone.kind, gone.id FROM (SELECT unnest(sqlc.arg(kinds)::text[]) AS kind, unnest(sqlc.arg(ids)::text[]) AS id) named
+JOIN lintel.deleted_resources gone ON gone.kind = named.kind AND gone.id = named.id;

@@ -1,0 +1,22 @@
+-- name: InvitationGet :one
+SELECT sqlc.embed(i), (i.expires_at <= statement_timestamp())::boolean AS expired FROM lintel.invitations i WHERE i.id = @id;
+
+-- name: InvitationListByOrg :many
+SELECT * FROM lintel.invitations
+WHERE org_id = @org_id AND role = ANY (sqlc.arg(roles)::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
+  AND id > sqlc.arg(after)::uuid
+ORDER BY id
+LIMIT sqlc.arg(max_rows)::integer;
+
+-- name: InvitationListByEmail :many
+-- One that was sent before the user's last membership ended can no longer be accepted.
+SELECT i.* FROM lintel.invitations i
+WHERE i.email = ANY (sqlc.arg(emails)::text[]) AND i.status = 'PENDING' AND i.expires_at > statement_timestamp()
+  AND NOT EXISTS (SELECT FROM lintel.memberships m
+                  WHERE m.org_id = i.org_id AND m.user_id = sqlc.arg(user_id)::uuid AND m.ends_at BETWEEN i.created_at AND statement_timestamp())
+  AND i.id > sqlc.arg(after)::uuid
+ORDER BY i.id
+LIMIT sqlc.arg(max_rows)::integer;
+
+-- name: OrgsWithInvitations :many
+SELECT DISTINCT org_id FROM lintel.invitations WHERE status = 'PENDING';

@@ -1,0 +1,25 @@
+-- name: PeopleByClerkID :many
+SELECT * FROM lintel.people WHERE clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);
+
+-- name: PeopleByID :many
+SELECT * FROM lintel.people WHERE id = ANY (sqlc.arg(ids)::uuid[]);
+
+-- name: UserIDsByVerifiedEmail :many
+SELECT id FROM lintel.users WHERE verified_emails @> ARRAY[sqlc.arg(email)::text] ORDER BY id;
+
+-- name: UserList :many
+SELECT u.id
+FROM lintel.listed_users(sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer,
+                         sqlc.narg(pattern)::text, sqlc.narg(role)::text, sqlc.narg(suspended)::boolean) u
+WHERE u.id > sqlc.arg(after)::uuid
+ORDER BY u.id
+LIMIT sqlc.arg(max_rows)::integer;
+
+-- name: UserCount :one
+SELECT count(*)
+FROM lintel.listed_users(sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer,
+                         sqlc.narg(pattern)::text, sqlc.narg(role)::text, sqlc.narg(suspended)::boolean);
+
+-- name: UserSyncStates :many
+SELECT clerk_id, clerk_updated_at, banned, (deleted_at IS NOT NULL)::boolean AS deleted FROM lintel.users
+WHERE clerk_id > sqlc.arg(after)::text ORDER BY clerk_id LIMIT sqlc.arg(max_rows)::integer;

@@ -1,0 +1,15 @@
+-- name: MembershipsBegin :exec
+-- A suspension from an earlier membership stays. The two arrays run in step.
+INSERT INTO lintel.memberships (org_id, user_id)
+SELECT unnest(sqlc.arg(org_ids)::uuid[]), unnest(sqlc.arg(user_ids)::uuid[])
+ON CONFLICT (org_id, user_id) DO UPDATE SET started_at = excluded.started_at, ends_at = NULL, last_role = NULL, name = NULL;
+
+-- name: MembershipEnd :exec
+-- The trigger on grants has set ends_at.
+UPDATE lintel.memberships SET last_role = sqlc.arg(last_role)::text, name = NULL WHERE org_id = @org_id AND user_id = @user_id;
+
+-- name: MembershipSetName :exec
+UPDATE lintel.memberships SET name = @name WHERE org_id = @org_id AND user_id = @user_id;
+
+-- name: MembershipSetSuspended :exec
+UPDATE lintel.memberships SET suspended = @suspended WHERE org_id = @org_id AND user_id = @user_id;
