@@ -36,6 +36,8 @@ type Subtree struct {
 	HighestLevel int
 	// PeerLevel is that of the highest share that anyone but the actor holds at the resource itself.
 	PeerLevel int
+	// GainedLevel is, for a move, that of the highest share that would newly cascade into it, whoever holds it.
+	GainedLevel int
 }
 
 // ownersRank is the rank of the resource's owners, or of the highest share inside it if that is more.
@@ -75,7 +77,7 @@ func (r *Rules) MayDelete(actor *Subject, at Scope, subtree Subtree) error {
 }
 
 // MayMove asks that the actor manage the resource, rank with its owners, may create resources under the new parent,
-// and take nothing for themself by the move. The actor must have their grants along both paths.
+// and unseat nobody by the move. The actor must have their grants along both paths.
 func (r *Rules) MayMove(actor *Subject, at, newParent Scope, subtree Subtree) error {
 	if err := r.mayDispose(actor, at, subtree); err != nil {
 		return err
@@ -89,7 +91,7 @@ func (r *Rules) MayMove(actor *Subject, at, newParent Scope, subtree Subtree) er
 	case slices.Contains(newParent.Path(), at.Key()):
 		return fault.Because(fault.BadInput, fault.Cycle, "A %s cannot move into itself, or into what it contains.", at.Kind())
 	}
-	if err := mayMoveOut(actor.AfterExpiry(), at, newParent); err != nil {
+	if err := r.mayTakeOut(actor, at, newParent); err != nil {
 		return err
 	}
 	moved := newParent.Child(at.Key(), at.Kind(), at.Resource.ID)
@@ -97,24 +99,34 @@ func (r *Rules) MayMove(actor *Subject, at, newParent Scope, subtree Subtree) er
 		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role at this %s expires, so you cannot move it to where you would inherit another.", at.Kind())
 	}
 	peer := someoneAt(at, subtree.PeerLevel)
-	if !actor.Outranks(peer, policy.RolesManage, at) && actor.Outranks(peer, policy.RolesManage, moved) {
-		return fault.Because(fault.Forbidden, fault.Ceiling, "This %s has another owner, so you cannot move it to where you would outrank them.", at.Kind())
+	if subtree.GainedLevel >= subtree.PeerLevel && !actor.Outranks(peer, policy.RolesManage, at) {
+		return fault.Because(fault.Forbidden, fault.Ceiling, "This %s has another owner, so you cannot move it to where someone would outrank them.", at.Kind())
 	}
 	return nil
 }
 
-// mayMoveOut asks for a right at the old parent, whose people lose the resource.
-func mayMoveOut(actor *Subject, at, newParent Scope) error {
+// mayTakeOut asks for a standing right in what the resource leaves, whose people lose it. That is its parent and,
+// since a right there may be only that of its creator, the topmost of the ancestors that it leaves.
+func (r *Rules) mayTakeOut(actor *Subject, at, newParent Scope) error {
 	ancestors := at.Path()[:len(at.Path())-1]
-	if len(ancestors) == 0 {
+	topmost := slices.IndexFunc(ancestors, func(key uuid.UUID) bool { return !slices.Contains(newParent.Path(), key) })
+	if topmost < 0 {
 		return nil
 	}
-	oldParent := Scope{Org: at.Org, Resource: &Resource{Key: ancestors[len(ancestors)-1], Path: ancestors}}
-	staysInside := slices.Contains(newParent.Path(), oldParent.Key())
-	if staysInside || actor.Can(policy.ResourcesCreate, oldParent) || actor.Can(policy.RolesManage, oldParent) {
+	standing := actor.AfterExpiry()
+	hasRightAt := func(depth int) bool {
+		ancestor := Scope{Org: at.Org, Resource: &Resource{Key: ancestors[depth], Path: ancestors[:depth+1]}}
+		return standing.Can(policy.ResourcesCreate, ancestor) || standing.Can(policy.RolesManage, ancestor)
+	}
+	if hasRightAt(len(ancestors)-1) && (hasRightAt(topmost) || len(r.CascadingShareRoles()) == 0) {
 		return nil
 	}
-	return fault.Because(fault.Forbidden, fault.Ceiling, "To move this %s out, you need a standing role that can create or share where it is now.", at.Kind())
+	return fault.Because(fault.Forbidden, fault.Ceiling, "To move this %s out, you need a standing role that can create or share in what it leaves.", at.Kind())
+}
+
+// CascadingShareRoles lists the resource roles that apply below where they are held.
+func (r *Rules) CascadingShareRoles() []*policy.Role {
+	return r.ExtentOf(&Subject{}, func(*policy.Role) bool { return true }, false).Cascading
 }
 
 // inheritsMore reports whether the move brings the actor a higher role at the resource than their standing ones there.

@@ -109,13 +109,13 @@ func managesInvitation(c *rights.Caller, row read.Invitation) bool {
 // A closer closes an open invitation, and returns it.
 type closer func(*ledger.Tx, read.Invitation) (read.Invitation, error)
 
-// answerAsInvitee first asks Clerk which addresses the caller has now, since the webhook that took one away may have been lost.
+// answerAsInvitee first asks Clerk which addresses the caller has now, since a webhook about one may be late or lost.
 func (s InvitationService) answerAsInvitee(ctx context.Context, id string, work closer) (*Invitation, error) {
 	found, err := findInvitation(ctx, s.Caller, id)
 	if err != nil {
 		return nil, err
 	}
-	if isInvitee(s.Caller, found.Invitation) && requireOpen(found) == nil {
+	if requireOpen(found) == nil {
 		if err := s.dir.Provisioner.Refresh(ctx, s.request.ID, s.ClerkID); err != nil {
 			return nil, err
 		}

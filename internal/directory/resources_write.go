@@ -4,9 +4,12 @@ import (
 	"context"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 )
@@ -78,6 +81,10 @@ func (s ResourceService) Move(ctx context.Context, args MoveResourceInput) (move
 		}
 		subtree, depth, err := readSubtree(ctx, tx)
 		if err != nil {
+			return err
+		}
+		gained := lists.Filter(parent.Scope.Path(), func(key uuid.UUID) bool { return !slices.Contains(at.Path(), key) })
+		if subtree.GainedLevel, err = tx.Queries.HighestShareLevel(ctx, gained, policy.Keys(tx.Rules.CascadingShareRoles())); err != nil {
 			return err
 		}
 		onBothPaths, err := tx.WithShares(ctx, slices.Concat(at.Path(), parent.Scope.Path()), tx.Actor.Subject)

@@ -15,7 +15,7 @@ import (
 //
 // Rights in an org come from the platform and from that org, so a write there shares the platform's lock and
 // holds the org's. A write to the platform holds the platform's lock alone, and so waits for every other.
-// No write takes two orgs' locks, so they cannot deadlock.
+// No write takes two orgs' locks, so these cannot deadlock.
 type Lock struct {
 	kind lockKind
 	org  uuid.UUID

@@ -48,23 +48,31 @@ func (t *Tx) leave(ctx context.Context, c Change) error {
 	if err := t.clearMemberships(ctx, memberOf(c)); err != nil {
 		return err
 	}
+	return t.recordLeaving(ctx, c)
+}
+
+func (t *Tx) recordLeaving(ctx context.Context, c Change) error {
 	if err := t.queued.MembershipEnd(ctx, authz.HighestKey(c.Before), c.Scope.Org, c.Target.ID); err != nil {
 		return err
 	}
 	return t.record(ctx, c.event(c.Target.ID))
 }
 
-// clearMemberships takes each user's grants in the org and at its resources,
-// and closes their invitations to it, which would otherwise be a way back in.
+// clearMemberships takes each user's grants in the org and at its resources, and their invitations to it.
 func (t *Tx) clearMemberships(ctx context.Context, m members) error {
+	if err := t.revokeInvitations(ctx, m); err != nil {
+		return err
+	}
+	return t.queued.GrantsDeleteInOrgs(ctx, m.orgs, m.users)
+}
+
+// revokeInvitations closes each user's invitations to the org, which would otherwise be a way back in.
+func (t *Tx) revokeInvitations(ctx context.Context, m members) error {
 	revoked, err := t.now.InvitationsRevokeForUsers(ctx, m.orgs, m.users)
 	if err != nil {
 		return err
 	}
-	if err := t.recordRevoked(ctx, revoked); err != nil {
-		return err
-	}
-	return t.queued.GrantsDeleteInOrgs(ctx, m.orgs, m.users)
+	return t.recordRevoked(ctx, revoked)
 }
 
 // withKeptShares adds a member's keep_one shares in the org, which count only while the membership is active and has no end.

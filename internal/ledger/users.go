@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -71,14 +72,8 @@ func (t *Tx) DeleteUser(ctx context.Context, clerkID string) error {
 	if err != nil || known.DeletedAt != nil {
 		return err
 	}
-	changes, err := t.takingAllGrants(ctx, known.ID)
-	if err != nil {
+	if err := t.takeAllGrants(ctx, known.ID); err != nil {
 		return err
-	}
-	for _, c := range changes {
-		if err := t.writeChange(ctx, c); err != nil {
-			return err
-		}
 	}
 	if err := t.queued.UserErase(ctx, known.ID); err != nil {
 		return err
@@ -86,30 +81,41 @@ func (t *Tx) DeleteUser(ctx context.Context, clerkID string) error {
 	return t.queued.UserEraseTraces(ctx, &known.ID, append(known.VerifiedEmails, input.FoldEmail(null.OrZero(known.Email))))
 }
 
-func (t *Tx) takingAllGrants(ctx context.Context, id uuid.UUID) ([]Change, error) {
+// takeAllGrants records an event for each scope, and deletes with one statement, since a user may be in thousands of orgs.
+func (t *Tx) takeAllGrants(ctx context.Context, id uuid.UUID) error {
 	user, err := t.UserByID(ctx, id)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	// Grants at an org's resources end with the membership, which leaves those at resources in no org.
 	rows, err := t.Queries.ResourcesSharedOutsideOrgs(ctx, id)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	resources := lists.Map(rows, rights.ScopeOf)
 	subjects, err := t.WithShares(ctx, lists.Map(resources, authz.Scope.Key), user.Subject)
 	if err != nil {
-		return nil, err
+		return err
+	}
+	orgs := user.Subject.Orgs()
+	if err := t.revokeInvitations(ctx, members{orgs: orgs, users: slices.Repeat([]uuid.UUID{id}, len(orgs))}); err != nil {
+		return err
+	}
+	if err := t.queued.GrantsDeleteAll(ctx, id); err != nil {
+		return err
 	}
 	const reason = "The user was deleted."
-	var changes []Change
-	for _, org := range user.Subject.Orgs() {
-		changes = append(changes, Change{Change: authz.ClearRoles(user.Subject, authz.InOrg(org)), Action: MemberRemoved, Reason: reason})
+	for _, org := range orgs {
+		if err := t.recordLeaving(ctx, Change{Change: authz.ClearRoles(user.Subject, authz.InOrg(org)), Action: MemberRemoved, Reason: reason}); err != nil {
+			return err
+		}
 	}
 	for _, at := range resources {
-		changes = append(changes, Change{Change: authz.ClearRoles(subjects[id], at), Action: RoleRevoked, Reason: reason})
+		if err := t.record(ctx, Change{Change: authz.ClearRoles(subjects[id], at), Action: RoleRevoked, Reason: reason}.event(id)); err != nil {
+			return err
+		}
 	}
-	return append(changes, Change{Change: authz.ClearRoles(user.Subject, authz.Platform), Action: UserDeleted}), nil
+	return t.record(ctx, Change{Change: authz.ClearRoles(user.Subject, authz.Platform), Action: UserDeleted}.event(id))
 }
 
 // SetActiveOrg saves the actor's choice of org, or clears it with NoOrg.

@@ -13,6 +13,7 @@ import (
 const begin = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '30s'`
 
 // Tx is a transaction, and a Conn. Its statements run in the order in which they were given, queued or not.
+// Only QueueJobs, which depends on none of them, goes ahead.
 type Tx struct {
 	direct conn
 	queued *pgx.Batch

@@ -26,6 +26,18 @@ func (q *Queries) DeletedResource(ctx context.Context, kind string, iD string) (
 	return i, err
 }
 
+const highestShareLevel = `-- name: HighestShareLevel :one
+SELECT coalesce(max(r.level), 0)::integer FROM lintel.grant_states g JOIN lintel.roles r ON r.key = g.role
+WHERE g.scope_key = ANY ($1::uuid[]) AND g.role = ANY ($2::text[]) AND g.held
+`
+
+func (q *Queries) HighestShareLevel(ctx context.Context, keys []uuid.UUID, roles []string) (int, error) {
+	row := q.db.QueryRow(ctx, highestShareLevel, keys, roles)
+	var column_1 int
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const resourceGet = `-- name: ResourceGet :one
 SELECT key, kind, id, org_id, path FROM lintel.resources WHERE kind = $1 AND id = $2
 `

@@ -29,3 +29,7 @@ WHERE g.user_id = @user_id AND g.org_id IS NULL;
 
 -- name: DeletedResource :one
 SELECT * FROM lintel.deleted_resources WHERE kind = @kind AND id = @id;
+
+-- name: HighestShareLevel :one
+SELECT coalesce(max(r.level), 0)::integer FROM lintel.grant_states g JOIN lintel.roles r ON r.key = g.role
+WHERE g.scope_key = ANY (sqlc.arg(keys)::uuid[]) AND g.role = ANY (sqlc.arg(roles)::text[]) AND g.held;

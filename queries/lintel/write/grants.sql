@@ -12,6 +12,9 @@ DELETE FROM lintel.grants g
 USING (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(user_ids)::uuid[]) AS user_id) member
 WHERE g.user_id = member.user_id AND g.org_id = member.org_id;
 
+-- name: GrantsDeleteAll :exec
+DELETE FROM lintel.grants WHERE user_id = @user_id;
+
 -- name: GrantsDeleteEnded :exec
 -- Those that expired, and the shares of a membership that did.
 DELETE FROM lintel.grants g

@@ -51,8 +51,6 @@ WHERE id = @id;
 -- An invitation stays if someone else has since verified its address, as one who signs up again has.
 WITH names AS (
     DELETE FROM lintel.audit_names WHERE audit_names.user_id = @id
-), lapsed_grants AS (
-    DELETE FROM lintel.grants WHERE grants.user_id = @id
 ), former_memberships AS (
     UPDATE lintel.memberships SET name = NULL, suspended = false WHERE memberships.user_id = @id
 )

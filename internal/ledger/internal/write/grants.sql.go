@@ -35,6 +35,15 @@ func (q *Queries) GrantUpsert(ctx context.Context, arg GrantUpsertParams) error 
 	return err
 }
 
+const grantsDeleteAll = `-- name: GrantsDeleteAll :exec
+DELETE FROM lintel.grants WHERE user_id = $1
+`
+
+func (q *Queries) GrantsDeleteAll(ctx context.Context, userID uuid.UUID) error {
+	_, err := q.db.Exec(ctx, grantsDeleteAll, userID)
+	return err
+}
+
 const grantsDeleteEnded = `-- name: GrantsDeleteEnded :exec
 DELETE FROM lintel.grants g
 WHERE NOT EXISTS (SELECT FROM lintel.grant_states live

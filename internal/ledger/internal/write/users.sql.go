@@ -40,8 +40,6 @@ func (q *Queries) UserErase(ctx context.Context, id uuid.UUID) error {
 const userEraseTraces = `-- name: UserEraseTraces :exec
 WITH names AS (
     DELETE FROM lintel.audit_names WHERE audit_names.user_id = $1
-), lapsed_grants AS (
-    DELETE FROM lintel.grants WHERE grants.user_id = $1
 ), former_memberships AS (
     UPDATE lintel.memberships SET name = NULL, suspended = false WHERE memberships.user_id = $1
 )

@@ -4,12 +4,12 @@
 -- to write is kept by triggers. The next migration fills the new columns, which takes longer but holds up no read.
 
 -- Writes wait at the platform's lock. The tables are taken only when they come free at once, because waiting for one
--- would hold up every read behind it, or deadlock with a read that has another.
-SELECT pg_advisory_xact_lock(1280201777, 0);
+-- would hold up every read behind it, or deadlock with a read that has another. Between tries, writes go on too.
 -- +goose StatementBegin
 DO $$ BEGIN
     LOOP
         BEGIN
+            PERFORM pg_advisory_xact_lock(1280201777, 0);
             SET LOCAL lock_timeout = '100ms';
             LOCK lintel.users, lintel.memberships, lintel.orgs;
             LOCK lintel.roles, lintel.grants, lintel.resources, lintel.audit_events IN SHARE ROW EXCLUSIVE MODE;
@@ -118,7 +118,8 @@ CREATE FUNCTION lintel.restore_membership(ending lintel.audit_events) RETURNS vo
         ORDER BY seq DESC LIMIT 1
     )
     INSERT INTO lintel.memberships (org_id, user_id, suspended, started_at, ends_at, last_role)
-    SELECT o.id, ending.target_id, EXISTS (SELECT FROM status WHERE action = 'member.suspended'),
+    SELECT o.id, ending.target_id,
+           EXISTS (SELECT FROM status, lintel.users u WHERE action = 'member.suspended' AND u.id = ending.target_id AND u.deleted_at IS NULL),
            coalesce((SELECT at FROM joined), ending.at), ending.at, (SELECT key FROM lintel.roles WHERE key = ending.previous_role)
     FROM lintel.orgs o
     WHERE o.id = ending.org_id AND NOT EXISTS (SELECT FROM lintel.memberships m WHERE m.org_id = o.id AND m.user_id = ending.target_id)

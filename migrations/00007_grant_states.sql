@@ -47,12 +47,12 @@ WITH shared AS (
 UPDATE lintel.users u SET verified_emails = ARRAY(SELECT a FROM unnest(u.verified_emails) a WHERE a <> ALL (stale.addresses))
 FROM stale WHERE u.id = stale.id;
 
--- Few memberships have anything to say, so a request learns that from an index that stays in memory.
+-- Few current memberships have anything to say, so a request learns that from a smaller index.
 CREATE INDEX memberships_noted ON lintel.memberships (user_id, org_id) WHERE suspended OR name IS NOT NULL OR ends_at IS NOT NULL;
 CREATE INDEX users_with_claim_roles ON lintel.users (id) WHERE claim_roles IS NOT NULL;
 CREATE INDEX orgs_created_by ON lintel.orgs (created_by) WHERE created_by IS NOT NULL;
 
--- Every grant that has not expired, whether it is in force, and why not. All that reads grants reads this.
+-- Every grant that has not expired, whether it is in force, and why not. Whatever decides on grants, or shows them, reads this.
 --
 --   held      It shows in lists, and counts in its holder's rank as a target.
 --   in_force  It gives its rights too. authz.Subject says the same in Go, of the grants that are held.
@@ -121,7 +121,7 @@ END $$;
 CREATE OR REPLACE FUNCTION lintel.visible_members(org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer)
 RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
     SELECT m.* FROM lintel.memberships m, lintel.rank_in(m.org_id, m.user_id) theirs
-    WHERE m.org_id = org AND m.kind = 'member' AND theirs.in_org IS NOT NULL
+    WHERE m.org_id = org AND m.kind = 'member' AND (m.ends_at <= statement_timestamp()) IS NOT TRUE AND theirs.in_org IS NOT NULL
       AND (m.user_id = viewer
            OR theirs.on_platform <= platform_level
            OR (theirs.from_platform, theirs.in_org) <= (rank_platform, rank_org))
