@@ -142,7 +142,7 @@ func (f *fitCheck) lastKeepers(ctx context.Context) error {
 		}
 	}
 	for _, lost := range slices.Sorted(maps.Keys(scopes)) {
-		f.misfit("keep_one: it leaves no active %s, in %d that had one. Move the holders to a keep_one role, or give someone else one first", lost, scopes[lost])
+		f.misfit("keep_one: it leaves no active %s, in %d that had one. Move the holders to a keep_one role, or first apply a policy in which it is not keep_one", lost, scopes[lost])
 	}
 	return nil
 }
@@ -150,20 +150,18 @@ func (f *fitCheck) lastKeepers(ctx context.Context) error {
 // losesLastKeeper compares one role's keepers at a scope with all those that the scope is left with.
 // For a keep_one role that is dropped or retired, any keep_one role of the new policy may take its place.
 func (f *fitCheck) losesLastKeeper(before read.KeeperCountsRow, after []read.KeeperCountsRow) bool {
-	var successors []*policy.Role
-	if role := f.role(before.Role); role != nil && !role.Retired {
-		successors = []*policy.Role{role}
-	} else if before.KeepOne {
-		successors = f.Rules.Givable(before.Kind)
-	}
+	role := f.role(before.Role)
+	gone := role == nil || role.Retired
 	var left authz.Headcount
 	for _, row := range after {
-		if row.KeepOne && slices.Contains(successors, f.role(row.Role)) {
+		if row.KeepOne && (gone || row.Role == before.Role) {
 			left.Keepers += row.Keepers
 		}
 	}
-	had := authz.Headcount{Kind: before.Kind, Keepers: before.Keepers}
-	return slices.ContainsFunc(successors, func(role *policy.Role) bool { return authz.LosesLastKeeper(role, had, left) })
+	if gone {
+		return before.KeepOne && left.Keepers == 0
+	}
+	return authz.LosesLastKeeper(role, authz.Headcount{Kind: before.Kind, Keepers: before.Keepers}, left)
 }
 
 func (f *fitCheck) resources(ctx context.Context) error {
