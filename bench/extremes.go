@@ -51,30 +51,14 @@ func extremes(ctx context.Context, r *rig) error {
 	return changeRoles(ctx, r, lintel, members)
 }
 
-// changeRoles has owners promote a member and demote them again, which leaves the grants as they were.
-// No two connections work in one org, and no owner comes near the limit on mutations.
 func changeRoles(ctx context.Context, r *rig, lintel *server, members []member) error {
-	const (
-		orgs     = 30 * connections
-		mutation = `mutation($input: ChangeRoleInput!) { changeRole(input: $input) { previousRole role } }`
-	)
-	tokens, err := r.clerk.tokens(each(members[:orgs], func(m member) string { return m.ClerkID })...)
+	requests, err := r.roleChanges(members)
 	if err != nil {
 		return err
 	}
-	var requests []request
-	for i, target := range members[small-1000:][:orgs] { // the last member of each org, in the order of the owners
-		for _, change := range [][2]string{{"ORG_MEMBER", "MANAGER"}, {"MANAGER", "ORG_MEMBER"}} {
-			requests = append(requests, graphQL(tokens[i], mutation, object{"input": object{"userId": target.ID, "orgId": target.OrgID, "role": change[1]}},
-				fmt.Sprintf(`{"previousRole":%q,"role":%q}`, change[0], change[1])))
-		}
-	}
 	var all series
 	for range r.Rounds {
-		t, err := drive(ctx, overHTTP(lintel, requests), connections, func(connection, step int) (int, bool) {
-			share := len(requests) / connections
-			return connection*share + step, step < share
-		})
+		t, err := drive(ctx, overHTTP(lintel, requests), connections, inRuns(len(requests)))
 		if err != nil {
 			return err
 		}
@@ -83,4 +67,25 @@ func changeRoles(ctx context.Context, r *rig, lintel *server, members []member) 
 	heading("Write", "A second", "p99, ms")
 	row("`changeRole`", median(all.perSecond()), median(all.p99()))
 	return nil
+}
+
+// roleChanges has owners promote a member and demote them again, which leaves the grants as they were.
+// Under inRuns, no two connections work in one org, and no owner comes near the limit on mutations.
+func (r *rig) roleChanges(members []member) ([]request, error) {
+	const (
+		orgs     = 30 * connections
+		mutation = `mutation($input: ChangeRoleInput!) { changeRole(input: $input) { previousRole role } }`
+	)
+	tokens, err := r.clerk.tokens(each(members[:orgs], func(m member) string { return m.ClerkID })...)
+	if err != nil {
+		return nil, err
+	}
+	var requests []request
+	for i, target := range members[small-1000:][:orgs] { // the last member of each org, in the order of the owners
+		for _, change := range [][2]string{{"ORG_MEMBER", "MANAGER"}, {"MANAGER", "ORG_MEMBER"}} {
+			requests = append(requests, graphQL(tokens[i], mutation, object{"input": object{"userId": target.ID, "orgId": target.OrgID, "role": change[1]}},
+				fmt.Sprintf(`{"previousRole":%q,"role":%q}`, change[0], change[1])))
+		}
+	}
+	return requests, nil
 }

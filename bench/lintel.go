@@ -40,11 +40,16 @@ func (r *rig) lintel(ctx context.Context, users int) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
+	return r.serve(ctx, fmt.Sprint("lintel-", users), program, url)
+}
+
+// serve starts a build of Lintel on a database.
+func (r *rig) serve(ctx context.Context, name, program, url string) (*server, error) {
 	addr, err := freeAddr(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return r.start(ctx, fmt.Sprint("lintel-", users), addr, program, "serve", "--addr", addr, "--database-url", url,
+	return r.start(ctx, name, addr, program, "serve", "--addr", addr, "--database-url", url,
 		"--secret", rand.Text()+rand.Text(), "--api-keys", r.apiKey, "--clerk-issuer", devenv.IssuerName, "--clerk-jwt-key="+r.clerk.publicKey)
 }
 
@@ -55,15 +60,20 @@ func (r *rig) seeded(ctx context.Context, users int) (string, error) {
 		if err != nil {
 			return err
 		}
-		if err := runToEnd(ctx, program, "policy", "apply", "default", "--database-url", url); err != nil {
-			return err
-		}
-		if _, err := conn.Exec(ctx, "SELECT set_config('bench.users', $1, false)", fmt.Sprint(users)); err != nil {
-			return err
-		}
-		_, err = conn.Exec(ctx, seedSQL)
-		return err
+		return seed(ctx, conn, url, program, seedSQL, users)
 	})
+}
+
+// seed has a build of Lintel make its tables, and fills them with that build's seed.sql.
+func seed(ctx context.Context, conn *pgx.Conn, url, program, script string, users int) error {
+	if err := runToEnd(ctx, program, "policy", "apply", "default", "--database-url", url); err != nil {
+		return err
+	}
+	if _, err := conn.Exec(ctx, "SELECT set_config('bench.users', $1, false)", fmt.Sprint(users)); err != nil {
+		return err
+	}
+	_, err := conn.Exec(ctx, script)
+	return err
 }
 
 // database returns a database's URL, and fills it first unless an earlier run did. It gets its name only once it is full.
@@ -116,6 +126,10 @@ func (r *rig) members(ctx context.Context, users, skip int) ([]member, error) {
 	if err != nil {
 		return nil, err
 	}
+	return membersIn(ctx, url, skip)
+}
+
+func membersIn(ctx context.Context, url string, skip int) ([]member, error) {
 	conn, err := pgx.Connect(ctx, url)
 	if err != nil {
 		return nil, err

@@ -22,10 +22,10 @@ type options struct {
 	Keep   string        `type:"path" placeholder:"DIR" help:"Keep the databases, tokens and logs here, and use those already there."`
 }
 
-const everyPart = "checks,viewer,decisions,lists,extremes"
+const everyPart = "checks,viewer,decisions,lists,extremes,release"
 
 var parts = map[string]func(context.Context, *rig) error{
-	"checks": checks, "viewer": viewer, "decisions": decisions, "lists": lists, "extremes": extremes,
+	"checks": checks, "viewer": viewer, "decisions": decisions, "lists": lists, "extremes": extremes, "release": release,
 }
 
 // Validate is called by kong.

@@ -24,16 +24,27 @@ func onceEach(first, end int) script {
 	}
 }
 
+// inRuns gives each connection an equal run of the questions, to ask in order.
+func inRuns(questions int) script {
+	share := questions / connections
+	return func(connection, step int) (int, bool) { return connection*share + step, step < share }
+}
+
 // series has one system's turn in each round.
 type series []turn
 
-// inTurn gives each system a turn in each round, so that a change in the machine's speed falls on all alike.
-// A first round warms them up, and is not counted.
+// inTurn has the systems take turns of a length, at questions chosen at random.
 func (r *rig) inTurn(ctx context.Context, width, questions int, length time.Duration, systems ...connector) ([]series, error) {
+	return r.takeTurns(ctx, width, func() script { return atRandom(questions, length) }, systems)
+}
+
+// takeTurns gives each system a turn in each round, so that a change in the machine's speed falls on all alike.
+// A first round warms them up, and is not counted.
+func (r *rig) takeTurns(ctx context.Context, width int, newScript func() script, systems []connector) ([]series, error) {
 	all := make([]series, len(systems))
 	for round := range 1 + r.Rounds {
 		for i, system := range systems {
-			t, err := drive(ctx, system, width, atRandom(questions, length))
+			t, err := drive(ctx, system, width, newScript())
 			if err != nil {
 				return nil, err
 			}
