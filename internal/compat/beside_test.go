@@ -24,7 +24,7 @@ func TestBothBuildsWriteAndSeeEachOthersWrites(t *testing.T) {
 			d := deploy(t)
 			var u rollingUpgrade
 			u.early = d.serve(released)
-			olga := d.seedOwner("Olga")
+			olga := d.seedOwner()
 			// This leaves the release's connections with statements that were prepared for the old tables.
 			tellStories(d, olga, "Before")
 

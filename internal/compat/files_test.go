@@ -86,7 +86,7 @@ func TestReleasedPresetsMeanWhatTheyMeant(t *testing.T) {
 			d := deploy(t)
 			setting := "LINTEL_POLICY=" + file
 			d.serve(released, setting)
-			owner := d.seedOwner("Olga")
+			owner := d.seedOwner()
 			const query = `{ roles { key label level scopes permissions inherits cascades retired }
 				viewer { platformRole permissions availableRoles home nav { label href children { label href } } } }`
 			before := d.by(owner).Do(query).OK()

@@ -30,7 +30,7 @@ func writeHistory(t *testing.T) *history {
 	t.Helper()
 	h := &history{deployment: deploy(t)}
 	h.serve(released, "LINTEL_POLICY="+policyWith(t, "INTERN: {scope: org, level: 1, permissions: [reports.read]}"))
-	h.olga = h.seedOwner("Olga")
+	h.olga = h.seedOwner()
 	h.people = append(h.people, h.olga)
 	h.ann = h.person("Ann")
 	h.gus = h.person("Gus")

@@ -33,7 +33,7 @@ func leftByTheRelease(t *testing.T, story func(d *deployment, switchOver func())
 
 func TestAnIDThatTheReleaseDeletedCannotBeTakenOver(t *testing.T) {
 	leftByTheRelease(t, func(d *deployment, switchOver func()) {
-		olga, ann, mal := d.seedOwner("Olga"), d.signUp("Ann"), d.signUp("Mal")
+		olga, ann, mal := d.seedOwner(), d.signUp("Ann"), d.signUp("Mal")
 		acme, gone, own := d.createOrg(ann, "Acme"), d.createOrg(ann, "Gone"), d.createOrg(mal, "Own")
 		moe := d.newMember(ann, "Moe", "ORG_MEMBER", acme)
 		plans := d.createFolder(ann, "plans", acme)
@@ -59,7 +59,7 @@ func TestAnIDThatTheReleaseDeletedCannotBeTakenOver(t *testing.T) {
 
 func TestAnInvitationThatTheReleaseLeftOpenBringsNoFormerMemberBack(t *testing.T) {
 	leftByTheRelease(t, func(d *deployment, switchOver func()) {
-		olga, ann, cy, di := d.seedOwner("Olga"), d.signUp("Ann"), d.signUp("Cy"), d.signUp("Di")
+		olga, ann, cy, di := d.seedOwner(), d.signUp("Ann"), d.signUp("Cy"), d.signUp("Di")
 		acme := d.createOrg(ann, "Acme")
 		toCy := d.invite(ann, cy.Email, "ORG_ADMIN", acme)
 		toDi := d.invite(ann, di.Email, "ORG_ADMIN", acme)
@@ -81,7 +81,7 @@ func TestAnInvitationThatTheReleaseLeftOpenBringsNoFormerMemberBack(t *testing.T
 
 func TestTheLogKeepsTheEventsOfSomeoneWhoLeftUnderTheRelease(t *testing.T) {
 	leftByTheRelease(t, func(d *deployment, switchOver func()) {
-		olga, ann := d.seedOwner("Olga"), d.signUp("Ann")
+		olga, ann := d.seedOwner(), d.signUp("Ann")
 		acme := d.createOrg(ann, "Acme")
 		plans := d.createFolder(ann, "plans", acme)
 		arne := d.newMember(ann, "Arne", "ORG_ADMIN", acme)
@@ -105,7 +105,7 @@ func TestTheLogKeepsTheEventsOfSomeoneWhoLeftUnderTheRelease(t *testing.T) {
 
 func TestASuspensionOutlivesAMembershipThatEndedUnderTheRelease(t *testing.T) {
 	leftByTheRelease(t, func(d *deployment, switchOver func()) {
-		olga, ann := d.seedOwner("Olga"), d.signUp("Ann")
+		olga, ann := d.seedOwner(), d.signUp("Ann")
 		acme := d.createOrg(ann, "Acme")
 		mia := d.newMember(ann, "Mia", "MANAGER", acme)
 

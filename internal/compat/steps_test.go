@@ -62,18 +62,18 @@ func (d *deployment) idAt(result *Result, path string) uuid.UUID {
 	return id
 }
 
-// seedOwner signs someone up as the platform's owner.
-func (d *deployment) seedOwner(name string) *Person {
+// seedOwner signs Olga up as the platform's owner.
+func (d *deployment) seedOwner() *Person {
 	d.t.Helper()
-	owner := d.signUp(name)
+	owner := d.signUp("Olga")
 	d.operate("seed-owner", "--email", owner.Email)
 	return owner
 }
 
 // operate runs a command with the build whose turn it is.
-func (d *deployment) operate(args ...string) string {
+func (d *deployment) operate(args ...string) {
 	d.t.Helper()
-	return d.run(d.nextWriter().build, args...)
+	d.run(d.nextWriter().build, args...)
 }
 
 func (d *deployment) createOrg(owner *Person, name string) (org Place) {

@@ -23,7 +23,7 @@ func TestADatabaseThatTheReleaseLeftWithNoOwnerStarts(t *testing.T) {
 	t.Parallel()
 	d := deploy(t)
 	d.serve(released)
-	olga, ann := d.seedOwner("Olga"), d.signUp("Ann")
+	olga, ann := d.seedOwner(), d.signUp("Ann")
 	acme := d.createOrg(ann, "Acme")
 	bob := d.newMember(ann, "Bob", "ORG_MEMBER", acme)
 	policy := released.path(t, defaultPreset)

@@ -37,9 +37,9 @@ func tellStories(d *deployment, olga *Person, telling string) {
 }
 
 // colleague is a new member who may view the plans.
-func (s *story) colleague(name, role string) *Person {
+func (s *story) colleague(name string) *Person {
 	s.t.Helper()
-	p := s.newMember(s.ann, name+s.tag, role, s.org)
+	p := s.newMember(s.ann, name+s.tag, "ORG_MEMBER", s.org)
 	s.changeRole(s.ann, p, "FOLDER_VIEW", s.plans)
 	s.reads(p, s.plans, true)
 	return p
@@ -59,7 +59,7 @@ func (s *story) members(field string, want ...string) {
 }
 
 func (s *story) joinLeaveAndRejoin() {
-	bob := s.colleague("Bob", "ORG_MEMBER")
+	bob := s.colleague("Bob")
 	s.members("role", "ORG_OWNER", "ORG_MEMBER")
 	s.changeRole(s.ann, bob, "MANAGER", s.org)
 	s.holds(bob, s.org, "MANAGER")
@@ -125,7 +125,7 @@ func (s *story) timedMembership() {
 }
 
 func (s *story) suspendAndRename() {
-	sam := s.colleague("Sam", "ORG_MEMBER")
+	sam := s.colleague("Sam")
 	s.setStatus(s.ann, sam, "SUSPENDED", s.org)
 	s.members("status", "ACTIVE", "SUSPENDED")
 	s.reads(sam, s.plans, false)
@@ -172,7 +172,7 @@ func (s *story) answerInvitations() {
 }
 
 func (s *story) moveAndDeleteFolders() {
-	bob := s.colleague("Bob", "ORG_MEMBER")
+	bob := s.colleague("Bob")
 	drafts := s.createFolder(s.ann, folder("drafts"+s.tag), s.org)
 	q1 := s.createFolder(s.ann, folder("q1"+s.tag), drafts)
 	s.reads(bob, q1, false)
@@ -190,7 +190,7 @@ func (s *story) moveAndDeleteFolders() {
 }
 
 func (s *story) handOverAndDeleteOrg() {
-	bob := s.colleague("Bob", "ORG_MEMBER")
+	bob := s.colleague("Bob")
 	s.write(s.ann, `updateOrg(input: {orgId: %q, name: "Renamed"}) { id }`, s.org)
 	s.sees(bob, `{ viewer { activeOrg { name } } }`, "viewer.activeOrg.name", "Renamed")
 	s.onEachReplica(s.ann, func(ann *Person) {
@@ -213,7 +213,7 @@ func (s *story) followClerk() {
 	s.webhook("user.created", devenv.UserJSON(created))
 	s.sees(s.olga, fmt.Sprintf(`{ users(search: %q) { totalCount } }`, created.Email), "users.totalCount", 1)
 
-	ben := s.colleague("Ben", "ORG_MEMBER")
+	ben := s.colleague("Ben")
 	s.setBanned(ben, true)
 	s.reads(ben, s.plans, false)
 	s.setBanned(ben, false)
@@ -235,7 +235,7 @@ func (s *story) followClerk() {
 func (s *story) importAndApply() {
 	s.operate("policy", "apply", policyWith(s.t, "INTERN: {scope: org, level: 1, cascades: true, permissions: [files.read]}"))
 	imo := s.Newcomer(profileOf("Imo" + s.tag))
-	pat := s.colleague("Pat", "ORG_MEMBER")
+	pat := s.colleague("Pat")
 	s.leave(pat, s.org)
 	imported := folder("imported" + s.tag)
 	s.operate("import", fileWith(s.t, "people.csv", strings.Join([]string{
