@@ -139,26 +139,46 @@ func TestASuspensionOutlivesAMembershipThatEndedUnderTheRelease(t *testing.T) {
 	})
 }
 
+// movedAddress is an invitation to an address that has passed from one person to another.
+type movedAddress struct {
+	invitation     string
+	former, holder *Person
+}
+
+// moveAnAddress loses the webhook about the former holder, so that the release stores the address for both.
+func (d *deployment) moveAnAddress() movedAddress {
+	ann, former, holder := d.signUp("Ann"), d.signUp("Fay"), d.signUp("Hal")
+	address := former.Email
+	d.editInClerk(former, func(p *clerk.Profile) {
+		p.Email = "elsewhere@example.com"
+		p.VerifiedEmails = []string{p.Email}
+	})
+	moved := d.editInClerk(holder, func(p *clerk.Profile) { p.VerifiedEmails = append(p.VerifiedEmails, address) })
+	d.webhook("user.updated", devenv.UserJSON(moved))
+	invitation := d.invite(ann, address, "ORG_ADMIN", d.createOrg(ann, "Acme"))
+	return movedAddress{invitation: invitation, former: former, holder: holder}
+}
+
 func TestAnAddressThatTheReleaseLeftWithTwoPeopleIsItsNewHolders(t *testing.T) {
 	leftByTheRelease(t, func(d *deployment, switchOver func()) {
-		ann, former, holder := d.signUp("Ann"), d.signUp("Fay"), d.signUp("Hal")
-		acme := d.createOrg(ann, "Acme")
-		address := former.Email
-		// The webhook about the former holder is lost.
-		d.editInClerk(former, func(p *clerk.Profile) {
-			p.Email = "elsewhere@example.com"
-			p.VerifiedEmails = []string{p.Email}
-		})
-		moved := d.editInClerk(holder, func(p *clerk.Profile) { p.VerifiedEmails = append(p.VerifiedEmails, address) })
-		d.webhook("user.updated", devenv.UserJSON(moved))
-		invitation := d.invite(ann, address, "ORG_ADMIN", acme)
+		moved := d.moveAnAddress()
 		switchOver()
 
-		// With Clerk down, only what is stored can decide.
-		d.Clerk.Down.Store(true)
-		d.by(former).Accept(invitation).Fails("FORBIDDEN")
-		d.Clerk.Down.Store(false)
-		d.by(former).Accept(invitation).Fails("FORBIDDEN")
-		d.by(holder).Accept(invitation).OK()
+		d.by(moved.former).Accept(moved.invitation).Fails("FORBIDDEN")
+		d.by(moved.holder).Accept(moved.invitation).OK()
 	})
+}
+
+// With Clerk down, only what is stored can decide. The migration mends that once,
+// so this does not hold for an address that a released replica moves afterwards.
+func TestTheMigrationTakesAnAddressFromItsFormerHolder(t *testing.T) {
+	t.Parallel()
+	d := deploy(t)
+	d.serve(released)
+	moved := d.moveAnAddress()
+	d.upgrade()
+
+	d.Clerk.Down.Store(true)
+	d.by(moved.former).Accept(moved.invitation).Fails("FORBIDDEN")
+	d.by(moved.holder).Accept(moved.invitation).OK()
 }
