@@ -27,7 +27,8 @@ func (c *Client) Profile(ctx context.Context, id string) (*Profile, error) {
 	if !clerkID.MatchString(id) {
 		return nil, ErrNoSuchUser
 	}
-	u, err := c.users.Get(ctx, id)
+	var u apiUser
+	err := c.users.Backend.Call(ctx, sdk.NewAPIRequest(http.MethodGet, "/users/"+id), &u)
 	if statusOf(err) == http.StatusNotFound {
 		return nil, ErrNoSuchUser
 	} else if err != nil {
@@ -36,20 +37,27 @@ func (c *Client) Profile(ctx context.Context, id string) (*Profile, error) {
 	if u.ID != id {
 		return nil, errors.New("fetching a user from Clerk: the answer is not that user")
 	}
-	return profileOf(u), nil
+	return profileOf(&u), nil
 }
 
 // Profiles lists a page of users, oldest first, and says how many there are in all. Paging is by offset,
 // so a user can be skipped while others are deleted: absence from the list does not prove deletion.
 func (c *Client) Profiles(ctx context.Context, offset int) (page []*Profile, total int, err error) {
-	list, err := c.users.List(ctx, &user.ListParams{OrderBy: new("+created_at"), ListParams: pageAt(offset)})
-	if err != nil {
+	params := &user.ListParams{OrderBy: new("+created_at"), ListParams: pageAt(offset)}
+	request := sdk.NewAPIRequest(http.MethodGet, "/users")
+	request.SetParams(params)
+	var users apiUsers
+	if err := c.users.Backend.Call(ctx, request, &users); err != nil {
 		return nil, 0, fmt.Errorf("listing Clerk's users: %w", err)
 	}
-	for _, u := range list.Users {
-		page = append(page, profileOf(u))
+	count, err := c.users.Count(ctx, params)
+	if err != nil {
+		return nil, 0, fmt.Errorf("counting Clerk's users: %w", err)
 	}
-	return page, int(list.TotalCount), nil
+	for i := range users {
+		page = append(page, profileOf(&users[i]))
+	}
+	return page, int(count.TotalCount), nil
 }
 
 // ActiveSessions lists the ids of the user's active sessions that began before a time.

@@ -14,17 +14,29 @@ type Profile struct {
 	// Email is the primary address, verified or not.
 	Email          string
 	VerifiedEmails []string
-	// Banned is a suspension. Clerk's "locked" is only failed sign-ins, and is not kept.
+	// Banned is a suspension: Clerk has banned or deprovisioned them. Its "locked" is only failed sign-ins, and is not kept.
 	Banned    bool
 	UpdatedAt time.Time
 }
 
-func profileOf(u *sdk.User) *Profile {
+// apiUser is a user as the Backend API and webhooks send one. The SDK's struct lacks the field deprovisioned.
+type apiUser struct {
+	sdk.User
+	Deprovisioned bool `json:"deprovisioned"`
+}
+
+// apiUsers is the answer to a request for a list, which is a bare array.
+type apiUsers []apiUser
+
+// Read lets the SDK's backend decode into the list. The raw response is not needed.
+func (*apiUsers) Read(*sdk.APIResponse) {}
+
+func profileOf(u *apiUser) *Profile {
 	p := &Profile{
 		ID:        u.ID,
 		Name:      cmp.Or(strings.TrimSpace(text(u.FirstName)+" "+text(u.LastName)), text(u.Username)),
 		ImageURL:  text(u.ImageURL),
-		Banned:    u.Banned,
+		Banned:    u.Banned || u.Deprovisioned,
 		UpdatedAt: time.UnixMilli(u.UpdatedAt),
 	}
 	for _, address := range u.EmailAddresses {

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"strings"
 
-	sdk "github.com/clerk/clerk-sdk-go/v2"
 	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
 	"github.com/lintel-authz/lintel/internal/fault"
@@ -58,7 +57,7 @@ func (c *Client) ReadWebhook(header http.Header, body []byte) (Event, error) {
 	err = json.Unmarshal(message.Data, &data)
 	switch message.Type {
 	case "user.created", "user.updated":
-		var u sdk.User
+		var u apiUser
 		err = json.Unmarshal(message.Data, &u)
 		event.Profile = profileOf(&u)
 	case "user.deleted":
