@@ -35,7 +35,7 @@ type checker struct {
 }
 
 // Check finds ways up, unused permissions, nav items, previews and redirects that lead nowhere, redirect loops,
-// and acceptances that match none of these.
+// gaps in sessions.reverify, and acceptances that match none of these.
 func (m *Model) Check() Findings {
 	c := &checker{Model: m, Findings: Findings{File: m.rules.Name}, accepted: map[string]policy.Acceptance{}, found: map[string]bool{}}
 	for _, a := range m.rules.Accepted {
@@ -48,6 +48,7 @@ func (m *Model) Check() Findings {
 	c.deadPreviews()
 	c.deadRedirects()
 	c.redirectLoops()
+	c.reverifyGaps()
 
 	var open []string
 	for _, f := range c.Open {

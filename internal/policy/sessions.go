@@ -15,6 +15,8 @@ type Sessions struct {
 	// Reverify lists the mutations that need a recent verification, and Reverification names Clerk's preset for how recent.
 	Reverify       []string
 	Reverification string
+	// ReverifyLine is where the file lists them.
+	ReverifyLine int
 }
 
 // reverifications has the strictest first.
@@ -30,6 +32,9 @@ func (c *compiler) readSessions(n *yaml.Node) {
 	c.Sessions = Sessions{
 		RevokeOnRoleChange: c.flag(f["revoke_on_role_change"], "revoke_on_role_change", false),
 		Reverification:     cmp.Or(c.text(f["reverification"], "reverification"), "strict"),
+	}
+	if list := f["reverify"]; list != nil {
+		c.Sessions.ReverifyLine = list.Line
 	}
 	for _, mutation := range c.names(f["reverify"], "reverify") {
 		c.Sessions.Reverify = append(c.Sessions.Reverify, mutation.Value)
