@@ -120,7 +120,7 @@ test("a change that someone else got to first is refused, and keeps what was typ
   await dialog(page).getByText("Manager", { exact: true }).click();
   await page.getByLabel("Reason").fill("Agreed on Monday");
   await dialog(page).getByRole("button", { name: "Change role" }).click();
-  await expect(dialog(page).getByRole("alert")).toContainText("no longer Org member");
+  await expect(dialog(page).getByRole("alert")).toContainText("no longer what you saw");
   await expect(page.getByLabel("Reason")).toHaveValue("Agreed on Monday");
 });
 

@@ -5,6 +5,7 @@ export const actionLabels: Record<string, string> = {
   "role.changed": "Role changed",
   "role.granted": "Role added",
   "role.revoked": "Role taken",
+  "role.moved": "Role moved by a new policy",
   "member.joined": "Member joined",
   "member.left": "Member left",
   "member.removed": "Member removed",

@@ -38,7 +38,7 @@ export function ChangeRoleDialog({ holder, offers, onClose }: HolderDialog) {
     const input = { userId: holder.id, role, reason, ...offers.scope };
     const done = `${holder.name} is now ${label(role)} ${offers.where}.`;
     if (adds) await write(GrantRole, { input: { ...input, expiresAt: expiry.at() } }, done);
-    else await write(ChangeRole, { input: { ...input, expectedRole: (standing[0] ?? holder.grants[0])?.role } }, done);
+    else await write(ChangeRole, { input: { ...input, expectedStandingRoles: standing.map((grant) => grant.role) } }, done);
   }
   return (
     <FormDialog title={`Change ${holder.name}’s role`} about={`It takes effect ${offers.where} on their next request.`}
