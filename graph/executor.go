@@ -31,7 +31,7 @@ func Bind(p *policy.Policy) (*authz.Rules, error) { return access.Bind(Schema(),
 type Executor struct {
 	inner   *executor.Executor
 	queries *queryCache
-	tariff  *limits.Tariff
+	cost    *limits.CostLimiter
 	hidden  bool
 	// navIsOpen says that no field of NavItem has a rule.
 	navIsOpen bool
@@ -50,7 +50,7 @@ func NewExecutor(log *slog.Logger) (*Executor, error) {
 	exec.SetErrorPresenter(presenter(log))
 	exec.SetRecoverFunc(func(_ context.Context, cause any) error { return fmt.Errorf("panic: %v\n%s", cause, debug.Stack()) })
 	exec.Use(extension.Introspection{})
-	return &Executor{inner: exec, queries: newQueryCache(), tariff: limits.NewTariff(Schema(), directory.MaxPage),
+	return &Executor{inner: exec, queries: newQueryCache(), cost: limits.NewCostLimiter(Schema(), directory.MaxPage),
 		navIsOpen: access.IsOpen(Schema().Types["NavItem"])}, nil
 }
 
@@ -67,7 +67,7 @@ func (e *Executor) CreateOperationContext(ctx context.Context, params *graphql.R
 	if invalid != nil {
 		return nil, invalid
 	}
-	if err := e.tariff.Admit(operation); err != nil {
+	if err := e.cost.Check(operation); err != nil {
 		return nil, gqlerror.List{gqlerror.Wrap(err)}
 	}
 	if e.navIsOpen {

@@ -18,8 +18,8 @@ const (
 	lookupCost = 20
 )
 
-// Tariff prices the operations of one schema.
-type Tariff struct {
+// CostLimiter holds the operations of one schema to MaxCost.
+type CostLimiter struct {
 	maxPage int
 	// lists has the sizes of introspection's lists, which the schema fixes.
 	lists map[listField]listSize
@@ -27,49 +27,50 @@ type Tariff struct {
 
 type listField struct{ object, field string }
 
-type listSize struct{ owners, rows, most int }
+// listSize sums up one list over all the objects that have it: how many those are, their rows, and the longest list.
+type listSize struct{ parents, rows, longest int }
 
-// NewTariff makes the tariff for a schema whose pages have at most maxPage rows.
-func NewTariff(schema *ast.Schema, maxPage int) *Tariff {
-	t := &Tariff{maxPage: maxPage, lists: map[listField]listSize{}}
-	note := func(object, field string, rows int) {
-		size := t.lists[listField{object, field}]
-		t.lists[listField{object, field}] = listSize{size.owners + 1, size.rows + rows, max(size.most, rows)}
+// NewCostLimiter makes the limiter for a schema whose pages have at most maxPage rows.
+func NewCostLimiter(schema *ast.Schema, maxPage int) *CostLimiter {
+	l := &CostLimiter{maxPage: maxPage, lists: map[listField]listSize{}}
+	addList := func(object, field string, rows int) {
+		size := l.lists[listField{object, field}]
+		l.lists[listField{object, field}] = listSize{size.parents + 1, size.rows + rows, max(size.longest, rows)}
 	}
-	note("__Schema", "types", len(schema.Types))
-	note("__Schema", "directives", len(schema.Directives))
+	addList("__Schema", "types", len(schema.Types))
+	addList("__Schema", "directives", len(schema.Directives))
 	for _, d := range schema.Directives {
-		note("__Directive", "args", len(d.Arguments))
+		addList("__Directive", "args", len(d.Arguments))
 	}
 	for _, def := range schema.Types {
 		fields, inputs := def.Fields, 0
 		if def.Kind == ast.InputObject {
 			fields, inputs = nil, len(def.Fields)
 		}
-		note("__Type", "fields", len(fields))
-		note("__Type", "inputFields", inputs)
-		note("__Type", "enumValues", len(def.EnumValues))
-		note("__Type", "interfaces", len(def.Interfaces))
-		note("__Type", "possibleTypes", len(schema.PossibleTypes[def.Name]))
+		addList("__Type", "fields", len(fields))
+		addList("__Type", "inputFields", inputs)
+		addList("__Type", "enumValues", len(def.EnumValues))
+		addList("__Type", "interfaces", len(def.Interfaces))
+		addList("__Type", "possibleTypes", len(schema.PossibleTypes[def.Name]))
 		for _, f := range fields {
-			note("__Field", "args", len(f.Arguments))
+			addList("__Field", "args", len(f.Arguments))
 		}
 	}
-	return t
+	return l
 }
 
-// Admit refuses a validated operation that costs too much. One that it admits is then
+// Check refuses a validated operation that costs too much. One that passes is then
 // held to the same limit as it runs, when a list with no first turns out longer than was assumed.
-func (t *Tariff) Admit(op *graphql.OperationContext) error {
-	b := bill{Tariff: t, variables: op.Variables}
-	cost := b.selections(op.Operation.SelectionSet, within{})
+func (l *CostLimiter) Check(op *graphql.OperationContext) error {
+	e := estimator{CostLimiter: l, variables: op.Variables}
+	cost := e.selections(op.Operation.SelectionSet, parentField{})
 	if cost > MaxCost {
 		return errTooCostly()
 	}
-	if b.guessed {
-		m := &meter{Tariff: t, variables: op.Variables, inner: op.ResolverMiddleware}
-		m.spent.Store(int64(cost))
-		op.ResolverMiddleware = m.resolve
+	if e.guessed {
+		r := &runningCost{CostLimiter: l, variables: op.Variables, inner: op.ResolverMiddleware}
+		r.spent.Store(int64(cost))
+		op.ResolverMiddleware = r.resolve
 	}
 	return nil
 }
@@ -78,33 +79,35 @@ func errTooCostly() error {
 	return refuse(Cost, "The query costs more than the limit of %d. Ask for fewer fields, or for smaller pages with first.", MaxCost)
 }
 
-type bill struct {
-	*Tariff
+// estimator adds up the cost of a selection before it runs.
+type estimator struct {
+	*CostLimiter
 	variables map[string]any
 	// weights remembers each variable's, so that a large one is measured once.
 	weights map[string]int
+	// guessed says that some list was priced at assumedRows.
 	guessed bool
 }
 
-// within is what a field's price depends on above it.
-type within struct {
+// parentField is what a field's cost depends on above it.
+type parentField struct {
 	// paged says that the parent is a connection, and rows how many it was asked for.
 	paged bool
 	rows  int
-	// census says that every owner of an introspection list is visited once, so that the mean size is exact.
-	census bool
+	// visitsAll says that every parent of an introspection list is visited once, so that the mean size is exact.
+	visitsAll bool
 }
 
 // selections stops counting just past MaxCost, so that no product overflows.
-func (b *bill) selections(set ast.SelectionSet, in within) (cost int) {
+func (e *estimator) selections(set ast.SelectionSet, parent parentField) (cost int) {
 	for _, selection := range set {
 		switch it := selection.(type) {
 		case *ast.Field:
-			cost += b.field(it, in)
+			cost += e.field(it, parent)
 		case *ast.InlineFragment:
-			cost += b.selections(it.SelectionSet, in)
+			cost += e.selections(it.SelectionSet, parent)
 		case *ast.FragmentSpread:
-			cost += b.selections(it.Definition.SelectionSet, in)
+			cost += e.selections(it.Definition.SelectionSet, parent)
 		}
 		if cost > MaxCost {
 			return MaxCost + 1
@@ -113,21 +116,21 @@ func (b *bill) selections(set ast.SelectionSet, in within) (cost int) {
 	return cost
 }
 
-func (b *bill) field(f *ast.Field, in within) int {
-	cost, rows, under := 1, 1, within{}
+func (e *estimator) field(f *ast.Field, parent parentField) int {
+	cost, rows, under := 1, 1, parentField{}
 	if first := f.Definition.Arguments.ForName(pageArg); first != nil {
-		under = within{paged: true, rows: b.pageSize(f, first)}
+		under = parentField{paged: true, rows: e.pageSize(f, first)}
 	}
 	if f.Definition.Type.Elem != nil {
-		switch size, fixed := b.lists[listField{f.ObjectDefinition.Name, f.Name}]; {
-		case in.paged:
-			rows = in.rows
-		case fixed && (in.census || size.owners == 1):
-			rows, under.census = (size.rows+size.owners-1)/size.owners, true
+		switch size, fixed := e.lists[listField{f.ObjectDefinition.Name, f.Name}]; {
+		case parent.paged:
+			rows = parent.rows
+		case fixed && (parent.visitsAll || size.parents == 1):
+			rows, under.visitsAll = (size.rows+size.parents-1)/size.parents, true
 		case fixed:
-			rows = size.most
+			rows = size.longest
 		default:
-			rows, b.guessed = assumedRows, true
+			rows, e.guessed = assumedRows, true
 		}
 		cost += rows
 	}
@@ -135,68 +138,71 @@ func (b *bill) field(f *ast.Field, in within) int {
 		cost += lookupCost
 	}
 	for _, a := range f.Arguments {
-		cost += b.weight(a.Value)
+		cost += e.weight(a.Value)
 	}
-	return cost + rows*b.selections(f.SelectionSet, under)
+	return cost + rows*e.selections(f.SelectionSet, under)
 }
 
 // pageSize prices a first that is out of range as the nearest that is not. The resolver then names the fault.
-func (b *bill) pageSize(f *ast.Field, first *ast.ArgumentDefinition) int {
+func (e *estimator) pageSize(f *ast.Field, first *ast.ArgumentDefinition) int {
 	var value any
 	if given := f.Arguments.ForName(pageArg); given != nil {
-		value, _ = given.Value.Value(b.variables) // what cannot be read is priced as the default, and never runs
+		value, _ = given.Value.Value(e.variables) // what cannot be read is priced as the default, and never runs
 	}
 	if value == nil {
 		value, _ = first.DefaultValue.Value(nil)
 	}
 	rows, err := graphql.UnmarshalInt(value)
 	if err != nil || value == nil {
-		return b.maxPage
+		return e.maxPage
 	}
-	return min(max(rows, 0), b.maxPage)
+	return min(max(rows, 0), e.maxPage)
 }
 
 // weight is the price of reading an argument, which is done again for each row.
-func (b *bill) weight(v *ast.Value) int {
+func (e *estimator) weight(v *ast.Value) int {
 	if v.Kind == ast.Variable {
-		weight, known := b.weights[v.Raw]
+		weight, known := e.weights[v.Raw]
 		if !known {
-			var t tally
-			t.add(b.variables[v.Raw], 0)
-			if weight = t.values - 1 + t.bytes/textUnit; b.weights == nil {
-				b.weights = map[string]int{}
+			var size jsonSize
+			size.add(e.variables[v.Raw], 0)
+			weight = size.values - 1 + size.bytes/bytesPerField
+			if e.weights == nil {
+				e.weights = map[string]int{}
 			}
-			b.weights[v.Raw] = weight
+			e.weights[v.Raw] = weight
 		}
 		return weight
 	}
-	weight := len(v.Raw) / textUnit
+	weight := len(v.Raw) / bytesPerField
 	for _, child := range v.Children {
-		weight += 1 + b.weight(child.Value)
+		weight += 1 + e.weight(child.Value)
 	}
 	return weight
 }
 
-// meter charges a running operation for the rows that the estimate could not know of.
-type meter struct {
-	*Tariff
+// runningCost charges a running operation for the rows that the estimate could not know of.
+type runningCost struct {
+	*CostLimiter
 	variables map[string]any
 	inner     graphql.FieldMiddleware
 	spent     atomic.Int64
 }
 
-func (m *meter) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
-	result, err := m.inner(ctx, next)
+func (r *runningCost) resolve(ctx context.Context, next graphql.Resolver) (any, error) {
+	result, err := r.inner(ctx, next)
 	list := reflect.ValueOf(result)
 	if err != nil || list.Kind() != reflect.Slice || list.Len() <= assumedRows {
 		return result, err
 	}
 	field := graphql.GetFieldContext(ctx)
-	if _, fixed := m.lists[listField{field.Object, field.Field.Name}]; fixed || isPaged(field.Parent) {
+	if _, fixed := r.lists[listField{field.Object, field.Field.Name}]; fixed || isPaged(field.Parent) {
 		return result, nil
 	}
-	b := bill{Tariff: m.Tariff, variables: m.variables}
-	if m.spent.Add(int64(list.Len()-assumedRows)*int64(1+b.selections(field.Field.Selections, within{}))) > MaxCost {
+	e := estimator{CostLimiter: r.CostLimiter, variables: r.variables}
+	extraRows := list.Len() - assumedRows
+	rowCost := 1 + e.selections(field.Field.Selections, parentField{})
+	if r.spent.Add(int64(extraRows)*int64(rowCost)) > MaxCost {
 		return nil, errTooCostly()
 	}
 	return result, nil

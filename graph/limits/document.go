@@ -56,8 +56,8 @@ func invalid(format string, args ...any) *gqlerror.Error {
 	return err
 }
 
-// specified is the specification's rules, by name. Values get no suggestions, which take time by their length.
-var specified = func() (all []validator.Rule) {
+// validationRules is the specification's rules, by name. Values get no suggestions, which take time by their length.
+var validationRules = func() (all []validator.Rule) {
 	for name, check := range rules.NewDefaultRules().GetInner() {
 		if name == rules.ValuesOfCorrectTypeRule.Name {
 			check = rules.ValuesOfCorrectTypeRuleWithoutSuggestions.RuleFunc
@@ -78,13 +78,14 @@ func validate(schema *ast.Schema, doc *ast.QueryDocument) (faults gqlerror.List)
 		}
 	}()
 	events := &validator.Events{}
-	for _, rule := range specified {
+	for _, rule := range validationRules {
 		rule.RuleFunc(events, func(options ...validator.ErrorOption) {
 			found := invalid("")
 			for _, option := range options {
 				option(found)
 			}
-			if faults = append(faults, found); len(faults) == MaxFaults {
+			faults = append(faults, found)
+			if len(faults) == MaxFaults {
 				panic(enough{})
 			}
 		})

@@ -35,8 +35,8 @@ const (
 	Mutations   fault.Reason = "LIMIT_MUTATIONS"
 )
 
-// textUnit is how many bytes of a value weigh as much as one field, so that a long text cannot be used over and over.
-const textUnit = 256
+// bytesPerField is how many bytes of a value weigh as much as one field, so that a long text cannot be used over and over.
+const bytesPerField = 256
 
 func refuse(reason fault.Reason, format string, args ...any) error {
 	return fault.Because(fault.BadInput, reason, format, args...)

@@ -25,35 +25,36 @@ func CheckVariables(variables map[string]any) error {
 	if len(variables) == 0 {
 		return nil
 	}
-	var t tally
-	switch t.add(variables, 0); {
-	case t.depth > MaxValueDepth:
+	var size jsonSize
+	size.add(variables, 0)
+	switch {
+	case size.depth > MaxValueDepth:
 		return errValueTooDeep()
-	case t.values-1 > MaxValues:
+	case size.values-1 > MaxValues:
 		return errTooManyValues()
 	}
 	return nil
 }
 
-// tally measures decoded JSON. depth is that of its innermost list or object.
-type tally struct{ values, bytes, depth int }
+// jsonSize measures decoded JSON. depth is that of its innermost list or object.
+type jsonSize struct{ values, bytes, depth int }
 
-func (t *tally) add(value any, depth int) {
-	t.values++
+func (size *jsonSize) add(value any, depth int) {
+	size.values++
 	switch value := value.(type) {
 	case map[string]any:
-		t.depth = max(t.depth, depth)
+		size.depth = max(size.depth, depth)
 		for _, inner := range value {
-			t.add(inner, depth+1)
+			size.add(inner, depth+1)
 		}
 	case []any:
-		t.depth = max(t.depth, depth)
+		size.depth = max(size.depth, depth)
 		for _, inner := range value {
-			t.add(inner, depth+1)
+			size.add(inner, depth+1)
 		}
 	case string:
-		t.bytes += len(value)
+		size.bytes += len(value)
 	case json.Number:
-		t.bytes += len(value)
+		size.bytes += len(value)
 	}
 }

@@ -49,7 +49,7 @@ type Client struct {
 
 // New makes a client. It makes no request until one is needed.
 func New(config Config) *Client {
-	backend := &sdk.ClientConfig{BackendConfig: sdk.BackendConfig{Key: &config.SecretKey, HTTPClient: &http.Client{Timeout: apiTimeout, Transport: rateLimits{}}}}
+	backend := &sdk.ClientConfig{BackendConfig: sdk.BackendConfig{Key: &config.SecretKey, HTTPClient: &http.Client{Timeout: apiTimeout, Transport: rateLimitTransport{}}}}
 	if config.APIURL != "" {
 		backend.URL = &config.APIURL
 	}

@@ -16,10 +16,10 @@ func (r RateLimited) Error() string {
 	return fmt.Sprint("Clerk's rate limit was reached; it asks to wait ", r.RetryAfter)
 }
 
-// rateLimits catches a 429 before the SDK does, which loses the status of a body that is not in Clerk's shape.
-type rateLimits struct{}
+// rateLimitTransport catches a 429 before the SDK does, which loses the status of a body that is not in Clerk's shape.
+type rateLimitTransport struct{}
 
-func (rateLimits) RoundTrip(r *http.Request) (*http.Response, error) {
+func (rateLimitTransport) RoundTrip(r *http.Request) (*http.Response, error) {
 	response, err := http.DefaultTransport.RoundTrip(r)
 	if err != nil || response.StatusCode != http.StatusTooManyRequests {
 		return response, err
@@ -34,27 +34,30 @@ func (rateLimits) RoundTrip(r *http.Request) (*http.Response, error) {
 	return nil, RateLimited{max(wait, time.Second)}
 }
 
-// Patiently calls the Backend API for a command that can wait: as long as each 429 asks,
-// and through a few passing failures. It tells waiting of each pause.
-func Patiently(ctx context.Context, waiting func(time.Duration, error), call func() error) error {
-	const mostFailures, mostLimited = 3, 30
+// Retry calls the Backend API for a command that can wait: as long as each 429 asks,
+// and through a few passing failures. It tells onPause of each pause.
+func Retry(ctx context.Context, onPause func(time.Duration, error), call func() error) error {
+	const maxFailures, maxRateLimits = 3, 30
 	for failures, limited := 0, 0; ; {
 		err := call()
 		status := statusOf(err)
 		var pause time.Duration
-		switch limit, isLimited := errors.AsType[RateLimited](err); {
+		limit, isLimited := errors.AsType[RateLimited](err)
+		switch {
 		case err == nil || errors.Is(err, ErrNoSuchUser) || ctx.Err() != nil:
 			return err
 		case status == http.StatusUnauthorized:
 			return ErrBadSecretKey
-		case isLimited && limited < mostLimited:
-			pause, limited = limit.RetryAfter, limited+1
-		case isLimited || failures == mostFailures || status/100 == 4:
+		case isLimited && limited < maxRateLimits:
+			pause = limit.RetryAfter
+			limited++
+		case isLimited || failures == maxFailures || status/100 == 4:
 			return err
 		default:
-			pause, failures = 250*time.Millisecond<<failures, failures+1
+			pause = 250 * time.Millisecond << failures
+			failures++
 		}
-		waiting(pause, err)
+		onPause(pause, err)
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():

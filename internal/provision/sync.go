@@ -79,7 +79,7 @@ func (r *syncRun) takeListed(ctx context.Context) error {
 	for offset := 0; ; offset += clerk.PageSize {
 		var page []*clerk.Profile
 		var total int
-		err := clerk.Patiently(ctx, r.Waiting, func() (err error) {
+		err := clerk.Retry(ctx, r.Waiting, func() (err error) {
 			page, total, err = r.Clerk.Profiles(ctx, offset)
 			return err
 		})
@@ -147,7 +147,7 @@ func (r *syncRun) settleUnlisted(ctx context.Context, living int) error {
 	}
 	for i, id := range unlisted {
 		var p *clerk.Profile
-		err := clerk.Patiently(ctx, r.Waiting, func() (err error) {
+		err := clerk.Retry(ctx, r.Waiting, func() (err error) {
 			p, err = r.Clerk.Profile(ctx, id)
 			return err
 		})

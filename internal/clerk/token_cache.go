@@ -78,17 +78,21 @@ func (c *tokenCache) get(digest tokenDigest) *Session {
 
 // set passes over a session whose ids do not fit, which is then verified every time.
 func (c *tokenCache) set(digest tokenDigest, s *Session) {
-	p, kind := packedSession{issuedAt: s.IssuedAt.Unix(), expiresAt: s.ExpiresAt.Unix(), factorAge: s.FactorAge}, sessionKind{s.Origin, s.keyID, s.Pending}
+	p := packedSession{issuedAt: s.IssuedAt.Unix(), expiresAt: s.ExpiresAt.Unix(), factorAge: s.FactorAge}
+	kind := sessionKind{s.Origin, s.keyID, s.Pending}
 	if ids := s.UserID + " " + s.ID; copy(p.ids[:], ids) < len(ids) {
 		return
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.makeRoom(time.Now())
-	if p.kind = slices.Index(c.kinds, kind); p.kind < 0 {
-		p.kind, c.kinds = len(c.kinds), append(c.kinds, kind)
+	p.kind = slices.Index(c.kinds, kind)
+	if p.kind < 0 {
+		p.kind = len(c.kinds)
+		c.kinds = append(c.kinds, kind)
 	}
-	if c.sessions[digest] = p; s.Impersonator != "" || s.Claims != nil {
+	c.sessions[digest] = p
+	if s.Impersonator != "" || s.Claims != nil {
 		c.extras[digest] = sessionExtras{s.Impersonator, s.Claims}
 	}
 }
