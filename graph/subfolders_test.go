@@ -58,6 +58,14 @@ func TestMovingAFolderOutNeedsAStandingRightAtItsOldParent(t *testing.T) {
 	moveFolder(c.manager, drafts, "null").OK()
 }
 
+func TestOwningASubfolderDoesNotLetSomeoneCarryItsContentsOut(t *testing.T) {
+	c := newCompany(t)
+	secrets := c.Resource("folder", "secrets", c.subfolderOfAFormerEditor())
+
+	moveFolder(c.manager, secrets, "null").Fails("FORBIDDEN")
+	moveFolder(c.member, secrets, c.folder()).OK()
+}
+
 func TestAFolderMovesDeeperUnderItsParentWithNoRightThere(t *testing.T) {
 	c := newCompany(t)
 	drafts := c.subfolderOfAFormerEditor()
@@ -68,13 +76,16 @@ func TestAFolderMovesDeeperUnderItsParentWithNoRightThere(t *testing.T) {
 	openFolder(c.member, "drafts").OK().Is("resource.role", "FOLDER_OWNER")
 }
 
-func TestACoOwnerCannotRiseAboveTheOtherByMovingTheFolderUnderTheirOwn(t *testing.T) {
+func TestACoOwnerCannotMoveTheFolderToWhereSomeoneOutranksTheOther(t *testing.T) {
 	c := newCompany(t)
 	plans := c.folder()
 	own, common := c.Resource("folder", "own", c.acme), c.Resource("folder", "common", c.acme)
 	c.member.Holding(plans, "FOLDER_OWNER")
 	c.manager.Holding(plans, "FOLDER_OWNER").Holding(own, "FOLDER_OWNER").Holding(common, "FOLDER_EDIT")
+	friends := c.Resource("folder", "friends", c.acme)
+	c.Member(c.acme, "ORG_MEMBER").Holding(friends, "FOLDER_OWNER").ChangeRole(c.manager, "FOLDER_EDIT", friends).OK()
 
 	moveFolder(c.manager, plans, own).Fails("FORBIDDEN")
+	moveFolder(c.manager, plans, friends).Fails("FORBIDDEN")
 	moveFolder(c.manager, plans, common).OK()
 }

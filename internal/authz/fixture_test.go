@@ -47,10 +47,11 @@ roles:
   GUEST:  {scope: folder, level: 1, permissions: [read]}
 `
 
-// namedScopes are those that a table can name. In acme, inner is in top, and sibling is too. Loose is in no org.
+// namedScopes are those that a table can name. In acme, top holds inner and sibling, and inner holds innermost.
+// Beside is in acme too, abroad is in globex, and loose is in no org.
 var namedScopes = map[string]authz.Scope{
 	"platform": authz.Platform, "acme": acme, "globex": globex, "initech": authz.InOrg(uuid.New()),
-	"top": top, "inner": inner, "sibling": folderIn(top), "beside": beside,
+	"top": top, "inner": inner, "innermost": folderIn(inner), "sibling": folderIn(top), "beside": beside,
 	"abroad": folderIn(globex), "loose": folderIn(authz.Platform),
 }
 

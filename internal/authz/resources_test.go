@@ -49,30 +49,46 @@ func TestMayDelete(t *testing.T) {
 func TestMayMove(t *testing.T) {
 	const ceiling = "FORBIDDEN CEILING"
 	f := newFirm(t)
-	for _, row := range []struct {
-		story, actor, what, to string
-		// peerLevel is that of the highest share that someone else holds at the folder.
-		peerLevel int
-		want      string
-	}{
-		{"its owner", "KEEPER at top, EDITOR at beside", "top", "beside", 0, "ok"},
-		{"someone who only manages it", "SHARER at top, KEEPER at beside", "top", "beside", 0, ceiling},
-		{"with no right where it goes", "KEEPER at top", "top", "beside", 0, "FORBIDDEN"},
-		{"to another org", "ADMIN", "top", "abroad", 0, "BAD_USER_INPUT"},
-		{"into what it contains", "ADMIN", "top", "inner", 0, "BAD_USER_INPUT CYCLE"},
-		{"out, with no right at the old parent", "KEEPER at inner", "inner", "acme", 0, ceiling},
-		{"out, with a timed one", "KEEPER at inner, EDITOR at top until june", "inner", "acme", 0, ceiling},
-		{"out, with a standing one", "KEEPER at inner, EDITOR at top", "inner", "acme", 0, "ok"},
-		{"deeper under the old parent", "KEEPER at inner, EDITOR at sibling", "inner", "sibling", 0, "ok"},
-		{"a timed owner, to where they would inherit", "KEEPER at top until june, EDITOR at beside", "top", "beside", 0, ceiling},
-		{"a timed owner who would gain nothing", "KEEPER at top until june, EDITOR at top, EDITOR at beside", "top", "beside", 0, "ok"},
-		{"a co-owner, under their own folder", "KEEPER at top, KEEPER at beside", "top", "beside", 4, ceiling},
-		{"a co-owner, under one that they only edit", "KEEPER at top, EDITOR at beside", "top", "beside", 4, "ok"},
-		{"a sole owner, under their own", "KEEPER at top, KEEPER at beside", "top", "beside", 3, "ok"},
-		{"someone who outranked its owner already", "KEEPER at top, KEEPER at beside", "inner", "beside", 4, "ok"},
+	for _, row := range []struct{ story, actor, what, to, want string }{
+		{"its owner", "KEEPER at top, EDITOR at beside", "top", "beside", "ok"},
+		{"someone who only manages it", "SHARER at top, KEEPER at beside", "top", "beside", ceiling},
+		{"with no right where it goes", "KEEPER at top", "top", "beside", "FORBIDDEN"},
+		{"to another org", "ADMIN", "top", "abroad", "BAD_USER_INPUT"},
+		{"into what it contains", "ADMIN", "top", "inner", "BAD_USER_INPUT CYCLE"},
+		{"out, with no right at the old parent", "KEEPER at inner", "inner", "acme", ceiling},
+		{"out, with a timed one", "KEEPER at inner, EDITOR at top until june", "inner", "acme", ceiling},
+		{"out, with a standing one", "KEEPER at inner, EDITOR at top", "inner", "acme", "ok"},
+		{"out of two, with a right at the parent alone", "KEEPER at inner", "innermost", "acme", ceiling},
+		{"out of two, with a right at both", "KEEPER at inner, EDITOR at top", "innermost", "acme", "ok"},
+		{"out of one of two", "KEEPER at inner, EDITOR at sibling", "innermost", "sibling", "ok"},
+		{"deeper under the old parent", "KEEPER at inner, EDITOR at sibling", "inner", "sibling", "ok"},
+		{"a timed owner, to where they would inherit", "KEEPER at top until june, EDITOR at beside", "top", "beside", ceiling},
+		{"a timed owner who would gain nothing", "KEEPER at top until june, EDITOR at top, EDITOR at beside", "top", "beside", "ok"},
 	} {
-		subtree := authz.Subtree{HighestLevel: 4, PeerLevel: row.peerLevel}
-		expect(t, row.story, verdict(f.MayMove(f.person(row.actor), f.scope(row.what), f.scope(row.to), subtree)), row.want)
+		err := f.MayMove(f.person(row.actor), f.scope(row.what), f.scope(row.to), authz.Subtree{HighestLevel: 4})
+		expect(t, row.story, verdict(err), row.want)
+	}
+
+	flat := newFirm(t, "4, cascades: true, keep_one", "4, keep_one", "3, cascades: true", "3", "2, cascades: true", "2")
+	err := flat.MayMove(flat.person("KEEPER at innermost, EDITOR at inner"), flat.scope("innermost"), acme, authz.Subtree{})
+	expect(t, "where no share cascades, the parent alone loses anything", verdict(err), "ok")
+}
+
+func TestAMoveUnseatsNoOtherOwner(t *testing.T) {
+	const owner, ownerAbove = "KEEPER at inner, EDITOR at top, EDITOR at beside", "KEEPER at top, EDITOR at beside"
+	f := newFirm(t)
+	for _, row := range []struct {
+		story, actor           string
+		peerLevel, gainedLevel int
+		want                   string
+	}{
+		{"a co-owner, to under any owner", owner, 4, 4, "FORBIDDEN CEILING"},
+		{"a co-owner, to under lesser shares", owner, 4, 3, "ok"},
+		{"a sole owner", owner, 3, 4, "ok"},
+		{"someone who outranked its owner already", ownerAbove, 4, 4, "ok"},
+	} {
+		subtree := authz.Subtree{HighestLevel: 4, PeerLevel: row.peerLevel, GainedLevel: row.gainedLevel}
+		expect(t, row.story, verdict(f.MayMove(f.person(row.actor), inner, beside, subtree)), row.want)
 	}
 }
 
