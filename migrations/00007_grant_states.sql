@@ -194,6 +194,7 @@ LEFT JOIN lintel.resources res ON res.key = g.resource_key
 WHERE g.in_force AND g.expires_at IS NULL AND g.membership_ends_at IS NULL;
 
 -- All that a request needs about a user: a row for each platform and org grant that they hold, and the policy in force.
+-- It leaves holder_is_staff to authz.StoredSubject, which has the platform grants at hand, and so spares each request a look-up.
 CREATE OR REPLACE VIEW lintel.people AS
 SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.suspended, u.banned, u.active_org_id,
        u.created_at, u.deleted_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
@@ -201,4 +202,4 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
        g.membership_ends_at, u.claim_roles
 FROM lintel.users u
-LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND g.held;
+LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;

@@ -34,6 +34,16 @@ func NewSubject(id uuid.UUID, suspended bool, grants []Grant, memberships []Memb
 	return &Subject{ID: id, Suspended: suspended, grants: grants, memberships: memberships}
 }
 
+// StoredSubject is NewSubject for what the database has. Platform staff belong to no org, even if someone put them in one by hand.
+func StoredSubject(id uuid.UUID, suspended bool, grants []Grant, memberships []Membership) *Subject {
+	s := NewSubject(id, suspended, grants, memberships)
+	if len(s.memberships) > 0 && s.Exclusive() {
+		s.grants = lists.Filter(s.grants, func(g Grant) bool { return g.Org == NoOrg })
+		s.memberships = nil
+	}
+	return s
+}
+
 // Holder is an active subject with no id, who holds the grants and is a member wherever one is of an org role.
 func Holder(grants ...Grant) *Subject { return new(Subject).With(grants...) }
 

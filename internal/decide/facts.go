@@ -128,7 +128,7 @@ func (f facts) subject(rows factRows) (*authz.Subject, error) {
 			memberships = append(memberships, authz.Membership{Org: g.Org, Current: true, Suspended: row.MemberSuspended})
 		}
 	}
-	return authz.NewSubject(f.found.UserID, f.found.Suspended, grants, memberships), nil
+	return authz.StoredSubject(f.found.UserID, f.found.Suspended, grants, memberships), nil
 }
 
 // permission finds a permission, and lets a grant on the user's own rows count if they own the entity.

@@ -70,7 +70,7 @@ func (r Reader) userOf(rows []read.Person) (*User, error) {
 			u.setNameIn(g.Org, row.MemberName)
 		}
 	}
-	u.Subject = authz.NewSubject(u.ID, u.Suspended || u.Banned || u.DeletedAt != nil, grants, memberships)
+	u.Subject = authz.StoredSubject(u.ID, u.Suspended || u.Banned || u.DeletedAt != nil, grants, memberships)
 	for _, key := range account.ClaimRoles {
 		if role := r.Rules.Role(key); role != nil && role.Key == key && role.Claim != nil {
 			u.Subject.SeenClaims = append(u.Subject.SeenClaims, role)

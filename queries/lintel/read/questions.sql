@@ -2,7 +2,7 @@
 -- For each question: the policy in force, the user, the org and the resource that it names, and a row for each of the
 -- user's grants on the way from the platform down to there. What is not asked for, or not found, is the nil UUID or empty.
 -- Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of questions.
--- LIMIT and OFFSET keep each look-up a probe of an index, and out of a join over a whole table.
+-- As in the view people, holder_is_staff is left to Go. LIMIT and OFFSET keep each look-up a probe of an index, and out of a join over a whole table.
 SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
        coalesce(u.id, '00000000-0000-0000-0000-000000000000')::uuid AS user_id, coalesce(u.clerk_id, '')::text AS clerk_id,
        u.verified_emails::text[] AS verified_emails, coalesce(u.suspended OR u.banned, false)::boolean AS suspended,
@@ -32,7 +32,7 @@ LEFT JOIN LATERAL (
 LEFT JOIN LATERAL (SELECT org_id, path FROM lintel.resources WHERE q.kind <> '' AND kind = q.kind AND id = q.resource_id LIMIT 1) res ON true
 LEFT JOIN LATERAL (
     SELECT role, org_id, resource_key, membership_suspended FROM lintel.grant_states
-    WHERE held AND user_id = u.id AND scope_key = ANY (ARRAY['00000000-0000-0000-0000-000000000000', coalesce(res.org_id, o.id)] || res.path)
+    WHERE NOT membership_ended AND user_id = u.id AND scope_key = ANY (ARRAY['00000000-0000-0000-0000-000000000000', coalesce(res.org_id, o.id)] || res.path)
     OFFSET 0
 ) g ON true
 WHERE (SELECT lintel.require_primary());
