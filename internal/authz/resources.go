@@ -95,7 +95,7 @@ func (r *Rules) MayMove(actor *Subject, at, newParent Scope, subtree Subtree) er
 		return err
 	}
 	moved := newParent.Child(at.Key(), at.Kind(), at.Resource.ID)
-	if inheritsMore(actor, at, moved) && r.mayDispose(actor.AfterExpiry(), at, subtree) != nil {
+	if inheritsAnother(actor, at, moved) && r.mayDispose(actor.AfterExpiry(), at, subtree) != nil {
 		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role at this %s expires, so you cannot move it to where you would inherit another.", at.Kind())
 	}
 	peer := someoneAt(at, subtree.PeerLevel)
@@ -129,10 +129,10 @@ func (r *Rules) CascadingShareRoles() []*policy.Role {
 	return r.ExtentOf(&Subject{}, func(*policy.Role) bool { return true }, false).Cascading
 }
 
-// inheritsMore reports whether the move brings the actor a higher role at the resource than their standing ones there.
-func inheritsMore(actor *Subject, at, moved Scope) bool {
-	standing := actor.AfterExpiry().Reach(at)[resourceTier]
-	return actor.holds(moved, func(g *Grant) bool { return !g.appliesAt(&at) && g.Role.Weight() > standing })
+// inheritsAnother reports whether the move makes a grant of the actor's apply at the resource that does not now.
+// Any such grant counts, since one of a lower level may carry more, or reach further down.
+func inheritsAnother(actor *Subject, at, moved Scope) bool {
+	return actor.holds(moved, func(g *Grant) bool { return !g.appliesAt(&at) })
 }
 
 // Deleted is what is remembered of a deleted resource.

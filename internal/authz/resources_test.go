@@ -63,7 +63,8 @@ func TestMayMove(t *testing.T) {
 		{"out of one of two", "KEEPER at inner, EDITOR at sibling", "innermost", "sibling", "ok"},
 		{"deeper under the old parent", "KEEPER at inner, EDITOR at sibling", "inner", "sibling", "ok"},
 		{"a timed owner, to where they would inherit", "KEEPER at top until june, EDITOR at beside", "top", "beside", ceiling},
-		{"a timed owner who would gain nothing", "KEEPER at top until june, EDITOR at top, EDITOR at beside", "top", "beside", "ok"},
+		{"a timed owner, to where a role of no higher level would apply", "KEEPER at top until june, EDITOR at top, EDITOR at beside", "top", "beside", ceiling},
+		{"a timed owner who would inherit nothing", "KEEPER at inner until june, EDITOR at top", "inner", "acme", "ok"},
 	} {
 		err := f.MayMove(f.person(row.actor), f.scope(row.what), f.scope(row.to), authz.Subtree{HighestLevel: 4})
 		expect(t, row.story, verdict(err), row.want)
