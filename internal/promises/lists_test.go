@@ -23,7 +23,7 @@ func (w *world) listsEqualLookUps(viewer string) {
 	}
 	p := w.people[viewer].Via(pick(w.dice, w.replicas[:]))
 	r := w.ask(p, "{ "+fields+"}")
-	if previewed := w.ask(p.With("X-View-As", w.preview(viewer)), "{ "+fields+"}"); previewed.Get("@this").Raw != r.Get("@this").Raw {
+	if previewed := w.ask(p.With("X-View-As", w.preview(w.dice, viewer)), "{ "+fields+"}"); previewed.Get("@this").Raw != r.Get("@this").Raw {
 		w.T.Fatalf("a preview changed\n%s\nto\n%s", r.Body, previewed.Body)
 	}
 	list := func(field, ids string, want []string) {
@@ -43,7 +43,7 @@ func (w *world) listsEqualLookUps(viewer string) {
 	for i, user := range w.users {
 		found(fmt.Sprint("user", i), active && w.sees(viewer, user))
 		same(w.T, "the orgs of "+user+" for "+viewer, texts[scope](r.Get(fmt.Sprintf("user%d.orgRoles.#.org.id", i))),
-			where(w.ofTier(1), func(org scope) bool { return active && w.seesMember(viewer, user, org) }))
+			where(w.ofTier(orgTier), func(org scope) bool { return active && w.seesMember(viewer, user, org) }))
 	}
 	var orgs []string
 	resources := map[string][]string{}

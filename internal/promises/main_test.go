@@ -1,21 +1,21 @@
 package promises_test
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
-	"github.com/lintel-authz/lintel/internal/policy"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
 var (
 	firstSeed = flag.Int("seed", 0, "the seed of the first round")
+	noShrink  = flag.Bool("noshrink", false, "report a failing sequence at once, without shrinking it")
 	rounds    = flag.Int("rounds", 1, "how many rounds to run, each with the next seed")
 )
 
@@ -31,7 +31,7 @@ func eachWorld(t *testing.T, presets []string, random int, work func(t *testing.
 				seed := round*100 + i
 				name, source := fmt.Sprint("random", i), ""
 				if i < len(presets) {
-					name, source = presets[i], presets[i]
+					name, source = presets[i], presetOrVariant(t, presets[i])
 				} else {
 					source = randomPolicy(t, seed)
 				}
@@ -42,46 +42,6 @@ func eachWorld(t *testing.T, presets []string, random int, work func(t *testing.
 			}
 		}
 	})
-}
-
-var builtIn = []string{"roles.manage", "members.manage", "invites.manage", "orgs.create", "org.manage", "org.delete", "resources.create", "audit.read"}
-
-// randomPolicy is a blueprint's policy, with the permissions and options added that bear on writes.
-func randomPolicy(t *testing.T, seed int) string {
-	d := newDice(seed)
-	var p object
-	Must(t, json.Unmarshal([]byte(Blueprints().Example(seed).Policy), &p))
-	roles := p["roles"].(object)
-	for _, key := range sortedKeys(roles) {
-		role := roles[key].(object)
-		if key == "MEMBER" || role["retired"] == true {
-			continue
-		}
-		for _, permission := range builtIn[1:] {
-			if d.oneIn(2) {
-				role["permissions"] = append(role["permissions"].([]any), permission)
-			}
-		}
-		if role["claim"] == nil {
-			role["keep_one"], role["only_one"], role["appoints_peers"] = d.oneIn(3), d.oneIn(8), d.oneIn(4)
-			role["appoints_peers"] = role["appoints_peers"] == true && role["only_one"] == false
-			if role["scope"].([]any)[0] == policy.Platform {
-				role["view_as"] = "MEMBER"
-			}
-		}
-	}
-	for key, alias := range map[string]string{"R1": "ORG_OWNER", "R5": "MANAGER"} {
-		roles[key].(object)["aliases"] = alias
-	}
-	if roles["R2"].(object)["retired"] == false {
-		p["resources"].(object)["folder"] = object{"creator": "R2"}
-	}
-	if p["multiple_roles"] = d.oneIn(2); d.oneIn(3) {
-		p["max_orgs_per_user"] = 2
-	}
-	text, err := json.MarshalIndent(p, "", " ")
-	Must(t, err)
-	return string(text)
 }
 
 type dice struct{ *rand.Rand }
@@ -98,9 +58,20 @@ func pick[T any](d dice, choices []T) (chosen T) {
 	return chosen
 }
 
-func where[T any](all []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(all), func(v T) bool { return !keep(v) })
+func where[T any](all []T, keep func(T) bool) (kept []T) {
+	for _, v := range all {
+		if keep(v) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
 }
+
+func without[T comparable](all, others []T) []T {
+	return where(all, func(v T) bool { return !slices.Contains(others, v) })
+}
+
+func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
 // tally counts what happened in all worlds, so that a test can fail when it has shown too little.
 type tally struct {

@@ -16,8 +16,8 @@ import (
 func TestNoPathLeadsToAMarker(t *testing.T) {
 	var seen tally
 	eachWorld(t, []string{"default", "storefront"}, 1, func(t *testing.T, source string, seed int) {
-		w := newWorld(t, source, seed, &seen)
-		w.play(40)
+		w := newWorld(t, source, &seen)
+		w.playRandom(seed, 3*themeLength)
 		w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
 		for _, viewer := range w.viewers() {
 			s := w.secretsOf(viewer)
@@ -44,7 +44,7 @@ func (w *world) viewers() []string {
 		slices.SortStableFunc(users, func(a, b string) int { return slices.Compare(new(w.reach(a, at))[:], new(w.reach(b, at))[:]) })
 		return users[:min(len(users), 1)]
 	}
-	org := pick(w.dice, w.ofTier(1))
+	org := pick(w.dice, w.ofTier(orgTier))
 	return slices.Concat(lowest(platform, w.admin), lowest(org, func(user string) bool { return org != platform && !w.admin(user) && w.oversees(user, org) }),
 		[]string{pick(w.dice, w.users)})
 }
@@ -63,19 +63,22 @@ func (w *world) secretsOf(viewer string) secrets {
 	s := secrets{world: w, viewer: viewer}
 	for _, user := range w.users {
 		if p := w.people[user]; !w.sees(viewer, user) {
-			s.markers, s.names = append(s.markers, p.Email, p.ClerkID, "marker reason "+user), append(s.names, "marker name "+user)
+			s.markers, s.names = append(s.markers, p.Email, p.ClerkID), append(s.names, "marker name "+user)
 		}
-		for _, org := range w.ofTier(1) {
+		if !w.seesEventsOf(viewer, user) {
+			s.markers = append(s.markers, "marker reason "+user)
+		}
+		for _, org := range w.ofTier(orgTier) {
 			if w.member(user, org) && !w.seesMember(viewer, user, org) {
 				s.markers = append(s.markers, memberMarker(user, org))
 			}
 		}
 	}
 	rows, _ := w.conn.Query(w.T.Context(), `SELECT id::text, name, slug FROM lintel.orgs ORDER BY id`)
-	var org scope
-	var name, slug string
-	_, err := pgx.ForEachRow(rows, []any{&org, &name, &slug}, func() error {
-		invited := slices.ContainsFunc(w.invitations, func(i invitation) bool { return i.invitee == viewer && i.org == org })
+	var id, name, slug string
+	_, err := pgx.ForEachRow(rows, []any{&id, &name, &slug}, func() error {
+		org := scope(w.names.toNames.Replace(id))
+		invited := slices.ContainsFunc(w.invitations, func(i invitation) bool { return i.open && i.invitee == viewer && i.org == org })
 		if !w.seesScope(viewer, org) && !w.member(viewer, org) && !invited {
 			s.markers = append(s.markers, name, slug)
 		}
@@ -144,7 +147,7 @@ func (s secrets) leak(kind string, value gjson.Result) string {
 		}
 	case kind == "OrgRole" && !s.seesMember(s.viewer, value.Get("whose.id").Str, scope(value.Get("where.id").Str)):
 		return "of a hidden membership"
-	case kind == "AuditEvent" && hidden("whose.id") && !slices.Contains([]string{"member.removed", "member.left"}, value.Get("action").Str):
+	case kind == "AuditEvent" && hidden("whose.id") && !s.seesEventsOf(s.viewer, value.Get("whose.id").Str):
 		return "of an event with a hidden target"
 	case (kind == "UserConnection" || kind == "HolderConnection") && slices.ContainsFunc(texts[string](value.Get("rows.#.id")), func(user string) bool { return !s.sees(s.viewer, user) }):
 		return "of a hidden user"

@@ -1,66 +1,50 @@
 package promises_test
 
 import (
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// The model says what docs/security.md says, as plainly as it can. It reads the compiled policy, and must never call internal/authz.
+// The model says what docs/security.md says, as plainly as it can. It reads the compiled policy, and must never call
+// internal/authz. This file has rights and ranks. The other model files have the writes.
 
-// A scope is empty for the platform, an org's id, or a resource's kind/id.
-type scope string
-
-const platform scope = ""
-
-func (at scope) tier() int {
-	if strings.Contains(string(at), "/") {
-		return 2
+// applying lists the user's grants and claim roles that apply at the scope, whether or not they are suspended.
+func (s *state) applying(user string, at scope) []grant {
+	applies := func(g grant) bool {
+		return g.user == user && !s.roleOf(g).Retired && (g.at == at || s.roleOf(g).Cascades && s.within(at, g.at))
 	}
-	return min(len(at), 1)
+	return append(where(s.grants, applies), where(s.claimed, applies)...)
 }
 
-func (at scope) kind() string {
-	kind, _, _ := strings.Cut(string(at), "/")
-	return []string{policy.Platform, policy.Org, kind}[at.tier()]
+func (s *state) active(user string, at scope) bool {
+	return !s.suspended[membership{user, platform}] && !s.suspended[membership{user, s.orgOf(at)}]
 }
 
-type grant struct {
-	user, role string
-	at         scope
-	timed      bool
+func (s *state) inForce(user string, at scope) []grant {
+	return where(s.applying(user, at), func(g grant) bool { return s.active(user, g.at) })
 }
 
-type membership struct {
-	user string
-	org  scope
+func (s *state) carries(g grant, permission string) bool {
+	p, _ := s.policy.Permission(permission)
+	return s.roleOf(g).Superrole || s.roleOf(g).Grants(p)
 }
 
-type invitation struct {
-	id, sender, invitee, role string
-	org                       scope
+// carrying lists the grants that give the user the permission at the scope.
+func (s *state) carrying(user, permission string, at scope) []grant {
+	return where(s.inForce(user, at), func(g grant) bool { return s.carries(g, permission) })
 }
 
-// state is a deployment at one moment. Its lists are in order of age, so that a seed always makes the same choices.
-type state struct {
-	policy *policy.Policy
-	users  []string
-	scopes []scope
-	parent map[scope]scope
-	grants []grant
-	// claimed are the roles in people's tokens, which count only when they act.
-	claimed []grant
-	// suspended has an account as its membership of the platform.
-	suspended   map[membership]bool
-	invitations []invitation
+func (s *state) can(user, permission string, at scope) bool {
+	return s.exists(at) && len(s.carrying(user, permission, at)) > 0
 }
 
-func (s *state) clone() *state {
-	next := *s
-	next.parent, next.grants, next.suspended = maps.Clone(s.parent), slices.Clone(s.grants), maps.Clone(s.suspended)
-	return &next
+func (s *state) canForGood(user, permission string, at scope) bool {
+	return slices.ContainsFunc(s.carrying(user, permission, at), s.standing)
+}
+
+func (s *state) holds(user string, at scope, test func(*policy.Role) bool) bool {
+	return slices.ContainsFunc(s.inForce(user, at), func(g grant) bool { return s.roleOf(g).Superrole || test(s.roleOf(g)) })
 }
 
 func (s *state) withoutTokens() *state {
@@ -69,76 +53,91 @@ func (s *state) withoutTokens() *state {
 	return &next
 }
 
-func (s *state) role(g grant) *policy.Role { return s.policy.Role(g.role) }
-
-func (s *state) exists(at scope) bool {
-	_, found := s.parent[at]
-	return found || at == platform
-}
-
-func (s *state) within(at, outer scope) bool {
-	return at == outer || at != platform && s.within(s.parent[at], outer)
-}
-
-func (s *state) orgOf(at scope) scope {
-	for at.tier() == 2 {
-		at = s.parent[at]
-	}
-	return at
-}
-
-func (s *state) held(user string, at scope) []grant {
-	return where(s.grants, func(g grant) bool { return g.user == user && g.at == at })
-}
-
-func (s *state) member(user string, org scope) bool {
-	return slices.ContainsFunc(s.grants, func(g grant) bool { return g.user == user && g.at == org })
-}
-
-func (s *state) applying(grants []grant, user string, at scope) (found []grant) {
-	for _, g := range grants {
-		if g.user == user && !s.role(g).Retired && (g.at == at || s.role(g).Cascades && s.within(at, g.at)) {
-			found = append(found, g)
-		}
-	}
-	return found
-}
-
-func (s *state) active(user string, at scope) bool {
-	return !s.suspended[membership{user, platform}] && !s.suspended[membership{user, s.orgOf(at)}]
-}
-
-func (s *state) inForce(user string, at scope) []grant {
-	return where(append(s.applying(s.grants, user, at), s.applying(s.claimed, user, at)...), func(g grant) bool { return s.active(user, g.at) })
-}
-
-func (s *state) holds(user string, at scope, test func(*policy.Role) bool) bool {
-	return slices.ContainsFunc(s.inForce(user, at), func(g grant) bool { return s.role(g).Superrole || test(s.role(g)) })
-}
-
-func (s *state) can(user, permission string, at scope) bool {
-	p, _ := s.policy.Permission(permission)
-	return s.exists(at) && s.holds(user, at, func(r *policy.Role) bool { return r.Grants(p) })
-}
-
+// rank is the highest level at each tier.
 type rank [3]int
 
 func (r rank) above(other rank) bool { return slices.Compare(r[:], other[:]) > 0 }
 
 func (s *state) rankOf(grants ...grant) (r rank) {
 	for _, g := range grants {
-		if !s.role(g).Retired {
-			r[g.at.tier()] = max(r[g.at.tier()], s.role(g).Level)
-		}
+		r[g.at.tier()] = max(r[g.at.tier()], s.roleOf(g).Weight())
 	}
 	return r
 }
 
 // rank is where someone stands as a target, which suspension does not change.
-func (s *state) rank(user string, at scope) rank { return s.rankOf(s.applying(s.grants, user, at)...) }
+func (s *state) rank(user string, at scope) rank { return s.rankOf(s.applying(user, at)...) }
 
-// reach is where they stand as an actor.
+// reach is where they stand as a reader.
 func (s *state) reach(user string, at scope) rank { return s.rankOf(s.inForce(user, at)...) }
+
+// outranks compares an actor with a person, tier by tier. own are the actor's grants that carry the permission in use, and only
+// they can win. The actor's other grants can draw level. At equal levels, the grant higher up the resource tree wins.
+func (s *state) outranks(actor string, own, theirs []grant, at scope) bool {
+	reach, rank := s.reach(actor, at), s.rankOf(theirs...)
+	for tier := range rank {
+		if s.rankOf(own...)[tier] > rank[tier] {
+			return true
+		}
+		if reach[tier] < rank[tier] {
+			return false
+		}
+	}
+	return s.depthOf(own, rank[resourceTier]) < s.depthOf(theirs, rank[resourceTier])
+}
+
+// depthOf is how far down the tree the topmost share of that level is held.
+func (s *state) depthOf(grants []grant, level int) int {
+	depth := len(s.scopes)
+	for _, g := range grants {
+		if g.at.tier() == resourceTier && s.roleOf(g).Level == level {
+			depth = min(depth, len(s.ancestors(g.at)))
+		}
+	}
+	return depth
+}
+
+// manages reports whether the actor may use the permission on someone who has these grants.
+func (s *state) manages(actor, permission string, theirs []grant, at scope) bool {
+	return s.outranks(actor, s.carrying(actor, permission, at), theirs, at)
+}
+
+// ranksToGive reports whether an actor's grants rank high enough to give g.
+func (s *state) ranksToGive(own []grant, g grant) bool {
+	peer := slices.ContainsFunc(own, func(o grant) bool { return o.role == g.role && s.endOf(o) >= g.ends })
+	return s.rankOf(own...).above(s.rankOf(g)) || peer && s.roleOf(g).AppointsPeers
+}
+
+func (s *state) givable(role string, at scope) bool {
+	r := s.policy.Role(role)
+	return r.HeldAt(at.kind()) && !r.Retired && r.Claim == nil
+}
+
+func (s *state) meetsRequires(user string, role *policy.Role) bool {
+	required := func(g grant) bool { return slices.Contains(role.Requires, s.roleOf(g)) }
+	return len(role.Requires) == 0 || slices.ContainsFunc(s.held(user, platform), required)
+}
+
+func (s *state) exclusive(user string) bool {
+	return slices.ContainsFunc(s.held(user, platform), func(g grant) bool { return s.roleOf(g).Exclusive })
+}
+
+// owns reports whether the user holds the scope's highest role, with no end.
+func (s *state) owns(user string, at scope) bool {
+	top := s.policy.Top(at.kind())
+	return top != nil && slices.Contains(s.grants, grant{user, top.Key, at, never})
+}
+
+// highestRole is the role that is shown for several grants. Equals go by key.
+func (s *state) highestRole(grants []grant) (key string) {
+	best := -1
+	for _, g := range grants {
+		if level := s.roleOf(g).Weight(); level > best || level == best && g.role < key {
+			key, best = g.role, level
+		}
+	}
+	return key
+}
 
 func (s *state) admin(user string) bool {
 	return s.holds(user, platform, func(r *policy.Role) bool { return r.Level >= s.policy.Role("ADMIN").Level })
@@ -162,73 +161,25 @@ func (s *state) seesMember(viewer, user string, org scope) bool {
 	return s.member(user, org) && (s.seesAccount(viewer, user) || s.oversees(viewer, org) && !s.rank(user, org).above(s.reach(viewer, org)))
 }
 
+// seesFormerMember reports whether the viewer could see the user in the org, if they still had their last role there.
+func (s *state) seesFormerMember(viewer, user string, org scope) bool {
+	last, left := s.lastRole[membership{user, org}]
+	if !left || !s.oversees(viewer, org) {
+		return false
+	}
+	theirs := append(s.applying(user, org), grant{role: last, at: org})
+	return !s.rankOf(theirs...).above(s.reach(viewer, org))
+}
+
+// seesEventsOf reports whether some log shows the viewer what was done to the user.
+func (s *state) seesEventsOf(viewer, user string) bool {
+	return s.sees(viewer, user) || slices.ContainsFunc(s.ofTier(orgTier), func(org scope) bool { return s.seesFormerMember(viewer, user, org) })
+}
+
 func (s *state) sees(viewer, user string) bool {
-	return s.seesAccount(viewer, user) || slices.ContainsFunc(s.ofTier(1), func(org scope) bool { return s.seesMember(viewer, user, org) })
+	return s.seesAccount(viewer, user) || slices.ContainsFunc(s.ofTier(orgTier), func(org scope) bool { return s.seesMember(viewer, user, org) })
 }
 
 func (s *state) seesScope(viewer string, at scope) bool {
 	return s.admin(viewer) || len(s.inForce(viewer, at)) > 0
 }
-
-func (s *state) ofTier(tier int) []scope {
-	return where(s.scopes, func(at scope) bool { return at.tier() == tier })
-}
-
-func (s *state) actsOn(actor, user, permission string, at scope) bool {
-	org := s.orgOf(at)
-	inside := org == platform || s.member(user, org) || at == org && permission == "roles.manage" && s.seesAccount(actor, user)
-	return inside && actor != user && s.can(actor, permission, at) && s.reach(actor, at).above(s.rank(user, at))
-}
-
-// gives reports whether the actor ranks high enough to give the grant.
-func (s *state) gives(actor string, g grant) bool {
-	peer := slices.ContainsFunc(s.inForce(actor, g.at), func(own grant) bool { return own.role == g.role && (!own.timed || g.timed) })
-	return s.reach(actor, g.at).above(s.rankOf(g)) || peer && s.role(g).AppointsPeers
-}
-
-func (s *state) offers(sender, role string, org scope) bool {
-	stored := s.withoutTokens()
-	return stored.can(sender, "invites.manage", org) && stored.gives(sender, grant{role: role, at: org})
-}
-
-// disposes reports whether the actor may move or delete the resource.
-func (s *state) disposes(actor string, at scope) bool {
-	inside := where(s.grants, func(g grant) bool { return s.within(g.at, at) })
-	if top := s.policy.Top(at.kind()); top != nil {
-		inside = append(inside, grant{role: top.Key, at: at})
-	}
-	return s.can(actor, "roles.manage", at) && !s.rankOf(inside...).above(s.reach(actor, at))
-}
-
-// keepers counts the active, standing holders of a role.
-func (s *state) keepers(role string, at scope) int {
-	return len(where(s.grants, func(g grant) bool { return g == grant{g.user, role, at, false} && s.active(g.user, at) }))
-}
-
-func (s *state) drop(gone func(grant) bool) { s.grants = slices.DeleteFunc(s.grants, gone) }
-
-func (s *state) add(g grant) {
-	s.drop(func(old grant) bool { return old.user == g.user && old.at == g.at && old.role == g.role })
-	s.grants = append(s.grants, g)
-}
-
-func (s *state) replace(g grant) {
-	s.drop(func(old grant) bool { return old.user == g.user && old.at == g.at && !old.timed })
-	s.add(g)
-}
-
-func (s *state) remove(outer scope) {
-	for _, at := range where(s.scopes, func(at scope) bool { return s.within(at, outer) }) {
-		delete(s.parent, at)
-	}
-}
-
-// settle ends what was inside a scope or a membership that has ended.
-func (s *state) settle() {
-	s.grants = where(s.grants, func(g grant) bool {
-		return s.exists(g.at) && (s.orgOf(g.at) == platform || s.member(g.user, s.orgOf(g.at)))
-	})
-	maps.DeleteFunc(s.suspended, func(m membership, is bool) bool { return !is || m.org != platform && !s.member(m.user, m.org) })
-}
-
-func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

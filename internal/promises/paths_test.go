@@ -75,10 +75,10 @@ func (s secrets) selection(of *ast.Definition, paths []path) string {
 
 // arguments draws the arguments that a field needs, and the optional ones that are wanted. It also returns a hidden id among them.
 func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool, first int) (text, hiddenID string) {
-	resource := pick(s.dice, s.ofTier(2))
+	resource := pick(s.dice, s.ofTier(resourceTier))
 	kind, resourceID, _ := strings.Cut(string(resource), "/")
 	// Half of the time the ids are near the viewer, so that the query gets far.
-	orgs, users := s.ofTier(1), s.users
+	orgs, users := s.ofTier(orgTier), s.users
 	if own := where(orgs, func(org scope) bool { return s.member(s.viewer, org) }); len(own) > 0 && !s.oneIn(3) {
 		orgs = own
 	}

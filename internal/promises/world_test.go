@@ -5,14 +5,16 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/tidwall/gjson"
 
-	"github.com/lintel-authz/lintel/internal/operator"
 	"github.com/lintel-authz/lintel/internal/policy"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
+
+var firstNames = strings.Fields("Ann Bob Cal Dee Eve Fay Gus Hal Ida Jon Kim Lou Max Ned Ola Pat Quy Ray Sam Tom Uma Val Wes Xia")
 
 // world is a deployment with two replicas, and the state that its tables are in.
 type world struct {
@@ -23,67 +25,55 @@ type world struct {
 	conn     *pgx.Conn
 	replicas [2]*Replica
 	people   map[string]*Person
+	names    names
+	// started is the real time that the hour now stands for.
+	started time.Time
 	// made numbers the things that get a name.
-	made    int
-	history []string
-	log     replay
+	made     int
+	promises []promise
+	history  *history
+	log      auditLog
+	// steps are those that have been played, and outcomes how each one ended.
+	steps    []step
+	outcomes []outcome
 }
 
-func newWorld(t *testing.T, presetOrText string, seed int, seen *tally) *world {
-	w := &world{World: New(t, presetOrText), dice: newDice(seed), seen: seen, people: map[string]*Person{}}
-	w.state, w.conn, w.replicas = &state{policy: Policy(t, presetOrText)}, w.Conn(), [2]*Replica{w.Replica, w.NewReplica()}
-	t.Cleanup(func() {
-		if t.Failed() {
-			t.Logf("the last calls:\n%s\nthe grants: %v\nthe policy: %s", strings.Join(w.history[max(0, len(w.history)-8):], "\n"), w.grants, strings.Join(strings.Fields(presetOrText), ""))
+// newWorld has people with the default role, and orgs with no members.
+func newWorld(t testing.TB, presetOrText string, seen *tally) *world {
+	w := &world{World: New(t, presetOrText), seen: seen, people: map[string]*Person{}, promises: promises, history: newHistory()}
+	w.state = &state{policy: Policy(t, presetOrText), usedIDs: map[scope]usedID{}}
+	w.conn = w.Conn()
+	w.replicas = [2]*Replica{w.Replica, w.NewReplica()}
+	w.started = time.Now().UTC().Truncate(time.Second)
+	if w.policy.Top(policy.Org) != nil {
+		for _, org := range []string{"@Acme", "@Bolt", "@Core"} {
+			w.names.add(org, w.Org(w.name("marker org")).String())
 		}
-	})
-	w.populate()
-	w.state = w.read()
+	}
+	staff := len(w.policy.Givable(policy.Platform))
+	for _, name := range firstNames[:staff+8] {
+		p := w.Named(w.name("marker mail"))
+		w.names.add("@"+name, p.String())
+		w.people["@"+name] = p
+		w.users = append(w.users, "@"+name)
+	}
+	w.Exec(`UPDATE lintel.users SET name = 'marker name ' || id`)
+	for n, role := range w.policy.ClaimRoles {
+		w.signInWithClaim(w.users[staff+n], role)
+	}
+	w.state = w.readTables(w.state)
 	return w
 }
 
-// populate gives each platform role a holder, and fills orgs and resources with the rest.
-func (w *world) populate() {
-	places := []Place{Platform}
-	for len(places) <= 3 && w.policy.Top(policy.Org) != nil {
-		places = append(places, w.Org(w.name("marker org")))
+// signInWithClaim makes a first request too, since a claim role counts in someone's rank once it has been seen.
+func (w *world) signInWithClaim(user string, role *policy.Role) {
+	var value any = role.Claim.Value
+	for _, name := range slices.Backward(role.Claim.Path[1:]) {
+		value = object{name: value}
 	}
-	for range 3 {
-		for _, kind := range sortedKeys(w.policy.Kinds) {
-			under := pick(w.dice, where(places, func(at Place) bool { return slices.Contains(w.policy.Kinds[kind].Under, at.Kind()) }))
-			places = append(places, w.Resource(kind, w.name("r"), under))
-		}
-	}
-	staff := w.policy.Givable(policy.Platform)
-	for i := range len(staff) + 9 {
-		p := w.Named(w.name("marker mail"))
-		w.Exec(`UPDATE lintel.users SET name = 'marker name ' || id WHERE id = $1`, p.ID)
-		joined := map[string]bool{}
-		for _, at := range places {
-			role, org := pick(w.dice, w.policy.Givable(at.Kind())), at.Org.String()
-			switch {
-			case at == Platform && i < len(staff):
-				role = staff[i]
-			case role == nil, w.oneIn(2), at == Platform && role.Exclusive, at.Resource != nil && at.Org != Platform.Org && !joined[org]:
-				continue
-			}
-			// The policy's invariants refuse some of these, and that leaves a world that keeps them.
-			err := operator.Run(w.T.Context(), w.Ledger, "fixture", func(o operator.Operator) error {
-				return o.SetRole(w.T.Context(), p.ID, at.Scope, o.Rules.Role(role.Key))
-			})
-			joined[org] = joined[org] || err == nil
-		}
-		if claims := w.policy.ClaimRoles; i >= len(staff) && i-len(staff) < len(claims) {
-			role := claims[i-len(staff)]
-			var value any = role.Claim.Value
-			for _, name := range slices.Backward(role.Claim.Path[1:]) {
-				value = object{name: value}
-			}
-			p = p.WithClaims(Claims{role.Claim.Path[0]: value, "fva": []int{0, 0}})
-			w.claimed = append(w.claimed, grant{user: p.String(), role: role.Key})
-		}
-		w.people[p.String()] = p
-	}
+	w.people[user] = w.people[user].WithClaims(Claims{role.Claim.Path[0]: value, "fva": []int{0, 0}})
+	w.claimed = append(w.claimed, grant{user, role.Key, platform, never})
+	w.ask(w.people[user], "{ viewer { id } }").OK()
 }
 
 // name is a new name that is no part of another.
@@ -92,57 +82,25 @@ func (w *world) name(prefix string) string {
 	return fmt.Sprintf("%s%dx", prefix, w.made)
 }
 
-// read takes the state from the bare tables, through none of Lintel's views or functions.
-func (w *world) read() *state {
-	s := &state{policy: w.policy, claimed: w.claimed, scopes: []scope{platform}, parent: map[scope]scope{}, suspended: map[membership]bool{}}
-	rows, _ := w.conn.Query(w.T.Context(), `
-		WITH scopes AS (
-			SELECT id AS key, id::text AS name, NULL::uuid AS parent FROM lintel.orgs UNION ALL
-			SELECT key, kind || '/' || id, coalesce(path[cardinality(path) - 1], org_id) FROM lintel.resources)
-		SELECT ARRAY['user', id::text, suspended::text], id::text FROM lintel.users UNION ALL
-		SELECT ARRAY['scope', s.name, coalesce(p.name, '')], s.key::text FROM scopes s LEFT JOIN scopes p ON p.key = s.parent UNION ALL
-		SELECT ARRAY['suspended', user_id::text, org_id::text], '' FROM lintel.memberships WHERE suspended UNION ALL
-		SELECT ARRAY['grant', user_id::text, role, coalesce(s.name, ''), (expires_at IS NOT NULL)::text], concat(user_id, scope_key, role)
-			FROM lintel.grants LEFT JOIN scopes s ON s.key = scope_key WHERE expires_at IS NULL OR expires_at > now() UNION ALL
-		SELECT ARRAY['invitation', i.id::text, sender_id::text, u.id::text, role, org_id::text], i.id::text
-			FROM lintel.invitations i JOIN lintel.users u ON u.email = i.email WHERE status = 'PENDING'
-		ORDER BY 2`)
-	var r []string
-	_, err := pgx.ForEachRow(rows, []any{&r, nil}, func() error {
-		switch r[0] {
-		case "user":
-			s.users, s.suspended[membership{r[1], platform}] = append(s.users, r[1]), r[2] == "true"
-		case "scope":
-			s.scopes, s.parent[scope(r[1])] = append(s.scopes, scope(r[1])), scope(r[2])
-		case "suspended":
-			s.suspended[membership{r[1], scope(r[2])}] = true
-		case "grant":
-			s.grants = append(s.grants, grant{r[1], r[2], scope(r[3]), r[4] == "true"})
-		case "invitation":
-			s.invitations = append(s.invitations, invitation{r[1], r[2], r[3], r[4], scope(r[5])})
-		}
-		return nil
-	})
-	Must(w.T, err)
-	s.settle()
-	return s
+// names stand for ids, which differ from one world to the next. The model, the steps and the failures all say @Ann or @Acme.
+type names struct {
+	nameThenID, idThenName []string
+	toIDs, toNames         *strings.Replacer
 }
 
-// ref is a resource as a ResourceRef.
-func (at scope) ref() string {
-	kind, id, _ := strings.Cut(string(at), "/")
-	return fmt.Sprintf("{kind: %q, id: %q}", kind, id)
+// add takes a name that is the start of no other.
+func (n *names) add(name, id string) {
+	n.nameThenID = append(n.nameThenID, name, id)
+	n.idThenName = append(n.idThenName, id, name)
+	n.toIDs = strings.NewReplacer(n.nameThenID...)
+	n.toNames = strings.NewReplacer(n.idThenName...)
 }
 
-// arg is the argument that names the scope.
-func (at scope) arg() string {
-	return []string{"", fmt.Sprintf("orgId: %q", string(at)), "resource: " + at.ref()}[at.tier()]
-}
-
-// ask sends an operation. Whatever it is, the server must not fail inside.
+// ask sends an operation that has names for ids, and so has its answer. Whatever it is, the server must not fail inside.
 func (w *world) ask(p *Person, operation string) *Result {
 	w.T.Helper()
-	r := p.DoWith(nil, operation)
+	r := p.DoWith(nil, w.names.toIDs.Replace(operation))
+	r.Body = w.names.toNames.Replace(r.Body)
 	if r.Status >= 500 || strings.Contains(r.Body, `"INTERNAL"`) || !gjson.Get(r.Body, "data").IsObject() && !strings.Contains(r.Body, "LIMIT_") {
 		w.T.Fatalf("%.2000s\n  failed: %d %.2000s", operation, r.Status, r.Body)
 	}
@@ -152,7 +110,7 @@ func (w *world) ask(p *Person, operation string) *Result {
 // same ends the test unless two lists have the same things in them.
 func same[T comparable](t testing.TB, what string, got, want []T) {
 	t.Helper()
-	extra, missing := where(got, func(v T) bool { return !slices.Contains(want, v) }), where(want, func(v T) bool { return !slices.Contains(got, v) })
+	extra, missing := without(got, want), without(want, got)
 	if len(extra)+len(missing) > 0 || len(got) != len(want) {
 		t.Fatalf("%s: %d for %d, with %v too many and %v missing", what, len(got), len(want), extra, missing)
 	}

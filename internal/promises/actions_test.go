@@ -1,0 +1,116 @@
+package promises_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/lintel-authz/lintel/graph"
+)
+
+// An action is a kind of step: a mutation of the schema, or one of operatorActions.
+type action struct {
+	// draw fills in a step, which comes with a random actor. It reports false if the world has nothing to try it on.
+	draw  func(*generator, *step) bool
+	model func(*verdict)
+	// weight is how often it is drawn among the others. A policy is slow to compile, so it is drawn only by itself.
+	weight int
+}
+
+var operatorActions = []string{"import", "policy apply", "wait"}
+
+var actions = map[string]action{
+	"changeRole":        {(*generator).drawRole, (*verdict).changeRole, 8},
+	"grantRole":         {(*generator).drawTimedRole, (*verdict).grantRole, 12},
+	"revokeRole":        {(*generator).drawHeldRole, (*verdict).revokeRole, 8},
+	"updateUser":        {(*generator).drawPerson, (*verdict).updateUser, 1},
+	"setUserStatus":     {(*generator).drawStatus, (*verdict).setUserStatus, 5},
+	"removeMember":      {(*generator).drawMember, (*verdict).removeMember, 3},
+	"leaveOrg":          {(*generator).drawOrg, (*verdict).leaveOrg, 1},
+	"transferOwnership": {(*generator).drawMember, (*verdict).transferOwnership, 3},
+	"createOrg":         {(*generator).drawNewOrg, (*verdict).createOrg, 1},
+	"updateOrg":         {(*generator).drawOrg, (*verdict).updateOrg, 1},
+	"deleteOrg":         {(*generator).drawSpareOrg, (*verdict).deleteOrg, 1},
+	"setActiveOrg":      {(*generator).drawOrgOrPlatform, (*verdict).setActiveOrg, 1},
+	"createResource":    {(*generator).drawNewResource, (*verdict).createResource, 8},
+	"moveResource":      {(*generator).drawMove, (*verdict).moveResource, 20},
+	"deleteResource":    {(*generator).drawSpareResource, (*verdict).deleteResource, 3},
+	"invite":            {(*generator).drawInvite, (*verdict).invite, 6},
+	"acceptInvitation":  {(*generator).drawAnswer, (*verdict).acceptInvitation, 4},
+	"declineInvitation": {(*generator).drawAnswer, (*verdict).declineInvitation, 1},
+	"revokeInvitation":  {(*generator).drawInvitation, (*verdict).revokeInvitation, 1},
+	"viewAs":            {(*generator).drawPreview, func(*verdict) {}, 1},
+	"issueRoleToken":    {func(*generator, *step) bool { return true }, func(*verdict) {}, 1},
+	"import":            {(*generator).drawImport, (*verdict).importRows, 2},
+	"policy apply":      {(*generator).drawPolicy, (*verdict).applyPolicy, 0},
+	"wait":              {(*generator).drawWait, (*verdict).wait, 1},
+}
+
+func TestEveryMutationIsInTheModel(t *testing.T) {
+	var names []string
+	for _, field := range graph.Schema().Mutation.Fields {
+		// An adopter's own mutations are in other files, and theirs to test.
+		if strings.HasSuffix(field.Position.Src.Name, "schema.graphqls") {
+			names = append(names, field.Name)
+		}
+	}
+	same(t, "the model's mutations", without(sortedKeys(actions), operatorActions), names)
+}
+
+// mutation writes a step in GraphQL. Its answer is under the name done.
+func (w *world) mutation(st step) string {
+	return "mutation { done: " + st.action + w.argumentsAndSelection(st) + " }"
+}
+
+func (w *world) argumentsAndSelection(st step) string {
+	input := func(selection, format string, args ...any) string {
+		return fmt.Sprintf("(input: {%s}) { %s }", fmt.Sprintf(format, args...), selection)
+	}
+	at := st.at.arg()
+	switch st.action {
+	case "changeRole", "grantRole", "revokeRole":
+		if st.hours > 0 {
+			at += fmt.Sprintf(", expiresAt: %q", w.timeOf(w.now+st.hours))
+		}
+		return input("role", `userId: %q, role: %q, reason: "marker reason %[1]s", %[3]s`, st.target, st.role, at)
+	case "updateUser":
+		name := "marker name " + st.target
+		if st.at != platform {
+			name = memberMarker(st.target, st.at)
+		}
+		return input("id", `userId: %q, name: "%s %s", %s`, st.target, name, w.name("n"), at)
+	case "setUserStatus":
+		return input("id", "userId: %q, status: %s, %s", st.target, st.status, at)
+	case "removeMember", "transferOwnership":
+		return input("role", "userId: %q, %s", st.target, at)
+	case "createOrg":
+		if st.target == "" {
+			return input("id", "name: %q", w.name("marker org"))
+		}
+		return input("id", "name: %q, ownerId: %q", w.name("marker org"), st.target)
+	case "updateOrg":
+		return input("id", "%s, name: %q", at, w.name("marker org"))
+	case "deleteOrg", "deleteResource":
+		return bracketed(at)
+	case "leaveOrg", "setActiveOrg":
+		return bracketed(at) + " { id }"
+	case "createResource":
+		parent := strings.Replace(st.under.arg(), "resource:", "parent:", 1)
+		return input("id", "%s, %s", strings.Trim(st.at.ref(), "{}"), parent)
+	case "moveResource":
+		if st.under.tier() != resourceTier {
+			return input("id", "%s, parent: null", at)
+		}
+		return input("id", "%s, parent: %s", at, st.under.ref())
+	case "invite":
+		return input("id", "%s, email: %q, role: %q", at, w.people[st.target].Email, st.role)
+	case "acceptInvitation", "declineInvitation", "revokeInvitation":
+		return fmt.Sprintf("(id: %q) { role }", st.invitationID)
+	case "viewAs":
+		return fmt.Sprintf("(role: %q) { id }", st.role)
+	case "issueRoleToken":
+		return " { expiresAt }"
+	}
+	w.T.Fatalf("%s has no GraphQL", st.action)
+	return ""
+}

@@ -1,0 +1,146 @@
+package promises_test
+
+import (
+	"slices"
+
+	"github.com/lintel-authz/lintel/internal/policy"
+)
+
+// The model of the writes to people's roles and memberships.
+
+func (v *verdict) changeRole() {
+	g := v.given(v.now)
+	v.needToAppoint(g)
+	v.after.replace(g)
+	v.finishRoleChange()
+}
+
+func (v *verdict) grantRole() {
+	g := v.given(v.now)
+	v.needToAppoint(g)
+	v.needNoStandingTwin(g)
+	v.after.add(g)
+	v.finishRoleChange()
+}
+
+// needNoStandingTwin refuses to put an end to a role that has none.
+func (v *verdict) needNoStandingTwin(g grant) {
+	v.need(!g.timed() || !slices.Contains(v.grants, grant{g.user, g.role, g.at, never}), changeMakesSense)
+}
+
+func (v *verdict) revokeRole() {
+	v.needPowerOver(v.target, "roles.manage")
+	v.after.drop(func(g grant) bool { return g.user == v.target && g.at == v.at && g.role == v.role })
+	v.need(len(v.after.grants) < len(v.grants), changeMakesSense)
+	if v.at == platform && !slices.ContainsFunc(v.after.held(v.target, platform), v.standing) {
+		fallback := grant{v.target, v.policy.DefaultRole.Key, platform, never}
+		v.need(v.role != fallback.role, changeMakesSense)
+		v.needRankToGive(fallback, "roles.manage")
+		v.after.add(fallback)
+	}
+	v.finishRoleChange()
+}
+
+func (v *verdict) needToAppoint(g grant) {
+	v.need(v.givable(g.role, g.at), inputIsValid)
+	v.needPowerOver(g.user, "roles.manage")
+	v.needRankToGive(g, "roles.manage")
+	if g.at.tier() == orgTier && !v.admin(v.actor) {
+		v.need(v.meetsRequires(g.user, v.roleOf(g)), requires)
+	}
+}
+
+func (v *verdict) finishRoleChange() {
+	if v.at.tier() == orgTier {
+		endsSooner := v.after.membershipEnd(v.target, v.at) < v.membershipEnd(v.target, v.at)
+		if endsSooner && v.allowed() {
+			v.need(v.manages(v.actor, "members.manage", v.applying(v.target, v.at), v.at), mayEndMembership)
+		}
+		v.reinstateOnReturn(v.state, v.actor)
+	}
+	v.settleMembership(v.target, v.at)
+	v.needLimits()
+}
+
+// reinstateOnReturn lifts the suspension of a former member who is brought back. The giver is judged by their rights in s.
+func (v *verdict) reinstateOnReturn(s *state, giver string) {
+	m := membership{v.target, v.at}
+	last, left := v.lastRole[m]
+	if !left || !v.suspended[m] || !v.after.member(v.target, v.at) {
+		return
+	}
+	theirs := append(v.applying(v.target, v.at), grant{role: last, at: v.at})
+	v.need(s.manages(giver, "members.manage", theirs, v.at), mayReinstate)
+	v.after.setSuspended(m, false)
+}
+
+func (v *verdict) updateUser() { v.needPowerOver(v.target, "members.manage") }
+
+func (v *verdict) setUserStatus() {
+	v.needPowerOver(v.target, "members.manage")
+	v.after.setSuspended(membership{v.target, v.at}, v.status == "SUSPENDED")
+	v.needLimits()
+}
+
+func (v *verdict) removeMember() {
+	v.needPowerOver(v.target, "members.manage")
+	v.endMembership(v.target)
+}
+
+func (v *verdict) leaveOrg() {
+	v.need(v.member(v.actor, v.at), hasPermission)
+	v.endMembership(v.actor)
+}
+
+func (v *verdict) endMembership(user string) {
+	v.after.drop(func(g grant) bool { return g.user == user && g.at == v.at })
+	v.settleMembership(user, v.at)
+	v.needLimits()
+}
+
+func (v *verdict) transferOwnership() {
+	v.need(v.hasOrgRole(v.actor, v.at, "ORG_OWNER"), hasPermission)
+	roles := v.policy.Givable(policy.Org)
+	if !v.need(len(roles) >= 2, inputIsValid) {
+		v.needPermission("roles.manage", v.at)
+		return
+	}
+	top := grant{v.target, roles[0].Key, v.at, never}
+	owners := where(v.users, func(user string) bool { return v.owns(user, v.at) })
+	if v.owns(v.actor, v.at) {
+		owners = []string{v.actor}
+		v.needToNameHeir(roles[0])
+	} else {
+		v.needToAppoint(top)
+		v.need(len(owners) <= 1, changeMakesSense)
+		for _, owner := range owners {
+			v.needPowerOver(owner, "roles.manage")
+		}
+	}
+	v.need(!v.owns(v.target, v.at), changeMakesSense)
+	v.need(v.active(v.target, v.at), targetIsActive)
+	for _, owner := range owners {
+		v.stepDown(owner, roles[1:])
+	}
+	v.after.replace(top)
+	v.settleMembership(v.target, v.at)
+	v.needLimits()
+}
+
+func (v *verdict) needToNameHeir(top *policy.Role) {
+	v.need(v.active(v.actor, v.at), actorIsActive)
+	v.need(v.actor != v.target, notOnSelf)
+	v.need(v.member(v.target, v.at), targetIsInSight)
+	v.need(!v.rank(v.target, v.at).above(v.reach(v.actor, v.at)), aboveTarget)
+	v.need(v.meetsRequires(v.target, top), requires)
+}
+
+// stepDown gives the old owner the highest of the lower roles that fits them.
+func (v *verdict) stepDown(owner string, lower []*policy.Role) {
+	fitting := where(lower, func(role *policy.Role) bool { return v.meetsRequires(owner, role) })
+	if len(fitting) == 0 {
+		v.need(v.admin(v.actor), requires)
+		fitting = lower[len(lower)-1:]
+	}
+	v.after.replace(grant{owner, fitting[0].Key, v.at, never})
+}
