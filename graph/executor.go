@@ -29,10 +29,11 @@ func Bind(p *policy.Policy) (*authz.Rules, error) { return access.Bind(Schema(),
 
 // Executor parses, limits, validates and runs operations, whichever way they came.
 type Executor struct {
-	inner   *executor.Executor
-	queries *queryCache
-	cost    *limits.CostLimiter
-	hidden  bool
+	inner     *executor.Executor
+	queries   *queryCache
+	persisted *persistedQueries
+	cost      *limits.CostLimiter
+	hidden    bool
 	// navIsOpen says that no field of NavItem has a rule.
 	navIsOpen bool
 }
@@ -50,18 +51,26 @@ func NewExecutor(log *slog.Logger) (*Executor, error) {
 	exec.SetErrorPresenter(presenter(log))
 	exec.SetRecoverFunc(func(_ context.Context, cause any) error { return fmt.Errorf("panic: %v\n%s", cause, debug.Stack()) })
 	exec.Use(extension.Introspection{})
-	return &Executor{inner: exec, queries: newQueryCache(), cost: limits.NewCostLimiter(Schema(), directory.MaxPage),
-		navIsOpen: access.IsOpen(Schema().Types["NavItem"])}, nil
+	return &Executor{inner: exec, queries: newQueryCache(), persisted: newPersistedQueries(),
+		cost: limits.NewCostLimiter(Schema(), directory.MaxPage), navIsOpen: access.IsOpen(Schema().Types["NavItem"])}, nil
 }
 
 // CreateOperationContext readies an operation, or says why it will not run. PresentInvalid words the faults.
+// It writes the text of a persisted query into params, so a subscription goes on after the cache has forgotten it.
 func (e *Executor) CreateOperationContext(ctx context.Context, params *graphql.RawParams) (*graphql.OperationContext, gqlerror.List) {
 	if err := limits.CheckVariables(params.Variables); err != nil {
+		return nil, gqlerror.List{gqlerror.Wrap(err)}
+	}
+	hashToKeep, err := e.persisted.resolve(params)
+	if err != nil {
 		return nil, gqlerror.List{gqlerror.Wrap(err)}
 	}
 	doc, invalid := e.read(params.Query)
 	if invalid != nil {
 		return nil, invalid
+	}
+	if hashToKeep != nil {
+		e.persisted.keep(*hashToKeep, params.Query)
 	}
 	operation, invalid := e.inner.CreateOperationContext(context.WithValue(ctx, handOver{}, doc), params)
 	if invalid != nil {

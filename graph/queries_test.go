@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -45,5 +46,22 @@ func BenchmarkReadyingACachedQuery(b *testing.B) {
 		if _, invalid := executor.CreateOperationContext(ctx, params); invalid != nil {
 			b.Fatal(invalid)
 		}
+	}
+}
+
+func TestPersistedQueriesAreBoundedByBytes(t *testing.T) {
+	t.Parallel()
+	persisted := newPersistedQueries()
+	for i := range 600 {
+		query := fmt.Sprintf("%s #%d%30000s", hotPath, i, "")
+		persisted.keep(sha256.Sum256([]byte(query)), query)
+	}
+	persisted.texts.CleanUp()
+	kept := 0
+	for query := range persisted.texts.Values() {
+		kept += len(query)
+	}
+	if kept > persistedQueryBytes || kept < persistedQueryBytes/2 {
+		t.Errorf("%d bytes of queries are kept", kept)
 	}
 }

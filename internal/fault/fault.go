@@ -21,6 +21,8 @@ const (
 	RateLimited     Code = "RATE_LIMITED"
 	Unavailable     Code = "SERVICE_UNAVAILABLE"
 	Internal        Code = "INTERNAL"
+	// QueryNotFound asks a client for the text of a persisted query. Apollo's protocol gives it its name.
+	QueryNotFound Code = "PERSISTED_QUERY_NOT_FOUND"
 )
 
 // Status is the HTTP status that matches the code.
@@ -30,7 +32,7 @@ func (c Code) Status() int {
 		return http.StatusUnauthorized
 	case Forbidden:
 		return http.StatusForbidden
-	case NotFound:
+	case NotFound, QueryNotFound:
 		return http.StatusNotFound
 	case Conflict:
 		return http.StatusConflict

@@ -96,9 +96,9 @@ func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Requ
 	operation, invalid := s.executor.CreateOperationContext(ctx, params)
 	switch {
 	case invalid != nil:
-		// An older client reads errors only from a 200.
+		// An older client reads errors only from a 200. And after a 400, some stop sending persisted queries.
 		answer = reply{status: http.StatusOK, Errors: graph.PresentInvalid(ctx, s.log, invalid)}
-		if mediaType == graphQLJSON {
+		if mediaType == graphQLJSON && !fault.Is(invalid[0], fault.QueryNotFound) {
 			answer.status = http.StatusBadRequest
 		}
 		return answer

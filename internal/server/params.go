@@ -10,6 +10,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
+	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/graph/limits"
 	"github.com/lintel-authz/lintel/internal/fault"
 )
@@ -25,7 +26,7 @@ type sentParams struct {
 }
 
 func (p *sentParams) raw() *graphql.RawParams {
-	return &graphql.RawParams{Query: p.Query, OperationName: p.OperationName, Variables: p.Variables}
+	return &graphql.RawParams{Query: p.Query, OperationName: p.OperationName, Variables: p.Variables, Extensions: p.Extensions}
 }
 
 // readParams reads an operation from a request. With an error it returns the HTTP status for it.
@@ -51,7 +52,7 @@ func readParams(w http.ResponseWriter, r *http.Request) (*graphql.RawParams, int
 	default:
 		return nil, http.StatusMethodNotAllowed, fault.New(fault.BadInput, "Use POST, or GET for a query.")
 	}
-	if sent.Query == "" {
+	if sent.Query == "" && sent.Extensions[graph.PersistedQueryExtension] == nil {
 		return nil, http.StatusBadRequest, fault.New(fault.BadInput, "The request has no query.")
 	}
 	return sent.raw(), 0, nil
