@@ -44,10 +44,12 @@ type window struct {
 	rights.Window
 	list  list
 	first int
+	// hasCursor says that the page starts after a row that was shown.
+	hasCursor bool
 }
 
 func checkPaging(in *input.Checker, l list, paging Paging) window {
-	w := window{list: l, first: defaultPage}
+	w := window{list: l, first: defaultPage, hasCursor: paging.After != nil}
 	if paging.First != nil {
 		w.first = *paging.First
 	}
@@ -87,8 +89,10 @@ type Edge[T any] struct {
 
 // PageInfo says whether and where the list goes on.
 type PageInfo struct {
-	HasNextPage bool
-	EndCursor   *string
+	HasNextPage     bool
+	EndCursor       *string
+	HasPreviousPage bool
+	StartCursor     *string
 }
 
 // TotalCount counts the whole list, under the same ceiling and filters. It costs a statement only when asked for.
@@ -99,9 +103,11 @@ func (p *Page[T]) TotalCount(ctx context.Context) (int, error) {
 
 // pageOf makes the page from up to w.MaxRows rows.
 func pageOf[T any](w window, rows []T, id func(T) uuid.UUID) *Page[T] {
-	p := &Page[T]{Nodes: rows[:min(len(rows), w.first)], PageInfo: PageInfo{HasNextPage: len(rows) > w.first}}
+	p := &Page[T]{Nodes: rows[:min(len(rows), w.first)]}
+	p.PageInfo = PageInfo{HasNextPage: len(rows) > w.first, HasPreviousPage: w.hasCursor}
 	p.Edges = lists.Map(p.Nodes, func(node T) Edge[T] { return Edge[T]{w.cursor(id(node)), node} })
 	if n := len(p.Edges); n > 0 {
+		p.PageInfo.StartCursor = &p.Edges[0].Cursor
 		p.PageInfo.EndCursor = &p.Edges[n-1].Cursor
 	}
 	return p
