@@ -15,10 +15,12 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/coder/websocket"
+
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
-// A proxy is a real program, run on the config that docs/forward-auth.md shows in a block of its language.
+// A proxy is a real program, run on the config that a page of the docs shows in a block of its language.
 type proxy struct {
 	language string
 	// frame is the rest of a config file, which keeps the program within its folder.
@@ -48,9 +50,13 @@ var proxies = map[string]proxy{
 	},
 }
 
-// start puts the proxy in front of an app that says what it was sent.
-func (p proxy) start(t *testing.T, w *World) *Replica {
+// start puts the proxy in front of an app that says what it was sent, or on a WebSocket who is calling.
+func (p proxy) start(t *testing.T, w *World, page string) *Replica {
 	app := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Upgrade") != "" {
+			greetOnSocket(w, r)
+			return
+		}
 		body, _ := io.ReadAll(r.Body)
 		_, _ = fmt.Fprintf(w, "app: %s %s body=%s\n", r.Method, r.RequestURI, body)
 		_ = r.Header.Write(w)
@@ -61,7 +67,7 @@ func (p proxy) start(t *testing.T, w *World) *Replica {
 	addr := free.Addr().String()
 	Must(t, free.Close())
 
-	doc, err := os.ReadFile("../../docs/forward-auth.md")
+	doc, err := os.ReadFile("../../docs/" + page)
 	Must(t, err)
 	_, shown, _ := strings.Cut(string(doc), "```"+p.language+"\n")
 	shown, _, _ = strings.Cut(shown, "```")
@@ -91,13 +97,57 @@ func (p proxy) start(t *testing.T, w *World) *Replica {
 	return &Replica{URL: "http://" + addr}
 }
 
+func greetOnSocket(w http.ResponseWriter, r *http.Request) {
+	conn, err := websocket.Accept(w, r, &websocket.AcceptOptions{OriginPatterns: []string{AppOrigin}})
+	if err != nil {
+		return // Accept has answered
+	}
+	greeting := fmt.Appendf(nil, `{"type": "hello", "payload": %q}`, r.Header.Get("X-Lintel-Role"))
+	_ = conn.Write(r.Context(), websocket.MessageText, greeting) // the test fails if it hears nothing
+	_, _, _ = conn.Read(r.Context())                             // waits for the client to go
+	_ = conn.CloseNow()
+}
+
+func TestTheAppsWebSocketsPassTheProxyOnlyWhereTheRouteAllows(t *testing.T) {
+	t.Parallel()
+	for name, proxy := range proxies {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			// Dial opens this path.
+			w := New(t, Edited(t, "default", "routes:", "routes:\n  - {path: /graphql, min: ADMIN}"))
+			front := proxy.start(t, w, "forward-auth.md")
+			dial := func(p *Person) (*Socket, int) {
+				return inBrowser(p, nil).With("Origin", AppOrigin).Via(front).Dial("chat")
+			}
+			socket, status := dial(w.User("ADMIN"))
+			if socket == nil {
+				t.Fatal("an admin's socket was refused with ", status)
+			}
+			Contains(t, socket.Hears("hello"), "ADMIN")
+			if _, status := dial(w.User("MEMBER")); status != http.StatusForbidden {
+				t.Errorf("a member's socket got %d", status)
+			}
+		})
+	}
+}
+
+func TestLiveUpdatesPassThroughNginx(t *testing.T) {
+	t.Parallel()
+	w := New(t, "default")
+	front, ann := proxies["nginx"].start(t, w, "live.md"), w.Named("Ann")
+	socket := ann.Via(front).With("Origin", front.URL).Watch("role")
+	socket.Next().Is("viewerChanged.role", "MEMBER")
+	w.User("OWNER").Via(front).ChangeRole(ann, "ADMIN", Platform).OK()
+	socket.Next().Is("viewerChanged.role", "ADMIN")
+}
+
 func TestBehindARealProxy(t *testing.T) {
 	t.Parallel()
 	for name, proxy := range proxies {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			w := New(t, Edited(t, "default", "routes:", "routes:\n  - {path: /vault/*, min: OWNER}"))
-			front, acme := proxy.start(t, w), w.Org("Acme")
+			front, acme := proxy.start(t, w, "forward-auth.md"), w.Org("Acme")
 			zoe := w.Named("Zoë {Lee}").Holding(acme, "MANAGER")
 			manager, anonymous := inBrowser(zoe, nil).Via(front), w.Anonymous().Via(front)
 			get := func(p *Person, path string) *Result { return p.Send(http.MethodGet, path, "") }
