@@ -37,7 +37,7 @@ func (serveCommand) Help() string {
 }
 
 func (migrateCommand) Help() string {
-	return examples("lintel migrate --database-url postgres://lintel@localhost/lintel")
+	return examples("lintel migrate --database-url postgres://app_owner@localhost/app")
 }
 
 func (seedOwnerCommand) Help() string {
@@ -63,7 +63,8 @@ func (policyApplyCommand) Help() string {
 }
 
 func (policyRLSCommand) Help() string {
-	return examples("lintel policy rls --table quotes --read quotes.read --update quotes.update --org-column org_id --owner-column created_by")
+	return examples("lintel policy rls --table quotes --read quotes.read --update quotes.update --org-column org_id --owner-column created_by",
+		"lintel policy rls --table quotes --role app_user --verify")
 }
 
 func (policyTestCommand) Help() string {

@@ -20,7 +20,7 @@ type policyCommands struct {
 	Matrix policyMatrixCommand `cmd:"" help:"Print roles against permissions, routes and fields, and who appoints whom."`
 	Types  policyTypesCommand  `cmd:"" help:"Print TypeScript unions of a policy's roles and permissions."`
 	Apply  policyApplyCommand  `cmd:"" help:"Put a policy in force on every replica."`
-	RLS    policyRLSCommand    `cmd:"" name:"rls" help:"Print a migration that puts row-level security on a table of yours."`
+	RLS    policyRLSCommand    `cmd:"" name:"rls" help:"Print a migration that puts row-level security on a table of yours, or verify it."`
 }
 
 // openPolicy compiles a preset or a file, and checks it against the schema.

@@ -59,10 +59,11 @@ func guardEveryPlace(w *Population) (*App, map[string]map[string]string) {
 	for _, permission := range append(w.Permissions, "no.such") {
 		guarded[permission] = map[string]string{}
 		for holds, table := range map[string]rls.Table{
-			"kind IS NULL":                   {OrgColumn: "org", OwnerColumn: "owner"},
-			"resource IS NULL":               {OrgColumn: "org_text", OrgIsText: true, OwnerColumn: "clerk", OwnerIsClerkID: true},
-			"(kind = 'folder' OR place = 0)": {ResourceColumn: "resource", ResourceKind: "folder", OwnerColumn: "owner"},
-			"place = 0":                      {OwnerColumn: "owner"},
+			"kind IS NULL":                      {OrgColumn: "org", OwnerColumn: "owner"},
+			"resource IS NULL":                  {OrgColumn: "org_text", OrgIsText: true, OwnerColumn: "clerk", OwnerIsClerkID: true},
+			"(kind = 'folder' OR place = 0)":    {ResourceColumn: "resource", ResourceKind: "folder", OwnerColumn: "owner"},
+			"(kind = 'folder' OR kind IS NULL)": {OrgColumn: "org", ResourceColumn: "resource", ResourceKind: "folder", OwnerColumn: "owner"},
+			"place = 0":                         {OwnerColumn: "owner"},
 		} {
 			table.Name, table.Read = fmt.Sprint("copy", len(tables)), permission
 			create += fmt.Sprintf("CREATE TABLE %s AS SELECT * FROM cases WHERE %s;", table.Name, holds)

@@ -1,4 +1,4 @@
-// Package rls writes the SQL that puts row-level security on one of the adopter's tables. It needs no database.
+// Package rls writes the SQL that puts row-level security on one of the adopter's tables, and verifies that it is still there.
 // The functions that this SQL calls are in migrations/00003_row_security.sql.
 package rls
 
@@ -17,7 +17,7 @@ type Table struct {
 	Name string
 	// The permission for each command. Insert and Delete default to Update. A command with none is refused to everyone.
 	Read, Insert, Update, Delete string
-	// A row is judged at the org in OrgColumn or the resource in ResourceColumn. With neither, or a null, it is judged at the platform.
+	// A row is judged at the resource in ResourceColumn, else at the org in OrgColumn, else at the platform. A null counts as no column.
 	OrgColumn, ResourceColumn, ResourceKind string
 	// OrgIsText says that OrgColumn is text, not uuid.
 	OrgIsText bool
@@ -48,10 +48,9 @@ func (t Table) Migration(p *policy.Policy) (string, error) {
 	write("-- Written by `lintel policy rls`. Run it in one transaction. It is safe to run again.")
 	write("ALTER TABLE %s ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;", table)
 	for _, c := range t.commands() {
-		name := quoteName("lintel_" + strings.ToLower(c.name))
-		write("\nDROP POLICY IF EXISTS %s ON %s;", name, table)
+		write("\nDROP POLICY IF EXISTS %s ON %s;", quoteName(c.policyName()), table)
 		if c.permission != "" {
-			write("CREATE POLICY %s ON %s FOR %s%s;", name, table, c.name, t.clauses(c))
+			write("%s;", t.createPolicy(table, c))
 		}
 	}
 	for i, key := range t.indexes() {
@@ -72,6 +71,12 @@ func (t Table) Migration(p *policy.Policy) (string, error) {
 
 type command struct{ name, flag, permission string }
 
+func (c command) policyName() string { return "lintel_" + strings.ToLower(c.name) }
+
+func (t Table) createPolicy(table string, c command) string {
+	return fmt.Sprintf("CREATE POLICY %s ON %s FOR %s%s", quoteName(c.policyName()), table, c.name, t.clauses(c))
+}
+
 func (t Table) commands() []command {
 	return []command{
 		{"SELECT", "--read", t.Read}, {"INSERT", "--insert", cmp.Or(t.Insert, t.Update)},
@@ -90,9 +95,9 @@ func (t Table) clauses(c command) string {
 	case "SELECT":
 		return "\nUSING (" + t.search(c.permission) + ")"
 	case "INSERT":
-		return "\nWITH CHECK (" + allowed + ")"
+		return "\nWITH CHECK (" + allowed + t.andResourceIsInOrg(c.permission) + ")"
 	case "UPDATE":
-		return "\nUSING (" + allowed + ")\nWITH CHECK (" + allowed + ")"
+		return "\nUSING (" + allowed + ")\nWITH CHECK (" + allowed + t.andResourceIsInOrg(c.permission) + ")"
 	}
 	return "\nUSING (" + allowed + ")"
 }
@@ -105,7 +110,7 @@ func (t Table) check() error {
 		}
 	}
 	refuse(t.Read == "", "--read must name a permission")
-	refuse(t.OrgColumn != "" && t.ResourceColumn != "", "give --org-column or --resource-column, not both: a resource knows its org")
+	refuse(t.OrgColumn != "" && t.OrgColumn == t.ResourceColumn, "--org-column and --resource-column must be two columns")
 	refuse((t.ResourceColumn == "") != (t.ResourceKind == ""), "--resource-column and --resource-kind go together")
 	refuse(t.ResourceKind != "" && !policy.ValidKind(t.ResourceKind), "--resource-kind %q is not a name that a kind of resource can have", t.ResourceKind)
 	refuse(t.OrgIsText && t.OrgColumn == "", "--org-type needs --org-column")

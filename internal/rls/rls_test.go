@@ -140,7 +140,7 @@ func TestBadFlagsAreRefusedByName(t *testing.T) {
 		"leave off :own":                func(t *rls.Table) { t.Update = "quotes.update:own" },
 		`--insert "a b" is not`:         func(t *rls.Table) { t.Insert = "a b" },
 		"Did you mean quotes.manage?":   func(t *rls.Table) { t.Delete = "quote.manage" },
-		"not both":                      func(t *rls.Table) { t.ResourceColumn = "folder_id" },
+		"must be two columns":           func(t *rls.Table) { t.ResourceColumn, t.ResourceKind = "org", "folder" },
 		"go together":                   func(t *rls.Table) { t.OrgColumn, t.ResourceColumn = "", "folder_id" },
 		`has no kind "folder"`:          func(t *rls.Table) { t.OrgColumn, t.ResourceColumn, t.ResourceKind = "", "folder_id", "folder" },
 		"--org-type needs":              func(t *rls.Table) { t.OrgColumn, t.OrgIsText = "", true },
