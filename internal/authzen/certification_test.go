@@ -14,7 +14,8 @@ import (
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
-// These tests follow the Core levels and Discovery of AuthZEN's certification scenario. The numbers are its sections.
+// These tests follow the Core levels and Discovery of AuthZEN's certification scenario, as of openid/authzen commit 7415abf.
+// The numbers are its cases: 3.4.1 is c-3-4-1.
 
 const records = `
 version: 1
@@ -162,15 +163,11 @@ func TestBatchCore(t *testing.T) {
 	batch(changed(noResource, "context", someContext),                                 // 3.2.6
 		object{"resource": record1}, object{"resource": record2, "context": object{"time": "later"}}).has("@this", yesYes)
 
-	executeAll := object{"evaluations_semantic": "execute_all"}
-	// 3.4.1
-	batch(changed(aliceReads, "options", executeAll), object{}, object{"resource": object{"type": "record"}}).
+	batch(noResource, object{"resource": record1}, object{}).has("evaluations.#.decision", "[true,false]").HTTP(200) // 3.4.1
+	batch(aliceReads, object{}, object{"resource": object{"type": "record"}}).
 		has("evaluations", `[{"decision":true},{"decision":false,"context":{"error":{"message":"resource.id is missing or empty.","status":400}}}]`)
 	b.post("evaluations", aliceReads).decides(true) // 3.4.2
 	batch(aliceReads).decides(true)                 // 3.4.3
-
-	// 3.4.4
-	batch(changed(noResource, "options", executeAll), object{"resource": record1}, object{}).refused("evaluations[1] has no resource")
 }
 
 func TestSearchCore(t *testing.T) {
@@ -182,12 +179,12 @@ func TestSearchCore(t *testing.T) {
 	} {
 		body, whole := everyCall[path], `{"page":{"next_token":"","count":2},"results":`+want+`}`
 		b.post(path, body).has("@this", whole)                                  // 4.2.1, 4.3.1, 4.4.1
-		b.post(path, changed(body, "context", someContext)).has("@this", whole) // 4.2.2, 4.3.2, 4.4.2
-		b.post(path, aliceReads).has("@this", whole)                            // 4.2.3, 4.3.3
+		b.post(path, changed(body, "context", someContext)).has("@this", whole) // 4.2.2, 4.4.2
+		b.post(path, aliceReads).has("@this", whole)                            // 4.2.3, 4.3.2
 
 		// 4.5
 		first := b.post(path, changed(body, "page", object{"limit": 1})).has("results", "["+gjson.Get(want, "0").Raw+"]")
-		next := object{"limit": 1, "token": gjson.Get(first.Body, "page.next_token").Str}
+		next := object{"token": gjson.Get(first.Body, "page.next_token").Str}
 		b.post(path, changed(body, "page", next)).has("results", "["+gjson.Get(want, "1").Raw+"]").has("page.next_token", `""`)
 
 		// 4.6

@@ -101,8 +101,8 @@ func evaluateAll(ctx context.Context, d *decide.Decider, body Object) (any, erro
 	return Object{"evaluations": decisions}, nil
 }
 
-// readItems returns each item's question, or the fault in what the item itself says.
-// A default that an item needs, and that is missing or incomplete, is a fault of the whole request.
+// readItems returns each item's question, or its fault. That includes a default that it needs, and that is missing or incomplete.
+// Only a default or an item that is no object is a fault of the whole request.
 func readItems(body Object, items []any) (questions []decide.Question, faults []error, err error) {
 	var whole reader
 	var defaults decide.Question
@@ -123,7 +123,7 @@ func readItems(body Object, items []any) (questions []decide.Question, faults []
 			if item[p.name] != nil {
 				p.read(&own, item, &questions[n])
 			} else if ofDefault[i].err != nil {
-				whole.fail("evaluations[%d] has no %s, and at the top level %s", n, p.name, fault.From(ofDefault[i].err).Message)
+				own.fail("This item has no %s, and at the top level %s", p.name, fault.From(ofDefault[i].err).Message)
 			}
 		}
 		faults[n] = own.err

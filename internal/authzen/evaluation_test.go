@@ -164,7 +164,8 @@ func TestAnItemReplacesADefaultWhole(t *testing.T) {
 	items := []object{{}, {"resource": record1}}
 	b.post("evaluations", changed(aliceReads, "resource", thing("record", "record-1", "orgId", "none"), "evaluations", items)).
 		has("evaluations.#.decision", "[false,true]")
-	b.post("evaluations", changed(whatAliceReads, "evaluations", items)).refused("evaluations[0] has no resource", "resource.id is missing")
+	b.post("evaluations", changed(whatAliceReads, "evaluations", items)).has("evaluations.#.decision", "[false,true]").
+		has("evaluations.0.context.error.message", `"This item has no resource, and at the top level resource.id is missing or empty."`)
 	b.post("evaluations", changed(whatAliceReads, "evaluations", items[1:])).has("evaluations.#.decision", "[true]")
 	b.post("evaluations", changed(aliceReads, "resource", "record-1", "evaluations", items[1:])).refused("resource must be an object")
 }
