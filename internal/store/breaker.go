@@ -38,10 +38,10 @@ type BreakerOptions struct {
 // breaker refuses statements while Postgres is down or hangs.
 //
 // No statement counts as a failure, since it cannot tell a sick database from a slow query or an impatient client.
-// One that fails or is slow only raises a suspicion. A probe on a new connection settles it, and gobreaker counts the probes.
+// One that fails or is slow only raises a suspicion. A probe settles it, and gobreaker counts the probes.
 type breaker struct {
 	options BreakerOptions
-	circuit *gobreaker.CircuitBreaker[*pgx.Conn]
+	circuit *gobreaker.CircuitBreaker[finding]
 	prober  prober
 	renew   func()
 	log     *slog.Logger
@@ -63,7 +63,7 @@ type period struct {
 
 func newBreaker(options BreakerOptions, target *pgx.ConnConfig, renew func(), log *slog.Logger) *breaker {
 	b := &breaker{options: options, prober: prober{target: target}, renew: renew, log: log, suspicions: make(chan struct{}, 1)}
-	b.circuit = gobreaker.NewCircuitBreaker[*pgx.Conn](gobreaker.Settings{
+	b.circuit = gobreaker.NewCircuitBreaker[finding](gobreaker.Settings{
 		Timeout:     options.CoolDown,
 		ReadyToTrip: func(counts gobreaker.Counts) bool { return counts.ConsecutiveFailures >= options.Threshold },
 	})
@@ -147,7 +147,6 @@ func (b *breaker) watch(ctx context.Context) {
 		select {
 		case <-b.suspicions:
 		case <-time.After(witnessGap):
-			// While the witness answers, so do the pool's connections, even if no new one could be made.
 			if ping(ctx, b.prober.witness) == nil {
 				continue
 			}
@@ -164,18 +163,18 @@ func (b *breaker) watch(ctx context.Context) {
 
 // settle makes one probe, opens or closes the breaker, and returns how long to wait before the next.
 func (b *breaker) settle(ctx context.Context) time.Duration {
-	earlier, err := b.circuit.Execute(func() (*pgx.Conn, error) { return b.prober.probe(ctx) })
-	defer hangUp(earlier)
+	found, err := b.circuit.Execute(func() (finding, error) { return b.prober.probe(ctx) })
 	switch {
 	case ctx.Err() != nil:
 	case err == nil && b.isOpen():
 		b.startAfresh()
 		b.log.Info("Postgres is back, and the circuit breaker is closed")
-	case err == nil && errors.Is(ping(ctx, earlier), context.DeadlineExceeded):
+	case err == nil && found.witnessSilent:
 		b.startAfresh()
 		b.log.Warn("Postgres answers only on new connections, so the old ones were dropped")
 	case err == nil:
-		if b.stale.Swap(false) {
+		// A new pool would be no use while no connection can be made.
+		if found.canConnect && b.stale.Swap(false) {
 			b.renew()
 		}
 	case b.circuit.State() == gobreaker.StateClosed:

@@ -3,49 +3,85 @@ package store
 import (
 	"context"
 	"errors"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
+// probeTimeout is how long an open connection has to answer. A new one has the URL's connect_timeout first.
 const probeTimeout = 2 * time.Second
 
 // prober asks Postgres whether it is there, on connections of its own.
 type prober struct {
 	target *pgx.ConnConfig
-	// witness is the connection of the last good probe. Whatever has silenced the pool's connections since has silenced it too.
+	// witness is a connection kept between probes. Whatever silences the pool's connections silences it too.
 	witness *pgx.Conn
 }
 
-// probe makes a new connection, which becomes the witness. The caller must close the earlier one, which may be nil.
-func (p *prober) probe(ctx context.Context) (earlier *pgx.Conn, _ error) {
-	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
-	defer cancel()
+// finding is what a probe learned.
+type finding struct {
+	// canConnect is set if a new connection worked.
+	canConnect bool
+	// witnessSilent is set if the kept connection gave no answer at all, as after a failover that moved an address.
+	witnessSilent bool
+}
+
+// probe tries the kept connection and a new one at once. It fails only if both do: while the kept one answers,
+// so do the pool's, however slow or impossible it is to make another.
+func (p *prober) probe(ctx context.Context) (finding, error) {
+	var keptErr error
+	var asking sync.WaitGroup
+	asking.Go(func() { keptErr = ping(ctx, p.witness) })
+	fresh, err := p.connect(ctx)
+	asking.Wait()
+
+	found := finding{canConnect: err == nil, witnessSilent: errors.Is(keptErr, context.DeadlineExceeded)}
+	if keptErr == nil {
+		hangUp(fresh)
+		return found, nil
+	}
+	hangUp(p.witness)
+	p.witness = fresh
+	if isRefusal(err) {
+		return found, nil
+	}
+	return found, err
+}
+
+func (p *prober) connect(ctx context.Context) (*pgx.Conn, error) {
 	conn, err := pgx.ConnectConfig(ctx, p.target)
-	// Out of connections, or a changed password: Postgres is there, and the pool's connections may work.
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && (refusal.Code == "53300" || refusal.Code == "28P01") {
-		return nil, nil
-	}
-	if err == nil {
-		err = conn.Ping(ctx)
-	}
 	if err != nil {
+		return nil, err
+	}
+	if err := ping(ctx, conn); err != nil {
 		hangUp(conn)
 		return nil, err
 	}
-	earlier, p.witness = p.witness, conn
-	return earlier, nil
+	return conn, nil
 }
 
-// ping ends in context.DeadlineExceeded on a connection that is silent, as after a failover that moved an address.
+// isRefusal reports whether Postgres or PgBouncer is there, and is out of connections or has a changed password.
+// The pool's connections may then still work.
+func isRefusal(err error) bool {
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	if !ok {
+		return false
+	}
+	// PgBouncer gives all its errors one code.
+	return refusal.Code == "53300" || refusal.Code == "28P01" || strings.Contains(refusal.Message, "max_client_conn")
+}
+
+// ping ends in context.DeadlineExceeded on a connection that is silent. A server that has become read-only fails it.
 func ping(ctx context.Context, conn *pgx.Conn) error {
 	if conn == nil {
 		return pgconn.ErrConnClosed
 	}
 	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
-	return conn.Ping(ctx)
+	return refuseReadOnly(ctx, conn.PgConn())
 }
 
 func hangUp(conn *pgx.Conn) {

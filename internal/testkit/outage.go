@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"context"
 	"crypto/rand"
 	"net"
 	"net/url"
@@ -12,6 +13,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	embedded "github.com/fergusstrange/embedded-postgres/v2"
 
@@ -91,6 +93,9 @@ type Cable struct {
 	// era is odd while the cable is cut. A connection carries data only in the era in which it was made.
 	era   atomic.Int64
 	conns sync.Map
+	// ConnectDelay is how long each new connection waits, in nanoseconds. With RefuseNew it is dropped.
+	ConnectDelay atomic.Int64
+	RefuseNew    atomic.Bool
 }
 
 // NewCable starts one.
@@ -105,18 +110,27 @@ func NewCable(t testing.TB, databaseURL string) *Cable {
 	t.Cleanup(c.Unplug)
 	go func() {
 		for client, err := c.Accept(); err == nil; client, err = c.Accept() {
-			server, err := new(net.Dialer).DialContext(t.Context(), "tcp", target)
-			if err != nil {
-				_ = client.Close()
-				continue
-			}
-			c.conns.Store(client, nil)
-			era := c.era.Load()
-			go c.carry(era, client, server)
-			go c.carry(era, server, client)
+			go c.connect(t.Context(), client, target)
 		}
 	}()
 	return c
+}
+
+func (c *Cable) connect(ctx context.Context, client net.Conn, target string) {
+	era := c.era.Load()
+	c.conns.Store(client, nil)
+	time.Sleep(time.Duration(c.ConnectDelay.Load()))
+	if c.RefuseNew.Load() {
+		_ = client.Close()
+		return
+	}
+	server, err := new(net.Dialer).DialContext(ctx, "tcp", target)
+	if err != nil {
+		_ = client.Close()
+		return
+	}
+	go c.carry(era, server, client)
+	c.carry(era, client, server)
 }
 
 func (c *Cable) carry(era int64, from, to net.Conn) {
