@@ -133,7 +133,7 @@ type ceilinged interface {
 
 func ceiling(ctx context.Context, parent any, next graphql.Resolver) (any, error) {
 	if graphql.GetFieldContext(ctx).Object != "Query" {
-		return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, show(parent, c) })
+		return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, showField(ctx, parent, c) })
 	}
 	row, err := signedIn(ctx, parent, next)
 	if err == nil {
@@ -143,6 +143,16 @@ func ceiling(ctx context.Context, parent any, next graphql.Resolver) (any, error
 		return nil, err
 	}
 	return row, nil
+}
+
+// showField guards a field of a row that the caller has reached. They know that it exists, so the refusal does not say that it may not.
+func showField(ctx context.Context, row any, c *rights.Caller) error {
+	err := show(row, c)
+	if err == nil || fault.From(err).Reason != fault.Ceiling {
+		return err
+	}
+	field := graphql.GetFieldContext(ctx)
+	return fault.Because(fault.Forbidden, fault.Ceiling, "This %s is beyond your reach, so its %s is hidden from you.", field.Object, field.Field.Name)
 }
 
 func show(row any, c *rights.Caller) error {

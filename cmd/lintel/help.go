@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"runtime/debug"
+	"slices"
 	"strings"
 )
 
@@ -15,6 +16,21 @@ func versionText() string {
 		module = info.Main.Version
 	}
 	return "lintel " + cmp.Or(version, module, "(unreleased build)")
+}
+
+// withHelpAsFlag reads `lintel`, `lintel help import` and `lintel policy help` as asking for --help, and `lintel version` as --version.
+func withHelpAsFlag(args []string) []string {
+	switch {
+	case len(args) == 0:
+		return []string{"--help"}
+	case args[0] == "help":
+		return slices.Concat(args[1:], []string{"--help"})
+	case len(args) > 1 && args[0] == "policy" && args[1] == "help":
+		return slices.Concat(args[:1], args[2:], []string{"--help"})
+	case len(args) == 1 && args[0] == "version":
+		return []string{"--version"}
+	}
+	return args
 }
 
 // examples is the part of a help page after its summary. The indent keeps kong from joining the lines.

@@ -49,3 +49,10 @@ func TestEverySettingIsDocumented(t *testing.T) {
 		}
 	}
 }
+
+func TestHelpAndVersionWorkAsCommands(t *testing.T) {
+	Contains(t, run(t, 0, nil, "help"), "Commands:", "seed-owner")
+	Contains(t, run(t, 0, nil, "help", "import"), "Usage: lintel import")
+	Contains(t, run(t, 0, nil, "policy", "help", "apply"), "Usage: lintel policy apply")
+	Contains(t, run(t, 0, nil, "version"), "lintel ")
+}

@@ -41,15 +41,11 @@ func main() {
 	// After the first signal a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
 
-	args := os.Args[1:]
-	if len(args) == 0 {
-		args = []string{"--help"}
-	}
 	parser := kong.Must(&commands{}, kong.Name("lintel"),
 		kong.Description(description),
 		kong.Vars{"version": versionText(), "presets": strings.Join(policy.Presets(), ", ")},
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(terminal{os.Stdout, os.Stderr}), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
-	command, err := parser.Parse(args)
+	command, err := parser.Parse(withHelpAsFlag(os.Args[1:]))
 	parser.FatalIfErrorf(err)
 	if err := command.Run(); err != nil {
 		fmt.Fprintln(os.Stderr, "lintel:", explain(err))

@@ -69,6 +69,11 @@ func (c *Caller) require(ctx context.Context, at Scoped, check func(authz.Scope)
 	}
 	scope := at.Scope
 	refusal := check(scope)
+	if refusal != nil && scope == authz.Platform && c.OrgHeader != "" {
+		withHint := *fault.From(refusal)
+		withHint.Message += " This was judged on the platform: only an orgId argument names an org here, and X-Organization-Id does not."
+		return &withHint
+	}
 	if refusal == nil || scope.Kind() != policy.Org || scope.Name != "" || c.Rules.RequireOrgInSight(c.Subject, scope.Org) != nil {
 		return refusal
 	}
