@@ -112,7 +112,7 @@ func TestAnInvitationDoesNotOutliveItsSendersRights(t *testing.T) {
 		sender := c.Member(c.acme, "ORG_ADMIN")
 		id := c.invited(sender, c.outsider.Email, "MANAGER")
 		fall(sender)
-		c.Unchanged(func() { c.outsider.Accept(id).Fails("FORBIDDEN", "CEILING") })
+		c.Unchanged(func() { c.outsider.Accept(id).Fails("CONFLICT", "CLOSED") })
 	}
 
 	grantUntil(c.orgOwner, c.member, "ORG_ADMIN", c.acme, farOff).OK()
@@ -123,7 +123,7 @@ func TestAnInvitationDoesNotOutliveItsSendersRights(t *testing.T) {
 	id = c.invited(c.orgAdmin, c.outsider.Email, "MANAGER")
 	c.Race(
 		func() *Result { return c.admin.SetStatus(c.orgAdmin, "SUSPENDED", Platform).OK() },
-		func() *Result { return c.outsider.Accept(id).Fails("FORBIDDEN", "CEILING") },
+		func() *Result { return c.outsider.Accept(id).Fails("CONFLICT", "CLOSED") },
 	)
 }
 

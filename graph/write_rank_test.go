@@ -81,6 +81,6 @@ func TestAReadOnlyRoleDoesNotKeepAnInvitationAliveAfterItsSendersDemotion(t *tes
 	high, low := c.invited(c.orgAdmin, c.outsider.Email, "MANAGER"), c.invited(c.orgAdmin, invitee.Email, "ORG_MEMBER")
 	c.orgAdmin.Holding(Platform, "AUDITOR").Holding(c.acme, "MANAGER")
 
-	c.outsider.Accept(high).Fails("FORBIDDEN", "CEILING")
+	c.outsider.Accept(high).Fails("CONFLICT", "CLOSED")
 	invitee.Accept(low).OK()
 }

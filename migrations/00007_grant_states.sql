@@ -50,6 +50,7 @@ FROM stale WHERE u.id = stale.id;
 -- Few current memberships have anything to say, so a request learns that from a smaller index.
 CREATE INDEX memberships_noted ON lintel.memberships (user_id, org_id) WHERE suspended OR name IS NOT NULL OR ends_at IS NOT NULL;
 CREATE INDEX users_with_claim_roles ON lintel.users (id) WHERE claim_roles IS NOT NULL;
+CREATE INDEX invitations_sender ON lintel.invitations (sender_id) WHERE status = 'PENDING';
 CREATE INDEX orgs_created_by ON lintel.orgs (created_by) WHERE created_by IS NOT NULL;
 
 -- Every grant that has not expired, whether it is in force, and why not. Whatever decides on grants, or shows them, reads this.

@@ -32,9 +32,19 @@ func (r *Rules) MayInvite(sender, invitee *Subject, org uuid.UUID, role *policy.
 	return r.MayGive(sender, policy.InvitesManage, at.Grant(role), at)
 }
 
-// Accept plans acceptInvitation. The sender is judged by their rights of now, without any from a token.
+// Backs reports whether the sender could send such an invitation now. Roles from a token do not count, since there is none to read.
+// role is nil for one that the policy no longer has.
+func (r *Rules) Backs(sender *Subject, org uuid.UUID, role *policy.Role) bool {
+	isClaimed := func(g Grant) bool { return g.Role.Claim != nil }
+	if slices.ContainsFunc(sender.beside(Grant{}), isClaimed) {
+		sender = sender.keeping(func(g Grant) bool { return !isClaimed(g) })
+	}
+	return role != nil && r.MayInvite(sender, nil, org, role) == nil
+}
+
+// Accept plans acceptInvitation.
 func (r *Rules) Accept(sender, invitee *Subject, org uuid.UUID, role *policy.Role) (Change, error) {
-	if role == nil || sender.ID == invitee.ID || r.MayInvite(sender, nil, org, role) != nil {
+	if sender.ID == invitee.ID || !r.Backs(sender, org, role) {
 		return Change{}, fault.Because(fault.Forbidden, fault.Ceiling, "Whoever sent this invitation can no longer give that role. Ask for a new one.")
 	}
 	if err := r.Eligible(invitee, org, role); err != nil {

@@ -87,6 +87,12 @@ func (s InvitationService) page(ctx context.Context, paging Paging, list func(wi
 		return nil, err
 	}
 	invitations, err := invitationsOf(ctx, s.Reader, rows)
+	if err != nil {
+		return nil, err
+	}
 	page := pageOf(w, invitations, func(i *Invitation) uuid.UUID { return i.ID })
-	return page.keep(func(i *Invitation) bool { return i.Org != nil }), err
+	// A sender's role can expire with no code running, so the ledger may not have closed their invitations yet.
+	return page.keep(func(i *Invitation) bool {
+		return i.Org != nil && s.Rules.Backs(i.InvitedBy.Subject, i.Org.ID, s.Rules.Role(i.Role))
+	}), nil
 }

@@ -37,7 +37,7 @@ func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *In
 			return err
 		}
 		// Acceptance checks the sender again, when their token is long gone.
-		if tx.Rules.MayInvite(tx.Actor.User.Subject, nil, org, role) != nil {
+		if !tx.Rules.Backs(tx.At.Subject, org, role) {
 			return fault.New(fault.Forbidden, "A role from a token claim cannot invite. Add the person to the org directly.")
 		}
 		replaceable := tx.Rules.MayGiveRoles(tx.At.Subject, tx.At.Scope, policy.InvitesManage)

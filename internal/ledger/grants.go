@@ -42,6 +42,9 @@ func (t *Tx) Apply(ctx context.Context, changes ...Change) error {
 			return err
 		}
 	}
+	if err := t.revokeUnbacked(ctx, transitions...); err != nil {
+		return err
+	}
 	return t.queueSignOuts(ctx, lists.Map(changes, func(c Change) uuid.UUID { return c.Target.ID }))
 }
 

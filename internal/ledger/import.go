@@ -81,8 +81,14 @@ func (t *Tx) Import(ctx context.Context, plan Import) ([]authz.Violation, error)
 	if err != nil || len(violations) > 0 || plan.CheckOnly || t.write.DryRun {
 		return violations, err
 	}
+	if err := t.revokeEveryUnbacked(ctx); err != nil {
+		return nil, err
+	}
 	w := &importWriter{Tx: t, plan: plan}
-	return nil, w.run(ctx)
+	if err := w.run(ctx); err != nil {
+		return nil, err
+	}
+	return nil, t.revokeEveryUnbacked(ctx)
 }
 
 func (t *Tx) checkImport(ctx context.Context, users []*UserChange) ([]authz.Violation, error) {

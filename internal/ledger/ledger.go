@@ -16,6 +16,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/ledger/internal/write"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
 // Ledger is one replica's way to write.
@@ -53,11 +54,13 @@ type Tx struct {
 	// At is the actor at the wanted scope.
 	At rights.Scoped
 
-	ledger        *Ledger
-	tx            *store.Tx
-	now, queued   *write.Queries
-	write         Write
-	targets       map[uuid.UUID]*rights.User
+	ledger      *Ledger
+	tx          *store.Tx
+	now, queued *write.Queries
+	write       Write
+	targets     map[uuid.UUID]*rights.User
+	// sentByTargets has the open invitations that the targets had sent when the write began.
+	sentByTargets []read.Invitation
 	lastKeptAlive time.Time
 }
 
@@ -102,7 +105,7 @@ func (t *Tx) begin(ctx context.Context) error {
 		t.Statements = rights.StatementsOn(t.tx)
 		return nil
 	}
-	loaded, err := t.Load(ctx, t.write.Wanted)
+	loaded, err := t.ledger.Rights.Load(ctx, t.tx, t.write.Wanted, t.readTargetsInvitations(ctx)...)
 	t.Reader, t.Actor, t.At, t.targets = loaded.Reader, loaded.Caller, loaded.At, loaded.Targets
 	return err
 }

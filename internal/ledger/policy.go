@@ -33,8 +33,16 @@ type PolicyChange struct {
 // SetPolicy puts a policy in force if the data fits it, and returns its revision. It needs the platform's lock.
 // The rest of the transaction runs under the new policy.
 func (t *Tx) SetPolicy(ctx context.Context, c PolicyChange) (revision int64, _ error) {
+	// old is nil if there was no policy, or this build cannot run it.
+	old, cannotRun := t.ledger.Rights.Compile(c.Old)
+	if cannotRun == nil {
+		t.Rules = old
+		if err := t.revokeEveryUnbacked(ctx); err != nil {
+			return 0, err
+		}
+	}
 	t.Rules = c.Rules
-	fit, err := t.beginFitCheck(ctx, c.Old)
+	fit, err := t.beginFitCheck(ctx, old)
 	if err != nil {
 		return 0, err
 	}
@@ -54,6 +62,9 @@ func (t *Tx) SetPolicy(ctx context.Context, c PolicyChange) (revision int64, _ e
 		return 0, err
 	}
 	if err := t.revokeStrandedInvitations(ctx); err != nil {
+		return 0, err
+	}
+	if err := t.revokeEveryUnbacked(ctx); err != nil {
 		return 0, err
 	}
 	// A dry run stops here, so that it does not use up a revision number.

@@ -26,11 +26,8 @@ type fitCheck struct {
 }
 
 // beginFitCheck runs before anything is changed.
-func (t *Tx) beginFitCheck(ctx context.Context, stored read.Policy) (_ *fitCheck, err error) {
-	f := &fitCheck{Tx: t}
-	if old, cannotRun := t.ledger.Rights.Compile(stored); cannotRun == nil {
-		f.old = old
-	}
+func (t *Tx) beginFitCheck(ctx context.Context, old *authz.Rules) (_ *fitCheck, err error) {
+	f := &fitCheck{Tx: t, old: old}
 	f.keepersBefore, err = f.keepers(ctx)
 	return f, err
 }

@@ -25,7 +25,11 @@ func (t *Tx) SetSuspended(ctx context.Context, user *rights.User, org uuid.UUID,
 	if err != nil {
 		return err
 	}
-	if err := t.check(ctx, authz.Transition{Before: before, After: before.WithSuspension(org, suspended), At: authz.InOrg(org)}); err != nil {
+	transition := authz.Transition{Before: before, After: before.WithSuspension(org, suspended), At: authz.InOrg(org)}
+	if err := t.check(ctx, transition); err != nil {
+		return err
+	}
+	if err := t.revokeUnbacked(ctx, transition); err != nil {
 		return err
 	}
 	if err := t.record(ctx, suspensionEvent(user.ID, org, suspended, reason)); err != nil {

@@ -47,6 +47,9 @@ func (t *Tx) SaveProfile(ctx context.Context, p Profile) error {
 		if err := t.record(ctx, banEvent(known.ID, p.Banned)); err != nil {
 			return err
 		}
+		if err := t.revokeAllSentBy(ctx, known.ID); err != nil {
+			return err
+		}
 	}
 	return t.queued.UserSetProfile(ctx, write.UserSetProfileParams{
 		ID: known.ID, Email: null.IfZero(p.Email), VerifiedEmails: lists.Map(p.VerifiedEmails, input.FoldEmail),
@@ -70,6 +73,9 @@ func (t *Tx) DeleteUser(ctx context.Context, clerkID string) error {
 	}
 	known, err := t.now.UserLockByClerkID(ctx, clerkID)
 	if err != nil || known.DeletedAt != nil {
+		return err
+	}
+	if err := t.revokeAllSentBy(ctx, known.ID); err != nil {
 		return err
 	}
 	if err := t.takeAllGrants(ctx, known.ID); err != nil {

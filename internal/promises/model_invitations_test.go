@@ -33,6 +33,19 @@ func (s *state) couldSend(sender string, offer grant) bool {
 	return len(own) > 0 && s.givable(offer.role, offer.at) && s.ranksToGive(own, offer)
 }
 
+// closeUnbacked closes each invitation whose sender a write takes the right from, or gives it back to. One whose sender
+// lacks it both before and after lost it by expiry, when no code ran, so the server may close it at any write.
+func (s *state) closeUnbacked(before, found *state) {
+	s.closeInvitations(func(i invitation) bool {
+		earlier := before.invitation(i.id)
+		if !i.open || !earlier.open {
+			return false
+		}
+		could, can := before.couldSend(i.sender, earlier.offer()), s.couldSend(i.sender, i.offer())
+		return could != can || !can && !found.invitation(i.id).open
+	})
+}
+
 func (v *verdict) needEligible(offer grant) {
 	options, orgs := v.policy.Invitations, v.orgsOf(offer.user)
 	ownsAnOrg := slices.ContainsFunc(orgs, func(org scope) bool { return v.owns(offer.user, org) })

@@ -86,6 +86,9 @@ func (w *world) play(st step) {
 	}
 	e := event{st, w.state, w.readTables(want), result}
 	w.state = e.after
+	if result.done && st.action != "wait" {
+		want.closeUnbacked(e.before, e.after)
+	}
 
 	w.promisesAreKept(e)
 	w.outcomeIsTheModels(v, result)

@@ -29,10 +29,10 @@ type Loaded struct {
 	Targets map[uuid.UUID]*User
 }
 
-// Load reads all that is wanted in one round trip, which also carries what the transaction has queued.
-func (s *Source) Load(ctx context.Context, tx *store.Tx, want Wanted) (Loaded, error) {
+// Load reads all that is wanted in one round trip, which also carries what the transaction has queued, and any more reads.
+func (s *Source) Load(ctx context.Context, tx *store.Tx, want Wanted, more ...store.Read) (Loaded, error) {
 	var rows wantedRows
-	if err := tx.ReadTogether(ctx, rows.reads(ctx, want)...); err != nil {
+	if err := tx.ReadTogether(ctx, append(rows.reads(ctx, want), more...)...); err != nil {
 		return Loaded{}, err
 	}
 

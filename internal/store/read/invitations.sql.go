@@ -139,6 +139,41 @@ func (q *Queries) InvitationListByOrg(ctx context.Context, arg InvitationListByO
 	return items, nil
 }
 
+const openInvitationsBySenders = `-- name: OpenInvitationsBySenders :many
+SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at FROM lintel.invitations
+WHERE sender_id = ANY ($1::uuid[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
+`
+
+func (q *Queries) OpenInvitationsBySenders(ctx context.Context, senders []uuid.UUID) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, openInvitationsBySenders, senders)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.InviteeID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const orgsWithInvitations = `-- name: OrgsWithInvitations :many
 SELECT DISTINCT org_id FROM lintel.invitations WHERE status = 'PENDING'
 `
@@ -156,6 +191,30 @@ func (q *Queries) OrgsWithInvitations(ctx context.Context) ([]uuid.UUID, error) 
 			return nil, err
 		}
 		items = append(items, org_id)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const sendersOfOpenInvitations = `-- name: SendersOfOpenInvitations :many
+SELECT DISTINCT sender_id FROM lintel.invitations WHERE status = 'PENDING' AND expires_at > statement_timestamp()
+`
+
+func (q *Queries) SendersOfOpenInvitations(ctx context.Context) ([]uuid.UUID, error) {
+	rows, err := q.db.Query(ctx, sendersOfOpenInvitations)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []uuid.UUID
+	for rows.Next() {
+		var sender_id uuid.UUID
+		if err := rows.Scan(&sender_id); err != nil {
+			return nil, err
+		}
+		items = append(items, sender_id)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err

@@ -20,3 +20,10 @@ LIMIT sqlc.arg(max_rows)::integer;
 
 -- name: OrgsWithInvitations :many
 SELECT DISTINCT org_id FROM lintel.invitations WHERE status = 'PENDING';
+
+-- name: OpenInvitationsBySenders :many
+SELECT * FROM lintel.invitations
+WHERE sender_id = ANY (sqlc.arg(senders)::uuid[]) AND status = 'PENDING' AND expires_at > statement_timestamp();
+
+-- name: SendersOfOpenInvitations :many
+SELECT DISTINCT sender_id FROM lintel.invitations WHERE status = 'PENDING' AND expires_at > statement_timestamp();

@@ -26,3 +26,6 @@ RETURNING *;
 
 -- name: InvitationsMove :exec
 UPDATE lintel.invitations SET role = @new_role WHERE role = @old_role AND status = 'PENDING';
+
+-- name: InvitationsRevoke :many
+UPDATE lintel.invitations SET status = 'REVOKED' WHERE id = ANY (sqlc.arg(ids)::uuid[]) AND status = 'PENDING' RETURNING *;

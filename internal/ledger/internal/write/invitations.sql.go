@@ -66,6 +66,40 @@ func (q *Queries) InvitationsMove(ctx context.Context, newRole string, oldRole s
 	return err
 }
 
+const invitationsRevoke = `-- name: InvitationsRevoke :many
+UPDATE lintel.invitations SET status = 'REVOKED' WHERE id = ANY ($1::uuid[]) AND status = 'PENDING' RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
+`
+
+func (q *Queries) InvitationsRevoke(ctx context.Context, ids []uuid.UUID) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationsRevoke, ids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.InviteeID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const invitationsRevokeForAddress = `-- name: InvitationsRevokeForAddress :many
 UPDATE lintel.invitations SET status = 'REVOKED'
 WHERE org_id = $1 AND email = $2 AND status = 'PENDING' AND role = ANY ($3::text[])

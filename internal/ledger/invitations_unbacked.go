@@ -1,0 +1,102 @@
+package ledger
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/store"
+	"github.com/lintel-authz/lintel/internal/store/read"
+)
+
+// An invitation is unbacked once its sender could no longer send it, and is then revoked for good. Each write that can change
+// a sender's rights looks both before and after, since a right that expired meanwhile ran no code, and this write may give it back.
+
+// readTargetsInvitations is the read that saves revokeUnbacked a round trip.
+func (t *Tx) readTargetsInvitations(ctx context.Context) []store.Read {
+	if len(t.write.Targets) == 0 {
+		return nil
+	}
+	return []store.Read{func(conn store.Conn) (err error) {
+		t.sentByTargets, err = read.New(conn).OpenInvitationsBySenders(ctx, t.write.Targets)
+		return err
+	}}
+}
+
+func (t *Tx) sentBy(ctx context.Context, sender uuid.UUID) ([]read.Invitation, error) {
+	if slices.Contains(t.write.Targets, sender) {
+		return lists.Filter(t.sentByTargets, func(i read.Invitation) bool { return i.SenderID == sender }), nil
+	}
+	return t.Queries.OpenInvitationsBySenders(ctx, []uuid.UUID{sender})
+}
+
+func (t *Tx) backs(sender *authz.Subject, i read.Invitation) bool {
+	return t.Rules.Backs(sender, i.OrgID, t.Rules.Role(i.Role))
+}
+
+// revokeUnbacked looks at the invitations that each transition can bear on: those in its org, or for the platform in any.
+func (t *Tx) revokeUnbacked(ctx context.Context, transitions ...authz.Transition) error {
+	for _, change := range transitions {
+		if change.At.Resource != nil {
+			continue
+		}
+		sent, err := t.sentBy(ctx, change.After.ID)
+		if err != nil {
+			return err
+		}
+		unbacked := lists.Filter(sent, func(i read.Invitation) bool {
+			affected := change.At == authz.Platform || change.At.Org == i.OrgID
+			return affected && (!t.backs(change.Before, i) || !t.backs(change.After, i))
+		})
+		if err := t.revoke(ctx, unbacked); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// revokeAllSentBy is for a sender who has, or had until now, no rights at all.
+func (t *Tx) revokeAllSentBy(ctx context.Context, sender uuid.UUID) error {
+	sent, err := t.sentBy(ctx, sender)
+	if err != nil {
+		return err
+	}
+	return t.revoke(ctx, sent)
+}
+
+// revokeEveryUnbacked looks at all open invitations. It needs the platform's lock.
+func (t *Tx) revokeEveryUnbacked(ctx context.Context) error {
+	all, err := t.Queries.SendersOfOpenInvitations(ctx)
+	if err != nil {
+		return err
+	}
+	for ids := range slices.Chunk(all, BatchRows) {
+		senders, err := t.Users(ctx, ids...)
+		if err != nil {
+			return err
+		}
+		sent, err := t.Queries.OpenInvitationsBySenders(ctx, ids)
+		if err != nil {
+			return err
+		}
+		unbacked := lists.Filter(sent, func(i read.Invitation) bool { return !t.backs(senders[i.SenderID].Subject, i) })
+		if err := t.revoke(ctx, unbacked); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *Tx) revoke(ctx context.Context, invitations []read.Invitation) error {
+	if len(invitations) == 0 {
+		return nil
+	}
+	revoked, err := t.now.InvitationsRevoke(ctx, lists.Map(invitations, func(i read.Invitation) uuid.UUID { return i.ID }))
+	if err != nil {
+		return err
+	}
+	return t.recordRevoked(ctx, revoked)
+}
