@@ -194,7 +194,7 @@ func (s *Server) cors() func(http.Handler) http.Handler {
 		// A function, because the library reads an empty list as "every origin".
 		AllowOriginFunc:  func(_ *http.Request, origin string) bool { return slices.Contains(s.config.Clerk.Origins, origin) },
 		AllowedMethods:   []string{http.MethodGet, http.MethodPost},
-		AllowedHeaders:   []string{"Authorization", "Content-Type", "Accept-Language", orgHeader, viewAsHeader, "Apollo-Require-Preflight", "Traceparent", "Tracestate"},
+		AllowedHeaders:   []string{"*"},
 		ExposedHeaders:   []string{requestIDHeader, "Retry-After"},
 		AllowCredentials: true,
 		MaxAge:           600,

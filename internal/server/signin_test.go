@@ -138,3 +138,19 @@ func TestHealthAndThePlayground(t *testing.T) {
 	w.Anonymous().Send(http.MethodGet, "/healthz", "").HTTP(200)
 	ann.Do(whoAmI).HTTP(503).Fails("SERVICE_UNAVAILABLE")
 }
+
+func TestAListedOriginMaySendAnyHeader(t *testing.T) {
+	const asked = "apollographql-client-name, authorization, baggage, sentry-trace, x-b3-traceid, x_own.header"
+	browser := start(t).Anonymous().With("Access-Control-Request-Method", "POST").With("Access-Control-Request-Headers", asked)
+	allowedTo := func(origin string) string {
+		answer := browser.With("Origin", origin).Send(http.MethodOptions, "/graphql", "")
+		return strings.ToLower(answer.Header.Get("Access-Control-Allow-Headers"))
+	}
+	// Each is named, since a browser does not read * as a wildcard when it sends cookies.
+	if got := allowedTo(AppOrigin); got != asked {
+		t.Errorf("the listed origin may send %q", got)
+	}
+	if got := allowedTo("https://other.example.com"); got != "" {
+		t.Errorf("an unlisted origin may send %q", got)
+	}
+}
