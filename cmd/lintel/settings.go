@@ -11,6 +11,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/origins"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store"
@@ -89,7 +90,7 @@ func (s databaseSettings) withLedger(ctx context.Context, migrate bool, work fun
 // appSettings are shared by dev and serve.
 type appSettings struct {
 	Policy  string   `env:"LINTEL_POLICY" placeholder:"PRESET|FILE" help:"The policy to apply. With none the stored one runs, or default the first time."`
-	Origins []string `env:"LINTEL_ORIGINS" placeholder:"ORIGIN" help:"The web apps that may call, comma-separated."`
+	Origins []string `env:"LINTEL_ORIGINS" placeholder:"ORIGIN" help:"The web apps that may call, comma-separated. https://*.example.com is each subdomain."`
 	APIKeys []string `name:"api-keys" env:"LINTEL_API_KEYS" placeholder:"KEY" help:"The keys with which back ends call AuthZEN, comma-separated."`
 }
 
@@ -106,21 +107,20 @@ func (s appSettings) policy() (*policy.Policy, error) {
 }
 
 // origins are written as a browser sends them.
-func (s appSettings) origins(c *complaints) []string {
-	var origins []string
+func (s appSettings) origins(c *complaints) origins.List {
+	var list origins.List
 	for _, text := range s.Origins {
 		if text = strings.TrimSpace(text); text == "" {
 			continue
 		}
-		origin := strings.ToLower(strings.TrimSuffix(text, "/"))
-		u, err := url.Parse(origin)
-		if err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host || strings.Contains(origin, "*") {
-			c.add("LINTEL_ORIGINS has %q, which is not an origin. Write each in full, with no path or wildcard: https://app.example.com.", text)
+		entry, err := origins.Parse(text)
+		if err != nil {
+			c.add("LINTEL_ORIGINS has %q, but %v.", text, err)
 			continue
 		}
-		origins = append(origins, strings.TrimSuffix(origin, map[string]string{"https": ":443", "http": ":80"}[u.Scheme]))
+		list = append(list, entry)
 	}
-	return origins
+	return list
 }
 
 // apiKeys never quotes a key in a complaint.

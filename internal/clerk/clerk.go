@@ -15,6 +15,8 @@ import (
 	"github.com/clerk/clerk-sdk-go/v2/jwks"
 	"github.com/clerk/clerk-sdk-go/v2/session"
 	"github.com/clerk/clerk-sdk-go/v2/user"
+
+	"github.com/lintel-authz/lintel/internal/origins"
 )
 
 const apiTimeout = 3 * time.Second
@@ -32,7 +34,7 @@ type Config struct {
 	// Key verifies tokens with no key fetch. It may be nil.
 	Key *rsa.PublicKey
 	// Origins are the apps that a token may have been minted for.
-	Origins []string
+	Origins origins.List
 	// WebhookSecret verifies webhooks. Without it they are off.
 	WebhookSecret string
 	Log           *slog.Logger

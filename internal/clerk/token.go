@@ -104,7 +104,7 @@ func (c *Client) verify(ctx context.Context, token string) (*Session, error) {
 		return nil, badToken("its signature, issuer or times are wrong", err)
 	case claims.Expiry == nil || !clerkID.MatchString(claims.SessionID) || !clerkID.MatchString(claims.Subject) || !strings.HasPrefix(claims.Subject, "user_"):
 		return nil, badToken("it is not a session token", nil)
-	case claims.AuthorizedParty != "" && !slices.Contains(c.config.Origins, claims.AuthorizedParty):
+	case claims.AuthorizedParty != "" && !c.config.Origins.Allows(claims.AuthorizedParty):
 		return nil, badToken("it was minted for "+fault.Quote(claims.AuthorizedParty)+", which is not in LINTEL_ORIGINS", nil)
 	}
 

@@ -2,6 +2,7 @@ package clerk
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"slices"
 	"sync"
@@ -14,6 +15,8 @@ const (
 	sweepGap = 15 * time.Second
 	// A token of up to usualTokenBytes is hashed on the stack.
 	usualTokenBytes = 1536
+	// Past usualKinds, a new origin is kept with each of its sessions. A wildcard allows any number of origins.
+	usualKinds = 64
 )
 
 // tokenDigest is the first half of a SHA-256.
@@ -31,7 +34,7 @@ type tokenCache struct {
 	sessions map[tokenDigest]packedSession
 	// extras has an entry only for a session that needs one.
 	extras map[tokenDigest]sessionExtras
-	// kinds is short, since it grows only with the origins allowed and the keys that have signed.
+	// kinds is short, since it grows past usualKinds only with the keys that have signed.
 	kinds   []sessionKind
 	sweptAt time.Time
 }
@@ -47,6 +50,7 @@ type packedSession struct {
 
 type sessionExtras struct {
 	impersonator string
+	origin       string
 	claims       map[string]any
 }
 
@@ -71,7 +75,8 @@ func (c *tokenCache) get(digest tokenDigest) *Session {
 	user, id, _ := bytes.Cut(bytes.TrimRight(p.ids[:], "\x00"), []byte(" "))
 	kind, extras := c.kinds[p.kind], c.extras[digest]
 	return &Session{
-		UserID: string(user), ID: string(id), Impersonator: extras.impersonator, Origin: kind.origin, Pending: kind.pending,
+		UserID: string(user), ID: string(id), Impersonator: extras.impersonator,
+		Origin: cmp.Or(kind.origin, extras.origin), Pending: kind.pending,
 		FactorAge: p.factorAge, Claims: extras.claims, IssuedAt: time.Unix(p.issuedAt, 0), ExpiresAt: time.Unix(p.expiresAt, 0), keyID: kind.keyID,
 	}
 }
@@ -86,14 +91,19 @@ func (c *tokenCache) set(digest tokenDigest, s *Session) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.makeRoom(time.Now())
+	extras := sessionExtras{impersonator: s.Impersonator, claims: s.Claims}
+	if len(c.kinds) >= usualKinds && !slices.Contains(c.kinds, kind) {
+		extras.origin = kind.origin
+		kind.origin = ""
+	}
 	p.kind = slices.Index(c.kinds, kind)
 	if p.kind < 0 {
 		p.kind = len(c.kinds)
 		c.kinds = append(c.kinds, kind)
 	}
 	c.sessions[digest] = p
-	if s.Impersonator != "" || s.Claims != nil {
-		c.extras[digest] = sessionExtras{s.Impersonator, s.Claims}
+	if extras.impersonator != "" || extras.origin != "" || extras.claims != nil {
+		c.extras[digest] = extras
 	}
 }
 

@@ -1,6 +1,7 @@
 package clerk
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
@@ -37,5 +38,19 @@ func TestTheTokenCacheIsBoundedAndForgetsTheExpired(t *testing.T) {
 	}
 	if cache.makeRoom(now.Add(2 * time.Hour)); len(cache.sessions) != 0 {
 		t.Errorf("%d expired tokens are left", len(cache.sessions))
+	}
+}
+
+func TestManyOriginsAreEachRememberedAndKeepTheKindsFew(t *testing.T) {
+	cache := newTokenCache()
+	for n := range 10 * usualKinds {
+		origin := fmt.Sprintf("https://tenant-%d.example.com", n)
+		cache.set(digestOf(origin), &Session{UserID: "user_ann", ID: "sess_1", Origin: origin, ExpiresAt: time.Now().Add(time.Hour)})
+		if got := cache.get(digestOf(origin)).Origin; got != origin {
+			t.Fatalf("got %q, want %q", got, origin)
+		}
+	}
+	if len(cache.kinds) > usualKinds+1 {
+		t.Errorf("%d kinds", len(cache.kinds))
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lintel-authz/lintel/internal/origins"
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
@@ -24,7 +25,7 @@ const tokenLifetime = time.Hour
 type routes struct {
 	issuer  *Issuer
 	source  *rights.Source
-	origins []string
+	origins origins.List
 }
 
 func (d routes) wrap(server http.Handler) http.Handler {
@@ -39,7 +40,7 @@ func (d routes) wrap(server http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if !isLoopback((&url.URL{Host: r.Host}).Hostname()) {
 			http.Error(w, "lintel dev answers only to localhost.", http.StatusForbidden)
-		} else if origin := r.Header.Get("Origin"); origin != "" && !slices.Contains(d.origins, origin) {
+		} else if origin := r.Header.Get("Origin"); origin != "" && !d.origins.Allows(origin) {
 			http.Error(w, "lintel dev refuses this origin. To allow your app's, pass --origins.", http.StatusForbidden)
 		} else {
 			mux.ServeHTTP(w, r)

@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -100,11 +99,6 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	config.Clerk.Log, config.Store.Log = config.Log, config.Log
 	s := &Server{config: config, log: config.Log, Clerk: clerk.New(config.Clerk), crossOrigin: http.NewCrossOriginProtection(),
 		sockets: newSockets(config.MaxSockets), mutations: newMutationLimiter(config.Mutations), stopJobs: func() {}}
-	for _, origin := range config.Clerk.Origins {
-		if err := s.crossOrigin.AddTrustedOrigin(origin); err != nil {
-			return nil, err
-		}
-	}
 	if s.executor, err = graph.NewExecutor(s.log); err != nil {
 		return nil, err
 	}
@@ -192,7 +186,7 @@ func (s *Server) routes() http.Handler {
 func (s *Server) cors() func(http.Handler) http.Handler {
 	return cors.Handler(cors.Options{
 		// A function, because the library reads an empty list as "every origin".
-		AllowOriginFunc:  func(_ *http.Request, origin string) bool { return slices.Contains(s.config.Clerk.Origins, origin) },
+		AllowOriginFunc:  func(_ *http.Request, origin string) bool { return s.config.Clerk.Origins.Allows(origin) },
 		AllowedMethods:   []string{http.MethodGet, http.MethodPost},
 		AllowedHeaders:   []string{"*"},
 		ExposedHeaders:   []string{requestIDHeader, "Retry-After"},

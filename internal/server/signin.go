@@ -61,6 +61,9 @@ func (s *Server) cookieSession(ctx context.Context, r *http.Request, token strin
 // checkOrigin refuses a browser on another site. The library lets every GET through,
 // but a GET here reads private data, so each request is judged as a POST.
 func (s *Server) checkOrigin(r *http.Request) error {
+	if s.config.Clerk.Origins.Allows(r.Header.Get("Origin")) {
+		return nil
+	}
 	if s.crossOrigin.Check(&http.Request{Method: http.MethodPost, Header: r.Header, Host: r.Host, URL: r.URL}) != nil {
 		return fault.Because(fault.Forbidden, fault.CrossOrigin, "The request comes from an origin that is not in LINTEL_ORIGINS.")
 	}
