@@ -46,7 +46,11 @@ func (s *Server) forwardAuth(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
 	if decision.Redirect != nil {
-		w.Header().Set("Location", percentEncode(*decision.Redirect, ""))
+		location := *decision.Redirect
+		if status == http.StatusUnauthorized && location == viewer.Caller().Rules.SignIn {
+			location = signInLocation(location, r.Header)
+		}
+		w.Header().Set("Location", percentEncode(location, ""))
 		if r.URL.Query().Get("redirect") == "true" {
 			status = http.StatusFound
 		}
@@ -76,7 +80,7 @@ func (s *Server) decideForwarded(ctx context.Context, r *http.Request) (*directo
 // forwardedPath is the path that the client asked for, with no query. A proxy sets one of the two headers and
 // passes on the client's value of the other, so neither can be preferred: all that are there must agree.
 func forwardedPath(h http.Header) (string, error) {
-	uris := slices.Compact(slices.Concat(h.Values("X-Original-Uri"), h.Values("X-Forwarded-Uri")))
+	uris := forwardedURIs(h)
 	if len(uris) == 0 {
 		return "", fault.New(fault.BadInput, "The proxy must send the request's path in X-Original-URI or X-Forwarded-Uri.")
 	} else if len(uris) > 1 {
@@ -112,8 +116,7 @@ func (s *Server) visitor(ctx context.Context, r *http.Request) (*directory.Viewe
 // followsLink reports whether a browser is loading a whole page by GET. A form's POST and a frame are not that.
 // Sec-Fetch-Mode would say so too, but Node's fetch overwrites it.
 func followsLink(r *http.Request) bool {
-	methods := slices.Concat(r.Header.Values("X-Original-Method"), r.Header.Values("X-Forwarded-Method"))
-	return slices.Equal(slices.Compact(methods), []string{http.MethodGet}) && r.Header.Get("Sec-Fetch-Dest") == "document"
+	return slices.Equal(forwardedMethods(r.Header), []string{http.MethodGet}) && r.Header.Get("Sec-Fetch-Dest") == "document"
 }
 
 // writeIdentity sets every header, even to nothing, so that a proxy that copies them overwrites the client's own.

@@ -1,0 +1,44 @@
+package server_test
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	. "github.com/lintel-authz/lintel/internal/testkit"
+)
+
+func signingInAt(t *testing.T, page string) string {
+	t.Helper()
+	return Edited(t, "default", "routes:", "sign_in: \""+page+"\"\nroutes:\n  - {path: /sign-in, public: true}")
+}
+
+func TestABookmarkSurvivesSigningInAgain(t *testing.T) {
+	t.Parallel()
+	w := New(t, signingInAt(t, "/sign-in"))
+	member := w.User("MEMBER")
+	expired := inBrowser(member, Claims{"exp": 1}).With("X-Forwarded-Method", "GET")
+	long := strings.Repeat("x", 3000)
+	for uri, want := range map[string]string{
+		"/team/a%20b?tab=1&q=x+y": "/sign-in?redirect_url=%2Fteam%2Fa%2520b%3Ftab%3D1%26q%3Dx%2By",
+		"/team?q=" + long:         "/sign-in?redirect_url=%2Fteam",
+		"/team/" + long:           "/sign-in",
+	} {
+		hasHeader(t, opens(expired, uri).HTTP(401), "Location", want)
+		hasHeader(t, w.Anonymous().With("X-Original-URI", uri).Send(http.MethodGet, "/forward-auth?redirect=true", "").HTTP(302), "Location", want)
+	}
+	hasHeader(t, opens(expired.With("X-Forwarded-Method", "POST"), "/team").HTTP(401), "Location", "/sign-in")
+	hasHeader(t, opens(member, "/admin").HTTP(403), "Location", "/home")
+	for _, elsewhere := range []string{"//example.net/team", `/\example.net`, "/\t/example.net"} {
+		hasHeader(t, opens(expired, elsewhere).HTTP(403), "Location", "")
+	}
+	hasHeader(t, opens(expired, "https://example.net/team").HTTP(401), "Location", "")
+
+	for page, want := range map[string]string{
+		"/sign-in?lang=fr#start":      "/sign-in?lang=fr&redirect_url=%2Fteam#start",
+		"/sign-in?redirect_url=/home": "/sign-in?redirect_url=/home",
+	} {
+		Must(t, w.Apply(signingInAt(t, page)))
+		hasHeader(t, opens(expired, "/team").HTTP(401), "Location", want)
+	}
+}
