@@ -103,7 +103,7 @@ func (s *Server) visitor(ctx context.Context, r *http.Request) (*directory.Viewe
 		asked.Header.Del("Origin")
 	}
 	var viewer *directory.Viewer
-	request, err := s.identify(ctx, asked)
+	request, err := s.identifyWith(ctx, asked, azpRuleFor(r))
 	if err == nil {
 		viewer, err = s.Directory.Open(ctx, request)
 	}

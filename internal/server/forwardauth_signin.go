@@ -42,3 +42,15 @@ func forwardedURIs(h http.Header) []string {
 func forwardedMethods(h http.Header) []string {
 	return slices.Compact(slices.Concat(h.Values("X-Original-Method"), h.Values("X-Forwarded-Method")))
 }
+
+// azpRuleFor lets a page load with a cookie that Clerk minted during the navigation, which has no azp. The page's own
+// files count too: until its scripts have run, nothing can renew the cookie.
+func azpRuleFor(r *http.Request) azpRule {
+	isGet := slices.Equal(forwardedMethods(r.Header), []string{http.MethodGet})
+	isFile := slices.Contains([]string{"script", "style", "image", "font"}, r.Header.Get("Sec-Fetch-Dest"))
+	isOwnFile := isGet && isFile && r.Header.Get("Sec-Fetch-Site") == "same-origin"
+	if followsLink(r) || isOwnFile {
+		return azpOptional
+	}
+	return azpRequired
+}

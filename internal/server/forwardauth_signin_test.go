@@ -42,3 +42,22 @@ func TestABookmarkSurvivesSigningInAgain(t *testing.T) {
 		hasHeader(t, opens(expired, "/team").HTTP(401), "Location", want)
 	}
 }
+
+func TestACookieWithNoAzpLoadsAPageAndNothingElse(t *testing.T) {
+	t.Parallel()
+	member := New(t, "default").User("MEMBER")
+	asks := func(azp any, method, site, dest string) *Person {
+		return inBrowser(member, Claims{"azp": azp}).With("X-Forwarded-Method", method).With("Sec-Fetch-Site", site).With("Sec-Fetch-Dest", dest)
+	}
+	for _, site := range []string{"none", "same-origin", "cross-site"} {
+		hasHeader(t, opens(asks(nil, "GET", site, "document"), "/home").HTTP(200), "X-Lintel-User-Id", member.String())
+	}
+	opens(asks(nil, "GET", "same-origin", "script"), "/home").HTTP(200)
+
+	opens(asks(nil, "POST", "same-origin", "document"), "/home").HTTP(401)
+	opens(asks(nil, "POST", "same-origin", "script"), "/home").HTTP(401)
+	opens(asks(nil, "GET", "same-origin", "empty"), "/home").HTTP(401)
+	opens(asks(nil, "GET", "cross-site", "script").With("Origin", AppOrigin), "/home").HTTP(401)
+	opens(asks("https://other.example.com", "GET", "none", "document"), "/home").HTTP(401)
+	asks(nil, "GET", "none", "document").Do(whoAmI).HTTP(401)
+}

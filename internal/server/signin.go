@@ -13,9 +13,21 @@ import (
 
 const orgHeader = "X-Organization-Id"
 
+// azpRule says whether the token in a cookie must name the origin that it was minted for.
+type azpRule bool
+
+const (
+	azpRequired azpRule = true
+	azpOptional azpRule = false
+)
+
 // identify reads who is calling, and how they want things shown.
 func (s *Server) identify(ctx context.Context, r *http.Request) (directory.Request, error) {
-	session, err := s.session(ctx, r)
+	return s.identifyWith(ctx, r, azpRequired)
+}
+
+func (s *Server) identifyWith(ctx context.Context, r *http.Request, azp azpRule) (directory.Request, error) {
+	session, err := s.session(ctx, r, azp)
 	request := directory.Request{ID: logs.RequestID(ctx), OrgID: r.Header.Get(orgHeader), Language: r.Header.Get("Accept-Language")}
 	if err == nil && session != nil && !session.Pending {
 		request.Session, request.Preview = session, s.preview(ctx, r, session)
@@ -24,7 +36,7 @@ func (s *Server) identify(ctx context.Context, r *http.Request) (directory.Reque
 }
 
 // session is nil for a request with no token. A Bearer token wins over the cookie, even when it is bad.
-func (s *Server) session(ctx context.Context, r *http.Request) (*clerk.Session, error) {
+func (s *Server) session(ctx context.Context, r *http.Request, azp azpRule) (*clerk.Session, error) {
 	if header := r.Header.Get("Authorization"); header != "" {
 		token, ok := bearer(header)
 		if !ok {
@@ -34,7 +46,7 @@ func (s *Server) session(ctx context.Context, r *http.Request) (*clerk.Session, 
 	}
 	for _, name := range s.Clerk.CookieNames() {
 		if cookie, err := r.Cookie(name); err == nil && cookie.Value != "" {
-			return s.cookieSession(ctx, r, cookie.Value)
+			return s.cookieSession(ctx, r, cookie.Value, azp)
 		}
 	}
 	return nil, nil
@@ -47,12 +59,12 @@ func bearer(header string) (string, bool) {
 }
 
 // cookieSession guards against other sites, since a browser sends the cookie whoever asks.
-func (s *Server) cookieSession(ctx context.Context, r *http.Request, token string) (*clerk.Session, error) {
+func (s *Server) cookieSession(ctx context.Context, r *http.Request, token string, azp azpRule) (*clerk.Session, error) {
 	if err := s.checkOrigin(r); err != nil {
 		return nil, err
 	}
 	session, err := s.Clerk.Verify(ctx, token)
-	if err == nil && session.Origin == "" {
+	if err == nil && session.Origin == "" && azp == azpRequired {
 		return nil, fault.New(fault.Unauthenticated, "The session cookie was refused: its token was not minted for a web origin.")
 	}
 	return session, err
