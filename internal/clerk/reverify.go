@@ -14,11 +14,14 @@ var reverifications = map[string]sdk.SessionReverificationPolicy{
 }
 
 // RequireVerified refuses a session that has not verified as recently as Clerk's preset of that name asks.
-// The refusal has the object that Clerk's useReverification looks for.
+// Where Clerk's prompt can help, the refusal has the object that useReverification looks for.
 func (s *Session) RequireVerified(preset string) error {
+	// The SDK lets strict_mfa pass for someone who has no second factor at all, and the prompt asks them only for their first.
+	if preset == "strict_mfa" && !s.SecondFactor() {
+		return fault.Because(fault.Forbidden, fault.Reverify, "This needs a second factor. Add one to your account, sign in with it, and try again.")
+	}
 	claims := sdk.SessionClaims{Claims: sdk.Claims{FactorVerificationAge: s.FactorAge}}
-	// The SDK lets strict_mfa pass for someone who has no second factor at all.
-	if !claims.NeedsReverification(reverifications[preset]) && (preset != "strict_mfa" || s.SecondFactor()) {
+	if !claims.NeedsReverification(reverifications[preset]) {
 		return nil
 	}
 	return &fault.Error{Code: fault.Forbidden, Reason: fault.Reverify, Message: "Confirm that it is you, and try again.", Details: map[string]any{

@@ -76,7 +76,7 @@ func TestReverification(t *testing.T) {
 		passes bool
 	}{
 		{"strict", []int{9, -1}, true}, {"strict", []int{11, -1}, false}, {"strict", []int{0, 11}, false}, {"strict", nil, false},
-		{"strict_mfa", []int{0, 0}, true}, {"strict_mfa", []int{0, -1}, false}, {"strict_mfa", []int{11, 0}, false}, {"strict_mfa", nil, false},
+		{"strict_mfa", []int{0, 0}, true}, {"strict_mfa", []int{0, 11}, false}, {"strict_mfa", []int{11, 0}, false},
 		{"moderate", []int{59, -1}, true}, {"moderate", []int{61, -1}, false}, {"lax", []int{1439, -1}, true}, {"lax", []int{1441, -1}, false},
 	} {
 		Must(t, apply("{reverify: [changeRole], reverification: "+c.level+"}"))
@@ -93,5 +93,20 @@ func TestReverification(t *testing.T) {
 	}
 	if err := apply("{reverify: [changeRol]}"); err == nil || !strings.Contains(err.Error(), "changeRol") {
 		t.Errorf("a mutation that does not exist: %v", err)
+	}
+}
+
+func TestStrictMFASaysToAddASecondFactorAndDoesNotPrompt(t *testing.T) {
+	t.Parallel()
+	w := New(t, Policy(t, "default").Source+"\nsessions: {reverify: [changeRole], reverification: strict_mfa}")
+	owner, ann := w.User("OWNER"), w.Named("Ann")
+	for _, fva := range []any{[]int{0, -1}, []int{11, -1}, nil} {
+		w.Unchanged(func() {
+			refusal := owner.WithClaims(Claims{"fva": fva}).ChangeRole(ann, "ADMIN", Platform)
+			refusal.Fails("FORBIDDEN", "REVERIFY").Says("second factor", "Add one")
+			if hint := refusal.Error("extensions.clerk_error"); hint != "" {
+				t.Errorf("with fva %v, Clerk would prompt: %s", fva, hint)
+			}
+		})
 	}
 }
