@@ -42,17 +42,34 @@ func TestSyncCatchesUpWithClerk(t *testing.T) {
 	w.Unchanged(func() { Contains(t, run(t, 0, env, "sync"), "Created 0, updated 0, deleted 0, unchanged 4.") })
 }
 
-func TestSyncDoesNotDeleteAUserWhomPagingSkipped(t *testing.T) {
+func TestSyncSkipsNobodyWhileUsersAreDeleted(t *testing.T) {
+	t.Parallel()
+	for story, deleted := range map[string][]int{"the first of a page": {0}, "the last two, and so the cursor": {498, 499}} {
+		t.Run(story, func(t *testing.T) {
+			w := New(t, "default")
+			for n := range 503 {
+				w.Clerk.SetUser(numbered(n))
+			}
+			w.Clerk.AfterPage = func(int) {
+				for _, n := range deleted {
+					w.Clerk.DeleteUser(numbered(n).ID)
+				}
+			}
+			Contains(t, run(t, 0, settings(w.DatabaseURL, w.Clerk), "sync", "--dry-run"), "503 of 503", "Created 503,")
+		})
+	}
+}
+
+func TestSyncDoesNotDeleteAUserWhomTheListLeftOut(t *testing.T) {
 	t.Parallel()
 	w := New(t, "default")
-	for n := range 502 {
-		w.Clerk.SetUser(numbered(n))
-	}
-	skipped := w.Newcomer(numbered(500))
-	w.Clerk.AfterPage = func(int) { w.Clerk.DeleteUser(numbered(0).ID) }
-	skipped.Do(`{ viewer { id } }`).OK()
-	Contains(t, run(t, 0, settings(w.DatabaseURL, w.Clerk), "sync"), "500 of 501", "not listed: 1 of 1", "Created 501, updated 0, deleted 0, unchanged 1.")
-	skipped.Do(`{ viewer { id } }`).OK()
+	w.Named("Ann")
+	late := w.Newcomer(numbered(1))
+	late.Do(`{ viewer { id } }`).OK()
+	w.Clerk.DeleteUser(late.ClerkID)
+	w.Clerk.AfterPage = func(int) { w.Clerk.SetUser(numbered(1)) }
+	Contains(t, run(t, 0, settings(w.DatabaseURL, w.Clerk), "sync"), "not listed: 1 of 1", "deleted 0, unchanged 2.")
+	late.Do(`{ viewer { id } }`).OK()
 }
 
 func TestSyncDeletesNobodyWhenAllOrManyUsersAreMissing(t *testing.T) {

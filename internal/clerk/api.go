@@ -9,7 +9,6 @@ import (
 
 	sdk "github.com/clerk/clerk-sdk-go/v2"
 	"github.com/clerk/clerk-sdk-go/v2/session"
-	"github.com/clerk/clerk-sdk-go/v2/user"
 )
 
 // PageSize is the most that Clerk lists at once.
@@ -38,26 +37,6 @@ func (c *Client) Profile(ctx context.Context, id string) (*Profile, error) {
 		return nil, errors.New("fetching a user from Clerk: the answer is not that user")
 	}
 	return profileOf(&u), nil
-}
-
-// Profiles lists a page of users, oldest first, and says how many there are in all. Paging is by offset,
-// so a user can be skipped while others are deleted: absence from the list does not prove deletion.
-func (c *Client) Profiles(ctx context.Context, offset int) (page []*Profile, total int, err error) {
-	params := &user.ListParams{OrderBy: new("+created_at"), ListParams: pageAt(offset)}
-	request := sdk.NewAPIRequest(http.MethodGet, "/users")
-	request.SetParams(params)
-	var users apiUsers
-	if err := c.users.Backend.Call(ctx, request, &users); err != nil {
-		return nil, 0, fmt.Errorf("listing Clerk's users: %w", err)
-	}
-	count, err := c.users.Count(ctx, params)
-	if err != nil {
-		return nil, 0, fmt.Errorf("counting Clerk's users: %w", err)
-	}
-	for i := range users {
-		page = append(page, profileOf(&users[i]))
-	}
-	return page, int(count.TotalCount), nil
 }
 
 // ActiveSessions lists the ids of the user's active sessions that began before a time.

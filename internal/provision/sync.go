@@ -31,6 +31,8 @@ const (
 	deletionPart = 5
 )
 
+const listingStep = "Reading Clerk's users"
+
 type syncRun struct {
 	*Provisioner
 	Sync
@@ -76,11 +78,12 @@ func (r *syncRun) readKnown(ctx context.Context) (living int, err error) {
 }
 
 func (r *syncRun) takeListed(ctx context.Context) error {
-	for offset := 0; ; offset += clerk.PageSize {
-		var page []*clerk.Profile
-		var total int
+	var page []*clerk.Profile
+	total := 0
+	for {
+		previous := page
 		err := clerk.Retry(ctx, r.Waiting, func() (err error) {
-			page, total, err = r.Clerk.Profiles(ctx, offset)
+			page, err = r.Clerk.ProfilesAfter(ctx, previous)
 			return err
 		})
 		if err == nil {
@@ -89,10 +92,20 @@ func (r *syncRun) takeListed(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		r.Progress("Reading Clerk's users", offset+len(page), max(total, offset+len(page)))
 		if len(page) < clerk.PageSize {
+			r.Progress(listingStep, len(r.seen), len(r.seen))
 			return nil
 		}
+		if total == 0 {
+			err := clerk.Retry(ctx, r.Waiting, func() (err error) {
+				total, err = r.Clerk.CountUsers(ctx)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+		}
+		r.Progress(listingStep, len(r.seen), max(total, len(r.seen)))
 	}
 }
 

@@ -39,28 +39,32 @@ func (c *Clerk) addBackendAPI() {
 }
 
 // pageOf cuts a list as Clerk does: ten rows unless asked, and never more than 500.
-func pageOf[T any](r *http.Request, all []T) (page []T, offset int, ok bool) {
+func pageOf[T any](r *http.Request, all []T) (page []T, ok bool) {
 	limit, _ := strconv.Atoi(cmp.Or(r.FormValue("limit"), "10"))
-	offset, _ = strconv.Atoi(r.FormValue("offset"))
+	offset, _ := strconv.Atoi(r.FormValue("offset"))
 	if limit < 1 || limit > 500 || offset < 0 {
-		return nil, 0, false
+		return nil, false
 	}
-	return append([]T{}, all[min(offset, len(all)):min(offset+limit, len(all))]...), offset, true
+	return append([]T{}, all[min(offset, len(all)):min(offset+limit, len(all))]...), true
 }
 
 // listUsers answers with a bare array. The order of ids stands for the order of creation.
+// It refuses a cursor that names no user, which is the least helpful answer that Clerk's spec allows.
 func (c *Clerk) listUsers(r *http.Request) (int, any) {
-	users := c.Users()
+	users, after := c.Users(), r.FormValue("starting_after")
 	var all []map[string]any
 	for _, id := range slices.Sorted(maps.Keys(users)) {
-		all = append(all, devenv.UserJSON(users[id]))
+		if id > after {
+			all = append(all, devenv.UserJSON(users[id]))
+		}
 	}
-	page, offset, ok := pageOf(r, all)
-	if !ok {
+	_, cursorExists := users[after]
+	page, ok := pageOf(r, all)
+	if !ok || after != "" && !cursorExists {
 		return devenv.APIError(http.StatusUnprocessableEntity, "form_param_value_invalid")
 	}
 	if c.AfterPage != nil {
-		c.AfterPage(offset)
+		c.AfterPage(len(users) - len(all))
 	}
 	return http.StatusOK, page
 }
@@ -74,7 +78,7 @@ func (c *Clerk) listSessions(r *http.Request) (int, any) {
 			all = append(all, *s)
 		}
 	}
-	page, _, ok := pageOf(r, all)
+	page, ok := pageOf(r, all)
 	switch {
 	case !ok || r.FormValue("user_id") == "":
 		return devenv.APIError(http.StatusUnprocessableEntity, "form_param_value_invalid")
