@@ -5,6 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/singleflight"
 
@@ -17,10 +18,20 @@ type Provisioner struct {
 	Ledger *ledger.Ledger
 	Clerk  *clerk.Client
 	Log    *slog.Logger
+	// Now is nil but in a test.
+	Now func() time.Time
 
 	signUps singleflight.Group
+	unknown unknownUsers
 	// restUntil is when Clerk may be asked for a profile again, in Unix nanoseconds.
 	restUntil atomic.Int64
+}
+
+func (p *Provisioner) now() time.Time {
+	if p.Now != nil {
+		return p.Now()
+	}
+	return time.Now()
 }
 
 // Follow takes in an event from Clerk. Events may come twice and in any order, and end in the same state.

@@ -19,7 +19,7 @@ const (
 
 // CanAskClerk reports whether a profile can be fetched now.
 func (p *Provisioner) CanAskClerk() bool {
-	return p.Clerk.HasAPI() && time.Now().UnixNano() > p.restUntil.Load()
+	return p.Clerk.HasAPI() && p.now().UnixNano() > p.restUntil.Load()
 }
 
 // SignUp creates the user of a first request, or fills in a profile that Clerk could not give before.
@@ -35,6 +35,9 @@ func (p *Provisioner) SignUp(ctx context.Context, requestID, clerkID string) err
 }
 
 func (p *Provisioner) signUp(ctx context.Context, requestID, clerkID string) error {
+	if p.unknown.has(clerkID, p.now()) {
+		return rights.NoSuchUser()
+	}
 	profile, err := p.fetchProfile(ctx, clerkID)
 	if err != nil {
 		return err
@@ -63,12 +66,13 @@ func (p *Provisioner) fetchProfile(ctx context.Context, clerkID string) (*clerk.
 	profile, err := p.Clerk.Profile(ctx, clerkID)
 	switch {
 	case errors.Is(err, clerk.ErrNoSuchUser):
+		p.unknown.add(clerkID, p.now())
 		return nil, rights.NoSuchUser()
 	// A caller who hangs up must not be able to keep Clerk from being asked about the next request.
 	case err != nil && ctx.Err() != nil:
 		return nil, fault.Outage(err)
 	case err != nil:
-		p.restUntil.Store(time.Now().Add(profileRest).UnixNano())
+		p.restUntil.Store(p.now().Add(profileRest).UnixNano())
 		p.Log.WarnContext(ctx, "could not fetch a profile from Clerk; a later request will", "error", err)
 	}
 	return profile, nil
