@@ -75,6 +75,8 @@ func TestServeNamesEachSettingThatIsMissingOrWrong(t *testing.T) {
 		"CLERK_SECRET_KEY=pk_test_hunter2":                              "CLERK_SECRET_KEY does not start with sk_",
 		"CLERK_SECRET_KEY=sk_test_hunter2":                              "CLERK_SECRET_KEY was refused by Clerk",
 		"CLERK_ISSUER=clerk.example.com":                                "CLERK_ISSUER must be a URL",
+		"CLERK_ISSUER=https://clerk.example.com,clerk.example.org":      "CLERK_ISSUER must be a URL",
+		"CLERK_PROXY_URL=example.com/__clerk":                           "CLERK_PROXY_URL must be",
 		"CLERK_JWT_KEY=hunter2":                                         "CLERK_JWT_KEY is not an RSA public key",
 		"CLERK_API_URL=" + strings.TrimSuffix(clerk.URL, "/v1"):         "ends in /v1",
 	} {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"regexp"
 	"strings"
 
 	"github.com/lintel-authz/lintel/graph"
@@ -155,7 +156,8 @@ func (s clerkAPISettings) config(c *complaints) clerk.Config {
 type clerkSettings struct {
 	API            clerkAPISettings `embed:""`
 	PublishableKey string           `name:"clerk-publishable-key" env:"CLERK_PUBLISHABLE_KEY" placeholder:"KEY" help:"Names the Clerk instance."`
-	Issuer         string           `name:"clerk-issuer" env:"CLERK_ISSUER" placeholder:"URL" help:"The iss of session tokens, in place of the publishable key's."`
+	Issuer         string           `name:"clerk-issuer" env:"CLERK_ISSUER" placeholder:"URL" help:"Each iss that session tokens may have, comma-separated, in place of the publishable key's."`
+	ProxyURL       string           `name:"clerk-proxy-url" env:"CLERK_PROXY_URL" placeholder:"URL" help:"Your proxy of Clerk's Frontend API. The console uses it, and it is an issuer too."`
 	JWTKey         string           `name:"clerk-jwt-key" env:"CLERK_JWT_KEY" placeholder:"PEM" help:"Verifies tokens with no key fetch."`
 	WebhookSecret  string           `name:"clerk-webhook-signing-secret" env:"CLERK_WEBHOOK_SIGNING_SECRET" placeholder:"SECRET" help:"Turns /webhooks/clerk on."`
 }
@@ -166,20 +168,11 @@ func (s clerkSettings) config(c *complaints) clerk.Config {
 	if s.WebhookSecret != "" && clerk.CheckWebhookSecret(s.WebhookSecret) != nil {
 		c.add("CLERK_WEBHOOK_SIGNING_SECRET is not a signing secret. Copy the one that starts with whsec_ from the webhook in the Clerk dashboard.")
 	}
+	config.Issuers, config.ProxyURL = s.issuers(c), s.proxyURL(c)
+	if isWebURL(config.ProxyURL) {
+		config.Issuers = append(config.Issuers, config.ProxyURL)
+	}
 	var err error
-	if s.PublishableKey != "" {
-		if config.Issuer, err = clerk.IssuerOf(s.PublishableKey); err != nil {
-			c.add("CLERK_PUBLISHABLE_KEY is not a publishable key. Copy the one that starts with pk_ from API keys in the Clerk dashboard.")
-		}
-	}
-	switch {
-	case s.Issuer == "" && s.PublishableKey == "":
-		c.add("CLERK_PUBLISHABLE_KEY is missing. Copy it from API keys in the Clerk dashboard, or set CLERK_ISSUER.")
-	case s.Issuer != "" && !isWebURL(s.Issuer):
-		c.add("CLERK_ISSUER must be a URL, such as https://clerk.example.com.")
-	case s.Issuer != "":
-		config.Issuer = strings.TrimSuffix(s.Issuer, "/")
-	}
 	if s.JWTKey != "" {
 		if config.Key, err = clerk.ParseKey(s.JWTKey); err != nil {
 			c.add("CLERK_JWT_KEY is not an RSA public key in PEM. Copy the whole JWKS public key, with its BEGIN and END lines.")
@@ -188,6 +181,41 @@ func (s clerkSettings) config(c *complaints) clerk.Config {
 		c.add("CLERK_SECRET_KEY is missing. Copy it from API keys in the Clerk dashboard, or set CLERK_JWT_KEY.")
 	}
 	return config
+}
+
+// issuers are those of CLERK_ISSUER, or else the publishable key's.
+func (s clerkSettings) issuers(c *complaints) []string {
+	ofKey, err := clerk.IssuerOf(s.PublishableKey)
+	switch {
+	case s.PublishableKey != "" && err != nil:
+		c.add("CLERK_PUBLISHABLE_KEY is not a publishable key. Copy the one that starts with pk_ from API keys in the Clerk dashboard.")
+	case s.PublishableKey == "" && s.Issuer == "":
+		c.add("CLERK_PUBLISHABLE_KEY is missing. Copy it from API keys in the Clerk dashboard, or set CLERK_ISSUER.")
+	}
+	if s.Issuer == "" {
+		return []string{ofKey}
+	}
+	var issuers []string
+	for text := range strings.SplitSeq(s.Issuer, ",") {
+		issuer := strings.TrimSuffix(strings.TrimSpace(text), "/")
+		if !isWebURL(issuer) {
+			c.add("CLERK_ISSUER must be a URL, such as https://clerk.example.com, or several with commas between.")
+			return nil
+		}
+		issuers = append(issuers, issuer)
+	}
+	return issuers
+}
+
+// proxyAddress is an https URL or, as Clerk's own SDKs allow, a path on the page's origin.
+var proxyAddress = regexp.MustCompile(`^(https://[A-Za-z0-9.-]+(:\d+)?)?(/[\w.~-]+)*$`)
+
+func (s clerkSettings) proxyURL(c *complaints) string {
+	address := strings.TrimSuffix(s.ProxyURL, "/")
+	if !proxyAddress.MatchString(address) {
+		c.add("CLERK_PROXY_URL must be an https URL with no query, such as https://example.com/__clerk.")
+	}
+	return address
 }
 
 func isWebURL(text string) bool {

@@ -23,8 +23,10 @@ const apiTimeout = 3 * time.Second
 
 // Config names one Clerk instance.
 type Config struct {
-	// Issuer is the exact iss of its tokens.
-	Issuer string
+	// Issuers has each exact iss that its tokens may have. A satellite domain and a proxy each have their own.
+	Issuers []string
+	// ProxyURL is where the console reaches the Frontend API. Empty means the host that PublishableKey names.
+	ProxyURL string
 	// PublishableKey names the session cookie. It may be empty.
 	PublishableKey string
 	// SecretKey opens the Backend API. Without it there are no names or emails, and Key must be set.
@@ -47,6 +49,7 @@ type Client struct {
 	users    *user.Client
 	sessions *session.Client
 	verified *tokenCache
+	adviser  adviser
 }
 
 // New makes a client. It makes no request until one is needed.
@@ -56,6 +59,7 @@ func New(config Config) *Client {
 		backend.URL = &config.APIURL
 	}
 	c := &Client{config: config, verified: newTokenCache(), keys: newKeyring(config, jwks.NewClient(backend))}
+	c.adviser = adviser{log: config.Log, loggedAt: map[string]time.Time{}}
 	if config.SecretKey != "" {
 		c.users, c.sessions = user.NewClient(backend), session.NewClient(backend)
 	}

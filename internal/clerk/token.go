@@ -83,7 +83,7 @@ func (c *Client) verify(ctx context.Context, token string) (*Session, error) {
 	}
 	key, err := c.keys.get(ctx, header.KeyID)
 	if errors.Is(err, errUnknownKey) {
-		return nil, badToken("it is signed with an unknown key", nil)
+		return nil, c.refuseUnknownKey(ctx)
 	} else if err != nil {
 		return nil, err
 	}
@@ -93,19 +93,21 @@ func (c *Client) verify(ctx context.Context, token string) (*Session, error) {
 		Token:  token,
 		JWK:    key,
 		Leeway: leeway,
-		// Without this the SDK accepts any issuer that looks like Clerk's.
-		ProxyURL:                &c.config.Issuer,
+		// This turns off the SDK's check of the issuer, which takes one issuer, or any that looks like Clerk's. Ours is below.
+		IsSatellite:             true,
 		CustomClaimsConstructor: func(context.Context) any { return &all },
 	})
 	switch {
 	case errors.Is(err, josejwt.ErrExpired):
 		return nil, fault.Because(fault.Unauthenticated, fault.Expired, "The session token has expired.")
 	case err != nil:
-		return nil, badToken("its signature, issuer or times are wrong", err)
+		return nil, c.refuseUnverified(ctx, err)
+	case !slices.Contains(c.config.Issuers, claims.Issuer):
+		return nil, c.refuseIssuer(ctx, claims.Issuer)
 	case claims.Expiry == nil || !clerkID.MatchString(claims.SessionID) || !clerkID.MatchString(claims.Subject) || !strings.HasPrefix(claims.Subject, "user_"):
 		return nil, badToken("it is not a session token", nil)
 	case claims.AuthorizedParty != "" && !c.config.Origins.Allows(claims.AuthorizedParty):
-		return nil, badToken("it was minted for "+fault.Quote(claims.AuthorizedParty)+", which is not in LINTEL_ORIGINS", nil)
+		return nil, c.refuseOrigin(ctx, claims.AuthorizedParty)
 	}
 
 	var actor struct{ Sub string }

@@ -88,7 +88,7 @@ func Run(ctx context.Context, c Config) (err error) {
 	lintel, err := server.Open(ctx, server.Config{
 		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, Dev: true, PublicURL: base, APIKeys: apiKeys, Log: c.Log,
 		Store: store.Options{Breaker: store.BreakerOptions{Threshold: 1, CoolDown: time.Second}},
-		Clerk: clerk.Config{Issuer: IssuerName, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
+		Clerk: clerk.Config{Issuers: []string{IssuerName}, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
 	})
 	if err != nil {
 		return err

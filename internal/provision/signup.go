@@ -64,6 +64,7 @@ func (p *Provisioner) fetchProfile(ctx context.Context, clerkID string) (*clerk.
 		return nil, nil
 	}
 	profile, err := p.Clerk.Profile(ctx, clerkID)
+	p.Clerk.AdviseOnProfileError(ctx, err)
 	switch {
 	case errors.Is(err, clerk.ErrNoSuchUser):
 		p.unknown.add(clerkID, p.now())

@@ -37,3 +37,13 @@ func TestTheConsoleMayLoadOnlyFromItsOwnClerkInstance(t *testing.T) {
 		}
 	}
 }
+
+func TestTheConsoleReachesClerkThroughItsProxy(t *testing.T) {
+	anyone := start(t, bundles(builtPages), func(c *server.Config) {
+		c.Clerk.PublishableKey = "pk_live_" + base64.StdEncoding.EncodeToString([]byte("clerk.example.com$"))
+		c.Clerk.ProxyURL = "https://app.example.com:8443/__clerk"
+	}).Anonymous()
+	Contains(t, anyone.Send(http.MethodGet, "/console/config.json", "").Body, `"clerkProxyUrl":"https://app.example.com:8443/__clerk"`)
+	policy := anyone.Send(http.MethodGet, "/console/", "").Header.Get("Content-Security-Policy")
+	Contains(t, policy, "script-src 'self' https://app.example.com:8443 ", "connect-src 'self' https://app.example.com:8443 ")
+}

@@ -78,7 +78,10 @@ func NewClerk(t testing.TB) *Clerk {
 
 // Config is the settings of a client of this stand-in.
 func (c *Clerk) Config() clerk.Config {
-	return clerk.Config{Issuer: devenv.IssuerName, SecretKey: c.SecretKey, APIURL: c.URL, Origins: []string{AppOrigin}, WebhookSecret: WebhookSecret}
+	return clerk.Config{
+		Issuers: []string{devenv.IssuerName}, Origins: []string{AppOrigin},
+		SecretKey: c.SecretKey, APIURL: c.URL, WebhookSecret: WebhookSecret,
+	}
 }
 
 // Requests counts the requests made for a path, such as /v1/jwks.

@@ -15,13 +15,17 @@ const ClerkSession = lazy(() => import("./session/ClerkSession"));
 async function start() {
   const response = await fetch("/console/config.json");
   if (!response.ok) throw new Error(`The server answered ${response.status}.`);
-  const config = (await response.json()) as { dev: boolean; clerkPublishableKey: string };
+  const config = (await response.json()) as { dev: boolean; clerkPublishableKey: string; clerkProxyUrl: string };
   const app = <Toasts><ApiProvider><App /></ApiProvider></Toasts>;
   if (config.dev) return <DevSession>{app}</DevSession>;
   if (!config.clerkPublishableKey) {
     return <Gate title="Sign-in is not set up"><p>The console signs people in with Clerk. Set <code>CLERK_PUBLISHABLE_KEY</code> on the server.</p></Gate>;
   }
-  return <Suspense fallback={<Loading />}><ClerkSession publishableKey={config.clerkPublishableKey}>{app}</ClerkSession></Suspense>;
+  return (
+    <Suspense fallback={<Loading />}>
+      <ClerkSession publishableKey={config.clerkPublishableKey} proxyUrl={config.clerkProxyUrl}>{app}</ClerkSession>
+    </Suspense>
+  );
 }
 
 applyTheme(savedTheme());

@@ -4,10 +4,17 @@ import { Gate } from "../shell/Gate";
 import { Loading } from "../ui/states";
 import { SessionContext, type Session } from "./session";
 
+interface Props {
+  publishableKey: string;
+  /** Where Clerk's Frontend API is proxied, or empty. */
+  proxyUrl: string;
+  children: ReactNode;
+}
+
 /** Signs people in with Clerk. It is a bundle of its own, which `lintel dev` never loads. */
-export default function ClerkSession({ publishableKey, children }: { publishableKey: string; children: ReactNode }) {
+export default function ClerkSession({ publishableKey, proxyUrl, children }: Props) {
   return (
-    <ClerkProvider publishableKey={publishableKey} afterSignOutUrl="/console/" telemetry={false}>
+    <ClerkProvider publishableKey={publishableKey} proxyUrl={proxyUrl} afterSignOutUrl="/console/" telemetry={false}>
       <ClerkLoading><Loading /></ClerkLoading>
       <ClerkFailed><Gate title="Sign-in is unavailable"><p>Clerk could not be reached. Reload the page to try again.</p></Gate></ClerkFailed>
       <ClerkLoaded><SignedIn>{children}</SignedIn></ClerkLoaded>
