@@ -1,8 +1,10 @@
 import { ClerkFailed, ClerkLoaded, ClerkLoading, ClerkProvider, SignIn, useAuth, useClerk, useReverification } from "@clerk/react";
+import { isReverificationCancelledError } from "@clerk/react/errors";
 import { useMemo, type ReactNode } from "react";
 import { Gate } from "../shell/Gate";
 import { Loading } from "../ui/states";
 import { SessionContext, type Session } from "./session";
+import { useClerkAboveDialogs } from "./topLayer";
 
 interface Props {
   publishableKey: string;
@@ -13,6 +15,7 @@ interface Props {
 
 /** Signs people in with Clerk. It is a bundle of its own, which `lintel dev` never loads. */
 export default function ClerkSession({ publishableKey, proxyUrl, children }: Props) {
+  useClerkAboveDialogs();
   return (
     <ClerkProvider publishableKey={publishableKey} proxyUrl={proxyUrl} afterSignOutUrl="/console/" telemetry={false}>
       <ClerkLoading><Loading /></ClerkLoading>
@@ -22,12 +25,17 @@ export default function ClerkSession({ publishableKey, proxyUrl, children }: Pro
   );
 }
 
+/** Clerk's own message for a closed prompt is written for developers. */
+function rewordCancelled(error: unknown): never {
+  throw isReverificationCancelledError(error) ? new Error("Nothing was changed, because you did not confirm that it is you.") : error;
+}
+
 function SignedIn({ children }: { children: ReactNode }) {
   const { isSignedIn, sessionId } = useAuth();
   const clerk = useClerk();
   const verified = useReverification((write: () => Promise<object>) => write());
   const fixed = useMemo(() => ({ token: async () => (await clerk.session?.getToken()) ?? null, signOut: () => void clerk.signOut() }), [clerk]);
-  const session = useMemo<Session>(() => ({ ...fixed, verified }), [fixed, verified]);
+  const session = useMemo<Session>(() => ({ ...fixed, verified: (write) => verified(write).catch(rewordCancelled) }), [fixed, verified]);
   if (!isSignedIn) return <main className="gate"><SignIn routing="hash" forceRedirectUrl={location.pathname + location.search} /></main>;
   return <SessionContext key={sessionId} value={session}>{children}</SessionContext>;
 }
