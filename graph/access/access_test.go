@@ -88,6 +88,22 @@ func TestAPolicyNeedsAnAdminRoleThatNotEveryoneGets(t *testing.T) {
 	Contains(t, err.Error(), "everyone who signs up a platform admin")
 }
 
+func TestAnAdminRoleThatCannotServeIsExplained(t *testing.T) {
+	const start = "version: 1\ndefault_role: USER\nroles:\n  USER: {scope: platform, level: 1}\n  "
+	for role, want := range map[string]string{
+		"ADMIN: {scope: org, level: 1}":                     "Its ADMIN has the scope org. Rename that role, such as to ORG_ADMIN",
+		"BOSS: {scope: org, level: 1, aliases: [ADMIN]}":    "an alias of BOSS, whose scope is org",
+		"ADMIN: {scope: platform, level: 2, retired: true}": "is retired",
+		"ADMINS: {scope: org, level: 1}":                    "Add it, or give",
+	} {
+		_, err := bind(t, start+role+"\n", "")
+		if err == nil || strings.Contains(err.Error(), "Did you mean") {
+			t.Fatalf("%s: %v", role, err)
+		}
+		Contains(t, err.Error(), want, "`aliases: [ADMIN]`")
+	}
+}
+
 func TestTheCeilingFollowsTheRuleOnOrgRoles(t *testing.T) {
 	rules, err := bind(t, "default", "", "ORG_OWNER, ORG_ADMIN, MANAGER", "ORG_OWNER")
 	Must(t, err)

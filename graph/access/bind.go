@@ -21,8 +21,8 @@ func Bind(schema *ast.Schema, p *policy.Policy) (*authz.Rules, error) {
 	for _, f := range Fields(schema) {
 		if f.has(hasRole) {
 			if role := p.Role(f.MinRole()); role == nil || role.Retired || !role.HeldAt(policy.Platform) {
-				problems.add(f, "asks for the platform role %s, which the policy %s lacks. Add it, or give a role that alias.%s",
-					f.MinRole(), p.Name, p.SuggestRole(f.MinRole()))
+				problems.add(f, "asks for the platform role %s, which the policy %s lacks. %s",
+					f.MinRole(), p.Name, authz.HowToAddPlatformRole(p, f.MinRole()))
 			}
 		}
 		permission, known := p.Permission(f.Permission())

@@ -4,8 +4,10 @@ package authz
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -21,12 +23,29 @@ type Rules struct {
 func Bind(p *policy.Policy, admin string, overseers []string) (*Rules, error) {
 	r := &Rules{Policy: p, admin: p.Role(admin), overseers: Known(p, overseers)}
 	if r.admin == nil || !r.admin.HeldAt(policy.Platform) || r.admin.Retired {
-		return nil, fmt.Errorf("%s: no platform role is named %s. Give the role of your platform admins `aliases: [%s]`", p.Name, admin, admin)
+		return nil, fmt.Errorf("%s: no platform role is named %s, as that of your platform admins must be. %s", p.Name, admin, HowToAddPlatformRole(p, admin))
 	}
 	if r.IsAdmin(Holder(Grant{Role: p.DefaultRole})) {
 		return nil, fmt.Errorf("%s: default_role %s would make everyone who signs up a platform admin", p.Name, p.DefaultRole.Key)
 	}
 	return r, nil
+}
+
+// HowToAddPlatformRole says what to do about a platform role that the schema names and the policy lacks.
+func HowToAddPlatformRole(p *policy.Policy, name string) string {
+	alias := fmt.Sprintf("give the platform role that is meant `aliases: [%s]`.", name)
+	holder := p.Role(name)
+	switch {
+	case holder == nil:
+		usable := lists.Filter(p.Roles, func(role *policy.Role) bool { return role.HeldAt(policy.Platform) && !role.Retired })
+		return "Add it, or " + alias + policy.Suggest(name, policy.Keys(usable))
+	case holder.HeldAt(policy.Platform):
+		return fmt.Sprintf("The role %s has that name, but is retired. Take `retired` off it, or free the name and %s", holder.Key, alias)
+	case policy.SameKey(holder.Key, name):
+		return fmt.Sprintf("Its %s has the scope %s. Rename that role, such as to %s_%s, and %s",
+			holder.Key, holder.Scopes[0], strings.ToUpper(holder.Scopes[0]), holder.Key, alias)
+	}
+	return fmt.Sprintf("That is an alias of %s, whose scope is %s. Take the alias off it, and %s", holder.Key, holder.Scopes[0], alias)
 }
 
 // Admin is the lowest role of a platform admin.
