@@ -34,7 +34,11 @@ type checker struct {
 	found    map[string]bool
 }
 
-// Check finds ways up, unused permissions, nav items, previews and redirects that lead nowhere, redirect loops,
+// withdrawnFinding starts the name of a finding that only the first release reports. A policy may still accept it.
+const withdrawnFinding = "lifted-rank:"
+
+// Check finds ways up, org owners who cannot list their members, unused permissions,
+// nav items, previews and redirects that lead nowhere, redirect loops,
 // gaps in sessions.reverify, and acceptances that match none of these.
 func (m *Model) Check() Findings {
 	c := &checker{Model: m, Findings: Findings{File: m.rules.Name}, accepted: map[string]policy.Acceptance{}, found: map[string]bool{}}
@@ -42,7 +46,7 @@ func (m *Model) Check() Findings {
 		c.accepted[a.Finding] = a
 	}
 	c.waysUp()
-	c.liftedMembers()
+	c.ownersWithoutMemberList()
 	c.unusedPermissions()
 	c.deadNav(m.rules.Nav, m.visitors())
 	c.deadPreviews()
@@ -55,7 +59,7 @@ func (m *Model) Check() Findings {
 		open = append(open, f.Name)
 	}
 	for _, a := range m.rules.Accepted {
-		if !c.found[a.Finding] {
+		if !c.found[a.Finding] && !strings.HasPrefix(a.Finding, withdrawnFinding) {
 			c.stale(a, "There is no such finding, so the acceptance can go."+policy.Suggest(a.Finding, open))
 		}
 	}

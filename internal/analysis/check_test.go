@@ -7,8 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
+
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/analysis"
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/policy"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
@@ -62,8 +65,32 @@ func TestSchoolsWithoutItsAcceptanceShowsThePlatformAdminsPath(t *testing.T) {
 	Contains(t, finds(t, bare, "way-up:PLATFORM_ADMIN"), "test.yaml:16: way-up:PLATFORM_ADMIN", "PLATFORM_ADMIN → gives ORGANIZATION_ADMIN, who has org.manage there")
 }
 
-func TestALowestOrgRoleThatCascadesLiftsEveryoneWhoMayShare(t *testing.T) {
-	finds(t, small+"  M: {scope: org, level: 1, cascades: true}\n  F: {scope: folder, level: 1, permissions: [roles.manage]}\nresources: {folder: {}}\n", "lifted-rank:M")
+func TestAnOrgRoleThatCascadesLendsNoRankToAShare(t *testing.T) {
+	const text = small + `  ORG_OWNER: {scope: org, level: 1, cascades: true}
+  HIGH: {scope: folder, level: 3}
+  SHARER: {scope: folder, level: 2, permissions: [roles.manage]}
+  LOW: {scope: folder, level: 1}
+resources: {folder: {}}
+`
+	rules, err := graph.Bind(Policy(t, text))
+	Must(t, err)
+	org := authz.InOrg(uuid.UUID{1})
+	folder := org.Child(uuid.UUID{2}, "folder", "plans")
+	sharer := authz.Holder(org.Grant(rules.Role("ORG_OWNER")), folder.Grant(rules.Role("SHARER")))
+	if given := policy.Keys(rules.MayGiveRoles(sharer, folder, policy.RolesManage)); !slices.Equal(given, []string{"LOW"}) {
+		t.Errorf("a sharer may give %v", given)
+	}
+
+	finds(t, text)
+	finds(t, text+"accept: [{finding: lifted-rank:ORG_OWNER, reason: The first release asked for this.}]\n")
+}
+
+func TestAnOrgOwnerWhoCannotListMembersIsFound(t *testing.T) {
+	const text = small + "  WS_OWNER: {scope: org, level: 3}\n  WS_ADMIN: {scope: org, level: 2}\n"
+	Contains(t, finds(t, text, "no-member-list:WS_OWNER"), "test.yaml:7:", "Give WS_OWNER `aliases: [ORG_OWNER]`")
+	finds(t, text+"  MANAGER: {scope: org, level: 1}\n", "no-member-list:WS_OWNER")
+	Contains(t, finds(t, text+"  ORG_OWNER: {scope: org, level: 1}\n", "no-member-list:WS_OWNER"), "`aliases: [ORG_ADMIN]`")
+	finds(t, strings.Replace(text, "level: 3", "level: 3, aliases: [ORG_OWNER]", 1))
 }
 
 func TestASignInPathThatNoRouteMatchesIsFound(t *testing.T) {
@@ -72,6 +99,9 @@ func TestASignInPathThatNoRouteMatchesIsFound(t *testing.T) {
 
 func TestWaysUp(t *testing.T) {
 	org := func(key string, level int, options string) string {
+		if key == "A" {
+			options += ", aliases: [ORG_ADMIN]"
+		}
 		return fmt.Sprintf("  %s: {scope: org, level: %d, %s}\n", key, level, options)
 	}
 	for _, row := range []struct {
@@ -134,7 +164,7 @@ func TestAnAcceptanceNeedsAReason(t *testing.T) {
 func TestUnusedPermissions(t *testing.T) {
 	spare := strings.Replace(small, "[x]", "[x,\n  y]", 1)
 	Contains(t, finds(t, spare, "unused-permission:y"), "test.yaml:4:")
-	finds(t, spare+"  A: {scope: org, level: 1, permissions: [y:own]}\n")
+	finds(t, spare+"  ORG_OWNER: {scope: org, level: 1, permissions: [y:own]}\n")
 	const root, route = "  ROOT: {scope: platform, level: 10, superrole: true}\n", "routes: [{path: /y, permission: y}]\n"
 	finds(t, spare+root, "unused-permission:y")
 	finds(t, spare+route, "unused-permission:y")

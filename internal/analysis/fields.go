@@ -17,6 +17,7 @@ type field struct {
 	least               *policy.Role
 	inOrg, forOverseers bool
 	orgRoles            []*policy.Role
+	orgRoleNames        []string
 	permission          *policy.Permission
 	// The scopes where a caller can have the rule judged.
 	onPlatform, atOrg, atResource bool
@@ -31,6 +32,7 @@ func fieldsOf(schema *ast.Schema, rules *authz.Rules) []field {
 		resolved := field{
 			name: f.String(), guarded: f.Guarded(), byRow: f.ByRow(), least: rules.Role(f.MinRole()),
 			inOrg: f.ByOrgRole(), forOverseers: f.ForOverseers(), orgRoles: authz.Known(rules.Policy, f.OrgRoles()),
+			orgRoleNames: f.OrgRoles(),
 		}
 		if p, asked := rules.Permission(f.Permission()); asked {
 			resolved.permission = &p

@@ -42,7 +42,7 @@ func TestAMutationThatDoesTheWorkOfAReverifiedOneIsAGap(t *testing.T) {
 }
 
 func TestAMutationThatNobodyCanUseThatWayIsNoGap(t *testing.T) {
-	const team = "  LEAD: {scope: org, level: 2, permissions: [roles.manage, invites.manage]}\n  M: {scope: org, level: 1}\n"
+	const team = "  LEAD: {scope: org, level: 2, aliases: [MANAGER], permissions: [roles.manage, invites.manage]}\n  M: {scope: org, level: 1}\n"
 	for _, row := range []struct {
 		story, roles, listed string
 		want                 []string
@@ -53,7 +53,7 @@ func TestAMutationThatNobodyCanUseThatWayIsNoGap(t *testing.T) {
 		{"only an invitation brings an outsider in", team, "invite", nil},
 		{"nobody can give the highest role", team, "transferOwnership", nil},
 		{"nobody can end a membership", team, "removeMember, setUserStatus", nil},
-		{"no resource is in an org", "  M: {scope: org, level: 1, permissions: [org.delete]}\nresources: {doc: {under: platform}}\n", "deleteResource", nil},
+		{"no resource is in an org", "  MANAGER: {scope: org, level: 1, permissions: [org.delete]}\nresources: {doc: {under: platform}}\n", "deleteResource", nil},
 	} {
 		t.Run(row.story, func(t *testing.T) {
 			finds(t, small+row.roles+"sessions: {reverify: ["+row.listed+"]}\n", row.want...)

@@ -121,17 +121,3 @@ func (c *checker) climb(start *holder, graph []appointments, found func(to *step
 		}
 	}
 }
-
-// liftedMembers finds the one way up that takes two roles and that every member has. An org role that cascades ranks
-// above every role at a resource, so whoever may share one may give any role there.
-func (c *checker) liftedMembers() {
-	roles := c.rules.Givable(policy.Org)
-	if len(roles) == 0 {
-		return
-	}
-	least := slices.MinFunc(roles, func(a, b *policy.Role) int { return a.Level - b.Level })
-	at := slices.IndexFunc(c.holders, func(h *holder) bool { return !h.seated() && h.role.Grants(policy.RolesManage) })
-	if least.Cascades && !least.Grants(policy.RolesManage) && at >= 0 {
-		c.note("lifted-rank:"+least.Key, least.Line, "%s cascades, so a member who is %s may give any role there, even a higher one.", least.Key, c.holders[at])
-	}
-}
