@@ -16,14 +16,17 @@ import (
 )
 
 type importCommand struct {
-	File     string           `arg:"" help:"A CSV file, or - for standard input."`
-	DryRun   bool             `help:"Check every row, say what would change, and change nothing."`
-	Dates    string           `enum:",dmy,mdy" default:"" placeholder:"dmy|mdy" help:"How to read a date such as 01/02/2030."`
-	Timezone string           `default:"UTC" placeholder:"ZONE" help:"For times that name no zone, such as Europe/Paris. The default is UTC."`
-	Encoding string           `placeholder:"NAME" help:"For a file that is not Unicode, such as windows-1250."`
-	Reason   string           `placeholder:"TEXT" help:"Why, for the audit log."`
-	Policy   string           `env:"LINTEL_POLICY" placeholder:"PRESET|FILE" help:"The policy to apply if the database has none yet."`
-	Database databaseSettings `embed:""`
+	File               string            `arg:"" help:"A CSV file, or - for standard input."`
+	DryRun             bool              `help:"Check every row, say what would change, and change nothing."`
+	Column             map[string]string `mapsep:"none" placeholder:"HEADING=COLUMN" help:"Read a column as one of Lintel's, such as workspace=org or project=resource:project. May be repeated."`
+	IgnoreColumn       []string          `sep:"none" placeholder:"HEADING" help:"Leave a column out. May be repeated."`
+	EmptyMeansPlatform bool              `help:"Confirm that rows with no org and no resource give their role on the platform."`
+	Dates              string            `enum:",dmy,mdy" default:"" placeholder:"dmy|mdy" help:"How to read a date such as 01/02/2030."`
+	Timezone           string            `default:"UTC" placeholder:"ZONE" help:"For times that name no zone, such as Europe/Paris. The default is UTC."`
+	Encoding           string            `placeholder:"NAME" help:"For a file that is not Unicode, such as windows-1250."`
+	Reason             string            `placeholder:"TEXT" help:"Why, for the audit log."`
+	Policy             string            `env:"LINTEL_POLICY" placeholder:"PRESET|FILE" help:"The policy to apply if the database has none yet."`
+	Database           databaseSettings  `embed:""`
 }
 
 func (i *importCommand) read() (*sheet.File, error) {
@@ -40,7 +43,9 @@ func (i *importCommand) read() (*sheet.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := sheet.Read(data, sheet.Options{Encoding: i.Encoding, Dates: sheet.Order(i.Dates), Zone: zone})
+	file, err := sheet.Read(data, sheet.Options{
+		Encoding: i.Encoding, Dates: sheet.Order(i.Dates), Zone: zone, Columns: i.Column, Ignore: i.IgnoreColumn,
+	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", i.File, err)
 	}
@@ -61,7 +66,9 @@ func (i *importCommand) Run(ctx context.Context, t terminal) error {
 		p.note("%s", note)
 	}
 	return i.Database.withLedger(ctx, migrated, func(l *ledger.Ledger) error {
-		done, err := bulk.Import(ctx, l, bulk.Job{File: file, FirstPolicy: first, DryRun: i.DryRun, Reason: i.Reason, Progress: p.report})
+		done, err := bulk.Import(ctx, l, bulk.Job{
+			File: file, FirstPolicy: first, DryRun: i.DryRun, EmptyMeansPlatform: i.EmptyMeansPlatform, Reason: i.Reason, Progress: p.report,
+		})
 		p.clear()
 		if err != nil {
 			bad, _ := errors.AsType[bulk.BadRows](err)
@@ -73,8 +80,9 @@ func (i *importCommand) Run(ctx context.Context, t terminal) error {
 		for _, note := range done.Notes {
 			p.note("%s", note)
 		}
-		t.say("New users: %d, orgs: %d, resources: %d. Users updated: %d. Roles given: %d, replaced: %d.",
-			done.Users, done.Orgs, done.Resources, done.Updated, done.Grants, done.Replaced)
+		for _, line := range done.Summary() {
+			t.say("%s", line)
+		}
 		if i.DryRun {
 			t.say("This was a dry run: nothing was changed.")
 		}

@@ -61,7 +61,8 @@ func (seedOwnerCommand) Help() string {
 }
 
 func (importCommand) Help() string {
-	return examples("lintel import people.csv --dry-run", "lintel import people.csv --reason 'From the old system'")
+	return examples("lintel import people.csv --dry-run", "lintel import people.csv --reason 'From the old system'",
+		"lintel import customers.csv --column workspace=org --ignore-column notes")
 }
 
 func (exportCommand) Help() string {

@@ -89,7 +89,7 @@ const team = `clerk_id,email,name,role,org,resource,expires_at
 ann,Ann@example.com,Ann Lee,org-owner,Acme Inc,,
 bo,bo@example.com,Bo Ek,folder edit,,folder:plans,
 bo,,,OrgMember,acme-inc,,
-bo,,,MANAGER,ACME  inc,,2090-06-30
+bo,,,MANAGER,Acme Inc,,2090-06-30
 ann,,,FOLDER_OWNER,acme-inc,folder:plans,
 cy,cy@example.com,,admin,,,
 `

@@ -29,7 +29,9 @@ type Job struct {
 	// FirstPolicy is applied if the database has none. Nil is the default preset.
 	FirstPolicy *policy.Policy
 	DryRun      bool
-	Reason      string
+	// EmptyMeansPlatform confirms that rows with no org and no resource are for the platform, where the file leaves that in doubt.
+	EmptyMeansPlatform bool
+	Reason             string
 	// Progress may be nil.
 	Progress func(step string, done, total int)
 }
@@ -41,6 +43,12 @@ type Imported struct {
 	Updated int
 	// Grants counts the roles given, and those whose end moved. Replaced counts the standing roles that made way.
 	Grants, Replaced int
+	// Given breaks Grants down by scope and role.
+	Given []RolesGiven
+	// Admins has each role given that makes a platform admin, in the file's order.
+	Admins []NewAdmin
+	// MatchedOrgs has each org that existed and was found by a name, in the file's order.
+	MatchedOrgs []MatchedOrg
 	// Notes say what was left alone, and what the operator may not expect.
 	Notes []string
 }
@@ -63,7 +71,12 @@ type importRun struct {
 	// noted has the lines that each note is about.
 	noted map[string][]int
 
+	roles  roleNames
+	doubts doubts
+	tally  tally
+
 	orgs         map[string]uuid.UUID
+	orgsByID     map[uuid.UUID]read.Org
 	newOrgs      []read.Org
 	resources    map[string]*importedResource
 	newResources []ledger.NewResource
@@ -80,7 +93,7 @@ func Import(ctx context.Context, l *ledger.Ledger, job Job) (Imported, error) {
 	if job.Progress == nil {
 		job.Progress = func(string, int, int) {}
 	}
-	r := &importRun{Job: job, problems: slices.Clone(job.File.Problems), noted: map[string][]int{}}
+	r := &importRun{Job: job, problems: slices.Clone(job.File.Problems), noted: map[string][]int{}, tally: tally{}}
 	err := l.Run(ctx, ledger.Write{Lock: ledger.LockPlatform(), WithoutRules: true, DryRun: job.DryRun}, func(tx *ledger.Tx) error {
 		r.Tx = tx
 		if err := r.takePolicy(ctx, l.Rights); err != nil {
@@ -95,6 +108,7 @@ func Import(ctx context.Context, l *ledger.Ledger, job Job) (Imported, error) {
 		r.Notes = append(r.Notes, fmt.Sprintf("%s: %d, the first on line %d.", what, len(lines), slices.Min(lines)))
 	}
 	slices.Sort(r.Notes)
+	r.summarize()
 	return r.Imported, nil
 }
 
@@ -102,6 +116,8 @@ func (r *importRun) run(ctx context.Context) (err error) {
 	if r.now, err = r.Queries.BulkBegin(ctx); err != nil {
 		return err
 	}
+	r.roles = newRoleNames(r.Rules)
+	r.doubts = doubtsAbout(r.File, r.Rules)
 	for _, step := range []func(context.Context) error{r.planOrgs, r.planResources, r.planUsers} {
 		if err := step(ctx); err != nil {
 			return err

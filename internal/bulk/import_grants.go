@@ -14,7 +14,10 @@ import (
 	"github.com/lintel-authz/lintel/internal/sheet"
 )
 
-const lapsedNote = "Grants skipped because their time has passed"
+const (
+	lapsedNote = "Grants skipped because their time has passed"
+	liftedNote = "Suspensions lifted"
+)
 
 func indexOfRole(grants []authz.Grant, role *policy.Role) int {
 	return slices.IndexFunc(grants, func(g authz.Grant) bool { return g.Role == role })
@@ -78,6 +81,7 @@ func (r *importRun) planScopes(u *importedUser, rows []*sheet.Row) {
 			continue
 		}
 		r.merge(p)
+		r.countGrants(u, p)
 		u.noteLines(p)
 	}
 }
@@ -105,7 +109,7 @@ func (u *importedUser) noteLines(p *scopeRows) {
 
 // takeRow adds a row's grant to the others that the file gives the user at that scope.
 func (r *importRun) takeRow(p *scopeRows, row *sheet.Row) {
-	role, err := r.Rules.NamedRole(row.Role)
+	role, err := r.roles.find(row.Role, p.Scope.Kind())
 	if r.refuse(row.Line, err) {
 		return
 	}
@@ -132,6 +136,9 @@ func (r *importRun) takeRow(p *scopeRows, row *sheet.Row) {
 		r.refusef(row.Line, "A person holds one standing role at a scope, and line %d gives them %s here. Drop one, or give it an end.",
 			p.grantLines[standing], p.grants[standing].Role.Key)
 	default:
+		if !hasGrant(p.Before, g) {
+			r.refuse(row.Line, r.checkMeant(row, role, p.Scope))
+		}
 		p.grants = append(p.grants, g)
 		p.grantLines = append(p.grantLines, row.Line)
 	}
@@ -159,8 +166,9 @@ func (r *importRun) merge(p *scopeRows) {
 	}
 	r.mergeGrants(p)
 	p.Is.Name = cmp.Or(p.name.text, p.Is.Name)
-	if p.status.text == wordActive {
+	if p.status.text == wordActive && p.Is.Suspended {
 		p.Is.Suspended = false
+		r.note(p.status.line, liftedNote)
 	}
 	if len(p.Before) == 0 && p.Was.Suspended && p.status.text == "" {
 		r.note(p.grantLines[0], "Members who stay suspended, as they were when they left")
@@ -179,11 +187,6 @@ func (r *importRun) mergeGrants(p *scopeRows) {
 			kept = append(kept, held)
 		case held.Standing() && !p.grants[i].Standing() && !replaces:
 			r.refusef(p.grantLines[i], "They already hold %s with no end. Change their standing role first.", held.Role.Key)
-		}
-	}
-	for _, g := range p.grants {
-		if !hasGrant(p.Before, g) {
-			r.Grants++
 		}
 	}
 	p.After = slices.Concat(kept, p.grants)

@@ -23,16 +23,61 @@ import (
 type orgIndex struct {
 	// byHandle has each org under its slug and its id.
 	byHandle map[string]uuid.UUID
-	byName   map[string][]read.Org
-}
-
-func foldOrgName(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
+	byID     map[uuid.UUID]read.Org
+	// byName has each org under the looseName of its name.
+	byName map[string][]read.Org
 }
 
 func (x orgIndex) add(org read.Org) {
 	x.byHandle[org.Slug], x.byHandle[org.ID.String()] = org.ID, org.ID
-	x.byName[foldOrgName(org.Name)] = append(x.byName[foldOrgName(org.Name)], org)
+	x.byID[org.ID] = org
+	name := looseName(org.Name)
+	x.byName[name] = append(x.byName[name], org)
+}
+
+// orgRows is what the rows with one text in the column org say.
+type orgRows struct {
+	text     string
+	lines    []int
+	name, id agreedCell
+}
+
+// collectOrgRows groups the rows by their org cell, and sorts the groups by it.
+func (r *importRun) collectOrgRows() []*orgRows {
+	byText := map[string]*orgRows{}
+	for _, row := range r.File.Rows {
+		switch {
+		case row.Org != "":
+			if byText[row.Org] == nil {
+				byText[row.Org] = &orgRows{text: row.Org}
+			}
+			rows := byText[row.Org]
+			rows.lines = append(rows.lines, row.Line)
+			r.agree(&rows.name, row.Line, "org_name", row.OrgName)
+			r.agree(&rows.id, row.Line, "This org's org_id", row.OrgID)
+		case row.OrgName != "":
+			r.refusef(row.Line, "org_name needs the org's slug in the column org.")
+		case row.OrgID != "":
+			r.refusef(row.Line, "org is empty, and org_id is not.")
+		}
+	}
+	return slices.SortedFunc(maps.Values(byText), func(a, b *orgRows) int { return strings.Compare(a.text, b.text) })
+}
+
+// lookalikes pairs each org cell with one that differs only in case, accents or spacing. They may be one customer or two.
+// A slug that comes with an org_name is beyond doubt.
+func lookalikes(all []*orgRows) map[*orgRows]*orgRows {
+	bare := lists.Filter(all, func(rows *orgRows) bool { return rows.name.text == "" })
+	pairs := map[*orgRows]*orgRows{}
+	for _, group := range lists.GroupBy(bare, func(rows *orgRows) string { return looseName(rows.text) }) {
+		for _, rows := range group {
+			differs := func(other *orgRows) bool { return norm.NFC.String(other.text) != norm.NFC.String(rows.text) }
+			if i := slices.IndexFunc(group, differs); i >= 0 {
+				pairs[rows] = group[i]
+			}
+		}
+	}
+	return pairs
 }
 
 // planOrgs resolves every org cell. One that is refused is left out of r.orgs.
@@ -41,52 +86,69 @@ func (r *importRun) planOrgs(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	index := orgIndex{map[string]uuid.UUID{}, map[string][]read.Org{}}
+	index := orgIndex{map[string]uuid.UUID{}, map[uuid.UUID]read.Org{}, map[string][]read.Org{}}
 	for _, org := range stored {
 		index.add(org)
 	}
-	lines, names := map[string][]int{}, map[string]agreedCell{}
-	for _, row := range r.File.Rows {
-		if row.Org != "" {
-			lines[row.Org] = append(lines[row.Org], row.Line)
-			name := names[row.Org]
-			r.agree(&name, row.Line, "org_name", row.OrgName)
-			names[row.Org] = name
-		} else if row.OrgName != "" {
-			r.refusef(row.Line, "org_name needs the org's slug in the column org.")
-		}
-	}
+	existing := maps.Clone(index.byID)
+	all := r.collectOrgRows()
 	// Slugs with a name come first and bare slugs last, so that "Acme Inc" and acme-inc in one file are one org.
-	var turns [3][]string
-	for _, text := range slices.Sorted(maps.Keys(lines)) {
+	var turns [3][]*orgRows
+	for _, rows := range all {
 		turn := 1
-		if names[text].text != "" {
+		if rows.name.text != "" {
 			turn = 0
-		} else if input.IsSlug(text) {
+		} else if input.IsSlug(rows.text) {
 			turn = 2
 		}
-		turns[turn] = append(turns[turn], text)
+		turns[turn] = append(turns[turn], rows)
 	}
-	r.orgs = map[string]uuid.UUID{"": uuid.Nil}
-	return oneByOne(ctx, r, "", slices.Concat(turns[:]...), func(text string) {
-		if id, err := r.findOrg(index, text, names[text].text); err == nil {
-			r.orgs[text] = id
-		} else {
-			for _, line := range lines[text] {
+	r.orgs, r.orgsByID = map[string]uuid.UUID{"": uuid.Nil}, index.byID
+	alike := lookalikes(all)
+	return oneByOne(ctx, r, "", slices.Concat(turns[:]...), func(rows *orgRows) {
+		id, err := r.resolveOrg(index, rows, alike[rows])
+		if err != nil {
+			for _, line := range rows.lines {
 				r.refuse(line, err)
 			}
+			return
+		}
+		r.orgs[rows.text] = id
+		if org, existed := existing[id]; existed && !rows.identify(org) {
+			r.MatchedOrgs = append(r.MatchedOrgs, MatchedOrg{Name: org.Name, Slug: org.Slug, Rows: len(rows.lines), Line: rows.lines[0]})
 		}
 	})
 }
 
-// findOrg never takes two names for one org because they give the same slug: that would merge two tenants.
+// identify reports whether the rows give the org's id, or both its slug and its name. A slug alone may be another customer's name.
+func (rows *orgRows) identify(org read.Org) bool {
+	return rows.text == org.ID.String() || rows.id.text == org.ID.String() || rows.text == org.Slug && rows.name.text == org.Name
+}
+
+// resolveOrg finds or plans the org of some rows. lookalike is nil unless the file spells the name another way too.
+func (r *importRun) resolveOrg(index orgIndex, rows, lookalike *orgRows) (uuid.UUID, error) {
+	if lookalike != nil {
+		return uuid.Nil, fault.New(fault.BadInput, "The org %s differs from %s on line %d only in case, accents or spacing. "+
+			"If they are one org, spell them alike. If not, give each its own slug in org and its name in org_name.",
+			fault.Quote(rows.text), fault.Quote(lookalike.text), lookalike.lines[0])
+	}
+	id, err := r.findOrg(index, rows.text, rows.name.text)
+	if named, known := index.byHandle[rows.id.text]; err == nil && known && named != id && uuid.Validate(rows.id.text) == nil {
+		return uuid.Nil, fault.New(fault.BadInput, "org_id is that of the org %s, and org names another.", index.byID[named].Slug)
+	}
+	return id, err
+}
+
+// findOrg never takes two names for one org because they are alike or give the same slug: that would merge two tenants.
 func (r *importRun) findOrg(index orgIndex, text, name string) (uuid.UUID, error) {
 	if id, known := index.byHandle[text]; known {
 		return id, nil
 	}
 	var in input.Checker
 	org := read.Org{ID: ledger.NewID(), Slug: text}
-	switch same := index.byName[foldOrgName(text)]; {
+	alike := index.byName[looseName(text)]
+	same := lists.Filter(alike, func(o read.Org) bool { return tidyName(o.Name) == tidyName(text) })
+	switch {
 	case r.Rules.Top(policy.Org) == nil:
 		in.Fail("The policy has no org roles, so there can be no orgs.")
 	case name != "":
@@ -96,6 +158,9 @@ func (r *importRun) findOrg(index orgIndex, text, name string) (uuid.UUID, error
 	case len(same) > 1:
 		slugs := slices.Sorted(slices.Values(lists.Map(same, func(o read.Org) string { return o.Slug })))
 		in.Fail("%d orgs are named %s. Use the slug of one, such as %s or %s.", len(same), fault.Quote(text), slugs[0], slugs[1])
+	case len(alike) > 0:
+		in.Fail("%s differs from the org %s only in case, accents or spacing. If you mean that org, write %s. "+
+			"If not, give a new slug in org and the name in org_name.", fault.Quote(text), fault.Quote(alike[0].Name), alike[0].Slug)
 	case uuid.Validate(text) == nil:
 		in.Fail("No org has the id %s. Name a new org by its slug or its name.", text)
 	case input.IsSlug(text):

@@ -3,6 +3,7 @@ package bulk
 import (
 	"cmp"
 	"context"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -17,6 +18,8 @@ import (
 )
 
 const maxClerkID = 255
+
+var clerkIDForm = regexp.MustCompile(`^user_\w+$`)
 
 // The words of the status columns, as an export writes them.
 const (
@@ -94,6 +97,9 @@ func (r *importRun) planUsers(ctx context.Context) error {
 				}
 				continue
 			}
+			if !clerkIDForm.MatchString(u.ClerkID) {
+				r.note(u.line, "Users who cannot sign in, since their id is not one of Clerk's (user_…)")
+			}
 			r.planAccount(u, rows)
 			r.planScopes(u, rows)
 			r.countUser(u)
@@ -154,6 +160,9 @@ func (r *importRun) planAccount(u *importedUser, rows []*sheet.Row) {
 		next.Suspended = status.text == wordSuspended || status.text == wordBoth
 		// Only Clerk lifts a ban.
 		next.Banned = next.Banned || status.text == wordBanned || status.text == wordBoth
+	}
+	if u.Is.Suspended && !next.Suspended {
+		r.note(u.line, liftedNote)
 	}
 	// The status is Lintel's, even where the rest is Clerk's.
 	u.Is.Suspended = next.Suspended

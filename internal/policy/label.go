@@ -18,6 +18,15 @@ type translation struct {
 // String is the label in its first language.
 func (l Label) String() string { return l[0].text }
 
+// Texts is the label in each of its languages.
+func (l Label) Texts() []string {
+	texts := make([]string, len(l))
+	for i, t := range l {
+		texts[i] = t.text
+	}
+	return texts
+}
+
 // In picks the text for an Accept-Language header.
 func (l Label) In(acceptLanguage string) string {
 	const longestHeader = 256

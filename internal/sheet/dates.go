@@ -3,8 +3,10 @@ package sheet
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -35,9 +37,31 @@ var (
 	datesIn    = map[Order][]string{DayFirst: {"2 1 2006", "2 1 06"}, MonthFirst: {"1 2 2006", "1 2 06"}}
 )
 
+// The serial numbers that are read as dates: those of the years 2000 to 2099. Any other may be a year, a count of days or of seconds.
+const firstSerial, lastSerial = 36526, 73050
+
+var serialForm = regexp.MustCompile(`^\d{5}(?:[.,]\d+)?$`)
+
+// parseSerial reads a date as spreadsheets store it: the days since 30 December 1899, with the time of day as a fraction.
+func parseSerial(text string, zone *time.Location) (time.Time, bool) {
+	if !serialForm.MatchString(text) {
+		return time.Time{}, false
+	}
+	serial, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	days, fraction := math.Modf(serial)
+	if err != nil || days < firstSerial || days > lastSerial {
+		return time.Time{}, false
+	}
+	seconds := math.Round(fraction * 24 * 60 * 60)
+	return time.Date(1899, time.December, 30+int(days), 0, 0, int(seconds), 0, zone), true
+}
+
 // parseTime reads a date with or without a time of day. A date alone is the start of that day.
 func parseTime(text string, order Order, zone *time.Location) (time.Time, bool) {
 	if t, err := time.Parse(time.RFC3339, text); err == nil {
+		return t, true
+	}
+	if t, ok := parseSerial(text, zone); ok {
 		return t, true
 	}
 	date, clock, clockLayout := strings.ToUpper(strings.Join(strings.Fields(text), " ")), "", ""
@@ -95,7 +119,7 @@ func (f *File) readTimes(ends map[int]string, o Options) {
 			order = DayFirst
 		}
 	}
-	good := f.Rows[:0]
+	good, serialNoted := f.Rows[:0], false
 	for _, row := range f.Rows {
 		if text, has := ends[row.Line]; has {
 			day, month := readings[text][0], readings[text][1]
@@ -117,6 +141,10 @@ func (f *File) readTimes(ends map[int]string, o Options) {
 			if cause != "" {
 				f.problem(row.Line, "expires_at %s %s.", fault.Quote(text), cause)
 				continue
+			}
+			if !serialNoted && serialForm.MatchString(text) {
+				serialNoted = true
+				f.note("Numbers in expires_at were read as a spreadsheet's dates: %s on line %d is %s.", text, row.Line, Time(chosen.at))
 			}
 			// Postgres keeps microseconds, and a second run must find the time that it wrote.
 			row.ExpiresAt = new(chosen.at.UTC().Truncate(time.Microsecond))

@@ -4,13 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
-
-	"github.com/agnivade/levenshtein"
-
-	"github.com/lintel-authz/lintel/internal/fault"
 )
 
 // maxTitleLines is how many lines that are not blank may stand above the header.
@@ -21,6 +15,7 @@ type header struct {
 	line      int
 	delimiter rune
 	headings  []string
+	naming    naming
 	// at is -1 for a column that the file lacks.
 	at [columnCount]int
 }
@@ -29,9 +24,7 @@ func (h *header) has(c column) bool { return h.at[c] >= 0 }
 
 // ofClerk reports whether the file is Clerk's export, or has any of the secrets that one does.
 func (h *header) ofClerk() bool {
-	return h.has(primaryEmail) || slices.ContainsFunc(h.headings, func(heading string) bool {
-		return fold(heading) == "totpsecret" || fold(heading) == "passworddigest"
-	})
+	return h.has(primaryEmail) || slices.ContainsFunc(h.headings, isSecret)
 }
 
 func newReader(text []byte, delimiter rune) *csv.Reader {
@@ -41,7 +34,7 @@ func newReader(text []byte, delimiter rune) *csv.Reader {
 }
 
 // findHeader takes the line and the delimiter that give the most known columns. It returns the text below that line.
-func findHeader(text []byte) (best *header, body []byte, err error) {
+func findHeader(text []byte, names naming) (best *header, body []byte, err error) {
 	var line, offset, tried, most int
 	for raw := range bytes.Lines(text) {
 		line, offset = line+1, offset+len(raw)
@@ -52,7 +45,7 @@ func findHeader(text []byte) (best *header, body []byte, err error) {
 			r := newReader(raw, delimiter)
 			r.LazyQuotes = true
 			headings, _ := r.Read() // a line that is not CSV is no header
-			if h, known := headerOf(headings); known > most && h.has(clerkID) {
+			if h, known := headerOf(headings, names); known > most && h.has(clerkID) {
 				h.line, h.delimiter = line, delimiter
 				best, body, most = h, text[offset:], known
 			}
@@ -62,54 +55,31 @@ func findHeader(text []byte) (best *header, body []byte, err error) {
 		}
 	}
 	if best == nil {
-		return nil, nil, errors.New("no header row was found. It needs a column clerk_id or id, and may have email, name, role, org, resource and expires_at")
+		return nil, nil, errors.New("no header row was found. It needs a column clerk_id or id, and may have email, name, role, org, resource and expires_at. " +
+			"To name a column, give --column HEADING=clerk_id")
 	}
 	return best, body, nil
 }
 
-func columnNamed(heading string) column {
-	folded := fold(heading)
-	return column(slices.IndexFunc(spellings[:], func(names []string) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return strings.ReplaceAll(name, "_", "") == folded })
-	}))
-}
-
-func headerOf(headings []string) (h *header, known int) {
-	h = &header{headings: headings}
+func headerOf(headings []string, names naming) (h *header, known int) {
+	h = &header{headings: headings, naming: names}
 	for c := range h.at {
 		h.at[c] = -1
 	}
 	for i, heading := range headings {
-		if c := columnNamed(heading); c >= 0 && !h.has(c) {
+		if c := names.columnOf(heading); c >= 0 && !h.has(c) {
 			h.at[c] = i
 			known++
 		}
 	}
+	if !h.has(clerkID) {
+		h.at[clerkID] = h.at[plainID]
+	}
+	if !h.has(org) {
+		h.at[org] = h.at[orgID]
+	}
 	return h, known
 }
 
-// checkHeader refuses a column that stands twice or looks misspelt: to ignore an org or an end would give too much.
-func (f *File) checkHeader(h *header) error {
-	var ignored []string
-	for i, heading := range h.headings {
-		c := columnNamed(heading)
-		if c >= 0 && h.at[c] != i {
-			return Problem{h.line, fmt.Sprintf("The columns %s and %s both mean %s. Remove one.", fault.Quote(h.headings[h.at[c]]), fault.Quote(heading), spellings[c][0])}
-		}
-		folded := fold(heading)
-		if c >= 0 || folded == "" {
-			continue
-		}
-		for _, meant := range []column{role, org, resource, expiresAt} {
-			own := fold(spellings[meant][0])
-			if !h.has(meant) && (strings.HasPrefix(folded, own[:min(5, len(own))]) || len(folded) < 20 && levenshtein.ComputeDistance(folded, own) <= len(own)/4) {
-				return Problem{h.line, fmt.Sprintf("The column %s is not known. Name it %s if it means that, and otherwise remove it.", fault.Quote(heading), spellings[meant][0])}
-			}
-		}
-		ignored = append(ignored, fault.Quote(heading))
-	}
-	if len(ignored) > 0 {
-		f.note("These columns were ignored: %s.", strings.Join(ignored, ", "))
-	}
-	return nil
-}
+// ofLintel reports whether the file has every column of Lintel's export.
+func (h *header) ofLintel() bool { return !slices.Contains(h.at[:retired+1], -1) }

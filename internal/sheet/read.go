@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/lintel-authz/lintel/internal/fault"
 )
 
@@ -22,6 +24,10 @@ type Options struct {
 	Dates    Order
 	// Zone is for times that name none. Nil is UTC.
 	Zone *time.Location
+	// Columns says which column a heading stands for. With resource:KIND, its cells are ids of that kind.
+	Columns map[string]string
+	// Ignore lists the headings of columns to leave out.
+	Ignore []string
 }
 
 // File is what was read. A line is in Rows or in Problems, never in both.
@@ -30,6 +36,10 @@ type File struct {
 	Problems []Problem
 	// Notes say what was assumed or ignored.
 	Notes []string
+	// Unknown has the columns that were ignored, other than those of Clerk's export and those in Options.Ignore.
+	Unknown []UnknownColumn
+	// IsExport is set for a file with every column of Lintel's export.
+	IsExport bool
 }
 
 func (f *File) note(format string, args ...any) {
@@ -48,13 +58,19 @@ func Read(data []byte, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	h, body, err := findHeader(text)
+	names, err := namingOf(o)
+	if err != nil {
+		return nil, err
+	}
+	h, body, err := findHeader(text, names)
 	if err != nil {
 		return nil, err
 	}
 	if err := f.checkHeader(h); err != nil {
 		return nil, err
 	}
+	f.IsExport = h.ofLintel()
+	unheaded := h.unheaded()
 	ends, strict := map[int]string{}, h.ofClerk()
 	for r := newReader(body, h.delimiter); ; {
 		cells, err := r.Read()
@@ -79,6 +95,7 @@ func Read(data []byte, o Options) (*File, error) {
 		case h.isFooter(cells):
 			f.problem(line, "This looks like a note or a total, not a person. Remove the line, or fill in another cell.")
 		default:
+			unheaded = f.watchUnheaded(h, unheaded, cells)
 			if row, end, cause := h.row(cells); cause != "" {
 				f.problem(line, "%s", cause)
 			} else {
@@ -130,6 +147,15 @@ func (h *header) row(cells []string) (r Row, end, cause string) {
 		Name:    cmp.Or(cell(name), strings.TrimSpace(cell(firstName)+" "+cell(lastName)), cell(username)),
 		OrgName: cell(orgName), Parent: cell(parent), Status: cell(status), MemberStatus: cell(memberStatus), MemberName: cell(memberName),
 		VerifiedEmails: addresses(cell(verifiedEmails)),
+	}
+	if r.Resource != "" && h.naming.resourceKind != "" {
+		r.Resource = h.naming.resourceKind + ":" + r.Resource
+	}
+	if h.at[orgID] != h.at[org] {
+		r.OrgID = cell(orgID)
+	}
+	if r.Org == "" && r.OrgID != "" && uuid.Validate(r.OrgID) == nil {
+		r.Org, r.OrgID = r.OrgID, ""
 	}
 	if vouched := cell(email); vouched != "" && !h.has(verifiedEmails) {
 		r.VerifiedEmails = []string{vouched}

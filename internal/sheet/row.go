@@ -18,6 +18,8 @@ type Row struct {
 	OrgName, Parent                           string
 	Status, MemberStatus, MemberName          string
 	VerifiedEmails                            []string
+	// OrgID is the cell org_id of a row that has the cell org too.
+	OrgID string
 	// Retired says that the role is known to be retired, and is to be held all the same.
 	Retired bool
 }
@@ -52,12 +54,22 @@ const (
 	lastName
 	username
 	primaryEmail
+	// plainID stands for clerkID, and orgID for org, in a file that lacks that column.
+	plainID
+	orgID
 	columnCount
+)
+
+// What a heading is that names none of the columns.
+const (
+	unknown column = -1
+	// dropped is one that the operator said to ignore.
+	dropped column = -2
 )
 
 // spellings has each column's own name first.
 var spellings = [columnCount][]string{
-	clerkID:        {"clerk_id", "id", "clerk_user_id", "user_id"},
+	clerkID:        {"clerk_id", "clerk_user_id"},
 	email:          {"email", "email_address"},
 	name:           {"name", "full_name"},
 	role:           {"role"},
@@ -75,6 +87,8 @@ var spellings = [columnCount][]string{
 	lastName:       {"last_name"},
 	username:       {"username"},
 	primaryEmail:   {"primary_email_address"},
+	plainID:        {"id", "user_id"},
+	orgID:          {"org_id", "organization_id", "organisation_id"},
 }
 
 // fold keeps a heading's letters and digits, in lower case.
