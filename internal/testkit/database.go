@@ -76,6 +76,11 @@ func Database(t testing.TB) string { return newDatabase(t, "migrated") }
 // EmptyDatabase returns the URL of a new database with nothing in it.
 func EmptyDatabase(t testing.TB) string { return newDatabase(t, "template0") }
 
+// EmptyDatabaseWith is EmptyDatabase with options of CREATE DATABASE, such as LOCALE 'C'.
+func EmptyDatabaseWith(t testing.TB, options string) string {
+	return newDatabase(t, "template0 "+options)
+}
+
 func newDatabase(t testing.TB, template string) string {
 	t.Helper()
 	admin, err := cluster()
