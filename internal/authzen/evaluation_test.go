@@ -77,7 +77,7 @@ func TestOwnRows(t *testing.T) {
 	quote := func(properties ...any) object { return thing("quote", 1, append(properties, "orgId", "shop")...) }
 
 	for _, name := range []string{"ownerId", "ownerID", "ownerid"} {
-		for _, owner := range []string{kim.String(), kim.ClerkID, kim.Email, "KIM@Example.com"} {
+		for _, owner := range []string{kim.String(), kim.ClerkID, kim.Email, "KIM@Example.com", "\u200bkim@ｅxample.com"} {
 			b.can(kim, "quotes.update", quote(name, owner), true)
 			b.can(other, "quotes.update", quote(name, owner), false)
 			b.can(other, "quotes.update:own", quote(name, owner), false)

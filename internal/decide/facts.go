@@ -2,7 +2,6 @@ package decide
 
 import (
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
@@ -143,7 +142,7 @@ func (f facts) permission(name string) (policy.Permission, bool) {
 func (f facts) owns() bool {
 	id, name := input.IDOrName(null.OrZero(f.entity.Owner))
 	if name != "" {
-		return name == f.found.ClerkID || slices.Contains(f.found.VerifiedEmails, input.FoldEmail(name))
+		return name == f.found.ClerkID || input.HasEmail(f.found.VerifiedEmails, name)
 	}
 	return f.hasUser() && id == f.found.UserID
 }

@@ -58,8 +58,9 @@ func invitationOf(ctx context.Context, r rights.Reader, row read.Invitation) (*I
 // Received lists the open invitations to the caller's verified addresses.
 func (s InvitationService) Received(ctx context.Context, paging Paging) (*Page[*Invitation], error) {
 	return s.page(ctx, paging, func(w window) ([]read.Invitation, error) {
+		emails := input.EmailSpellings(input.VerifiedEmails(s.User.VerifiedEmails)...)
 		return s.Lists.InvitationListByEmail(ctx, read.InvitationListByEmailParams{
-			Emails: s.User.VerifiedEmails, UserID: s.User.ID, After: w.After, MaxRows: w.MaxRows,
+			Emails: emails, UserID: s.User.ID, After: w.After, MaxRows: w.MaxRows,
 		})
 	})
 }

@@ -97,7 +97,7 @@ func readInvitation(ctx context.Context, c *rights.Caller, id uuid.UUID) (read.I
 }
 
 func isInvitee(c *rights.Caller, row read.Invitation) bool {
-	return slices.Contains(c.User.VerifiedEmails, row.Email)
+	return input.HasEmail(c.User.VerifiedEmails, row.Email)
 }
 
 func managesInvitation(c *rights.Caller, row read.Invitation) bool {

@@ -2,7 +2,6 @@ package directory
 
 import (
 	"context"
-	"slices"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
@@ -58,7 +57,7 @@ func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *In
 // or a member whom the sender can see anyway, so that no answer depends on who else has an account.
 func findInvitee(ctx context.Context, tx *ledger.Tx, email string) (*authz.Subject, error) {
 	sender, org := tx.Actor.User, tx.At.Scope.Org
-	if email == input.FoldEmail(null.OrZero(sender.Email)) || slices.Contains(sender.VerifiedEmails, email) {
+	if email == input.FoldEmail(null.OrZero(sender.Email)) || input.HasEmail(sender.VerifiedEmails, email) {
 		return tx.At.Subject, nil
 	}
 	user, err := tx.UserByEmail(ctx, email)

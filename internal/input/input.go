@@ -2,7 +2,6 @@
 package input
 
 import (
-	"net/mail"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -87,7 +86,7 @@ func (in *Checker) text(field, text string, limit int, lines bool) string {
 // Name checks one line that shows something, and trims it.
 func (in *Checker) Name(field, text string) string {
 	name := in.Line(field, strings.TrimSpace(text), MaxName)
-	if !strings.ContainsFunc(name, func(r rune) bool { return unicode.IsGraphic(r) && !unicode.IsSpace(r) }) {
+	if !strings.ContainsFunc(name, showsAlone) {
 		in.Fail("%s must not be empty.", field)
 	}
 	return name
@@ -110,31 +109,11 @@ func (in *Checker) Reason(text *string) string {
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 
-// Search returns the LIKE pattern that finds the text anywhere, or nothing for no search.
+// Search returns the text as the pattern that the lists take, or nothing for no search. The SQL function search_words reads it.
 func (in *Checker) Search(text *string) string {
 	search := in.Line("search", strings.TrimSpace(null.OrZero(text)), maxSearch)
 	if search == "" {
 		return ""
 	}
 	return "%" + likeEscaper.Replace(search) + "%"
-}
-
-// Email checks an address, and folds it.
-func (in *Checker) Email(field, text string) string {
-	email := in.Line(field, strings.TrimSpace(text), maxEmail)
-	if address, err := mail.ParseAddress(email); err != nil || address.Address != email {
-		in.Fail("%s must be an email address, and %s is not one.", field, fault.Quote(email))
-	}
-	return FoldEmail(email)
-}
-
-// FoldEmail lowers the case of an address. It leaves alone a letter that only lowers into another's
-// lower case, so that an address with the Kelvin sign cannot pass for one with a k.
-func FoldEmail(email string) string {
-	return strings.Map(func(r rune) rune {
-		if lower := unicode.ToLower(r); unicode.ToUpper(lower) == r {
-			return lower
-		}
-		return r
-	}, email)
 }

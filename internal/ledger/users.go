@@ -52,7 +52,7 @@ func (t *Tx) SaveProfile(ctx context.Context, p Profile) error {
 		}
 	}
 	return t.queued.UserSetProfile(ctx, write.UserSetProfileParams{
-		ID: known.ID, Email: null.IfZero(p.Email), VerifiedEmails: lists.Map(p.VerifiedEmails, input.FoldEmail),
+		ID: known.ID, Email: null.IfZero(p.Email), VerifiedEmails: input.VerifiedEmails(p.VerifiedEmails),
 		Name: null.IfZero(input.FitName(p.Name)), ImageURL: null.IfZero(p.ImageURL), Banned: p.Banned, ClerkUpdatedAt: &p.UpdatedAt,
 	})
 }
@@ -84,7 +84,8 @@ func (t *Tx) DeleteUser(ctx context.Context, clerkID string) error {
 	if err := t.queued.UserErase(ctx, known.ID); err != nil {
 		return err
 	}
-	return t.queued.UserEraseTraces(ctx, &known.ID, append(known.VerifiedEmails, input.FoldEmail(null.OrZero(known.Email))))
+	emails := append(input.VerifiedEmails(known.VerifiedEmails), input.FoldEmail(null.OrZero(known.Email)))
+	return t.queued.UserEraseTraces(ctx, &known.ID, input.EmailSpellings(emails...))
 }
 
 // takeAllGrants records an event for each scope, and deletes with one statement, since a user may be in thousands of orgs.

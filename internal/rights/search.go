@@ -28,7 +28,7 @@ func (r Reader) Holders(ctx context.Context, p policy.Permission, at authz.Scope
 	if owner != nil {
 		widest.Own = true
 		params.OwnerID, params.OwnerClerkID = input.IDOrName(*owner)
-		params.OwnerEmail = input.FoldEmail(params.OwnerClerkID)
+		params.OwnerEmails = input.EmailSpellings(input.FoldEmail(params.OwnerClerkID))
 	}
 	for _, g := range r.Rules.Sources(widest, at) {
 		params.ScopeKeys = append(params.ScopeKeys, g.ScopeKey())

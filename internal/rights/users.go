@@ -127,7 +127,7 @@ func (r Reader) UserByClerkID(ctx context.Context, clerkID string) (*User, error
 
 // UsersByEmail lists the users who have verified the address, oldest first.
 func (r Reader) UsersByEmail(ctx context.Context, email string) ([]*User, error) {
-	ids, err := r.Queries.UserIDsByVerifiedEmail(ctx, input.FoldEmail(strings.TrimSpace(email)))
+	ids, err := r.Queries.UserIDsByVerifiedEmail(ctx, input.EmailSpellings(input.FoldEmail(email)))
 	if err != nil {
 		return nil, err
 	}

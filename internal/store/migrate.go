@@ -70,6 +70,9 @@ func (s *Store) migrateLocked(ctx context.Context) (int, error) {
 	}
 	ours, err := s.up(ctx, migrations.FS, "lintel.migrations")
 	if err == nil {
+		err = s.migrateEmails(ctx)
+	}
+	if err == nil {
 		err = s.migrateJobs(ctx)
 	}
 	if err == nil {

@@ -148,7 +148,7 @@ WITH source AS (
     SELECT source.scope_key, source.role, owner.id, owner.id
     FROM source, lintel.users owner
     WHERE source.own AND (owner.id = $5::uuid OR owner.clerk_id = $6::text
-                          OR owner.verified_emails @> ARRAY[$7::text])
+                          OR owner.verified_emails && $7::text[])
 ), page AS (
     SELECT DISTINCT holder.user_id FROM span, LATERAL (
         SELECT g.user_id FROM lintel.grant_states g
@@ -174,7 +174,7 @@ type HolderListParams struct {
 	After         uuid.UUID
 	OwnerID       uuid.UUID
 	OwnerClerkID  string
-	OwnerEmail    string
+	OwnerEmails   []string
 	Viewer        uuid.UUID
 	PlatformLevel int
 	Org           uuid.UUID
@@ -199,7 +199,7 @@ func (q *Queries) HolderList(ctx context.Context, arg HolderListParams) ([]Holde
 		arg.After,
 		arg.OwnerID,
 		arg.OwnerClerkID,
-		arg.OwnerEmail,
+		arg.OwnerEmails,
 		arg.Viewer,
 		arg.PlatformLevel,
 		arg.Org,

@@ -128,11 +128,11 @@ func (q *Queries) UserCount(ctx context.Context, arg UserCountParams) (int64, er
 }
 
 const userIDsByVerifiedEmail = `-- name: UserIDsByVerifiedEmail :many
-SELECT id FROM lintel.users WHERE verified_emails @> ARRAY[$1::text] ORDER BY id
+SELECT id FROM lintel.users WHERE verified_emails && $1::text[] ORDER BY id
 `
 
-func (q *Queries) UserIDsByVerifiedEmail(ctx context.Context, email string) ([]uuid.UUID, error) {
-	rows, err := q.db.Query(ctx, userIDsByVerifiedEmail, email)
+func (q *Queries) UserIDsByVerifiedEmail(ctx context.Context, spellings []string) ([]uuid.UUID, error) {
+	rows, err := q.db.Query(ctx, userIDsByVerifiedEmail, spellings)
 	if err != nil {
 		return nil, err
 	}

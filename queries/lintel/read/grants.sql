@@ -87,7 +87,7 @@ WITH source AS (
     SELECT source.scope_key, source.role, owner.id, owner.id
     FROM source, lintel.users owner
     WHERE source.own AND (owner.id = sqlc.arg(owner_id)::uuid OR owner.clerk_id = sqlc.arg(owner_clerk_id)::text
-                          OR owner.verified_emails @> ARRAY[sqlc.arg(owner_email)::text])
+                          OR owner.verified_emails && sqlc.arg(owner_emails)::text[])
 ), page AS (
     SELECT DISTINCT holder.user_id FROM span, LATERAL (
         SELECT g.user_id FROM lintel.grant_states g

@@ -5,7 +5,7 @@ SELECT * FROM lintel.people WHERE clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);
 SELECT * FROM lintel.people WHERE id = ANY (sqlc.arg(ids)::uuid[]);
 
 -- name: UserIDsByVerifiedEmail :many
-SELECT id FROM lintel.users WHERE verified_emails @> ARRAY[sqlc.arg(email)::text] ORDER BY id;
+SELECT id FROM lintel.users WHERE verified_emails && sqlc.arg(spellings)::text[] ORDER BY id;
 
 -- name: UserList :many
 SELECT u.id
