@@ -31,7 +31,7 @@ func TestWhoOwnsANewOrg(t *testing.T) {
 func TestSlugs(t *testing.T) {
 	c := newCompany(t)
 	c.outsider.Do(createOrg, `name: "Café Müller & Co."`).Is("createOrg.slug", "cafe-muller-co")
-	c.outsider.Do(createOrg, `name: "学校"`).Is("createOrg.slug", "org")
+	c.outsider.Do(createOrg, `name: "★ !"`).Is("createOrg.slug", "org")
 	Contains(t, c.outsider.Do(createOrg, `name: "Acme"`).OK().Text("createOrg.slug"), "acme-")
 	c.Unchanged(func() {
 		c.outsider.Do(createOrg, `name: "X", slug: "acme"`).Fails("CONFLICT", "TAKEN").Says(`"acme"`)

@@ -106,3 +106,8 @@ func TestTextStaysTextInADiff(t *testing.T) {
 	Contains(t, printed(t, func(w io.Writer) error { return diff.WriteMarkdown(w, false) }),
 		"- **gains** permissions (platform): `` `<img>`@all ``\n", "- `[a](b) #  [2J <a@example.com>`: `ADMIN@platform`\n", "This touches 3 people", "and 2 more")
 }
+
+func TestFreeingAReservedSlugWidens(t *testing.T) {
+	_, text := compare(t, small+"reserved_slugs: [new, api]\n", small+"reserved_slugs: [new]\n")
+	Contains(t, text, "reserved_slugs: [api new] → [new] (widens)")
+}

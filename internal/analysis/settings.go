@@ -52,6 +52,7 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 	s.note("multiple_roles", was.MultipleRoles, is.MultipleRoles, is.MultipleRoles)
 	s.note("max_orgs_per_user", wasText, isText, isMost > wasMost)
 	s.note("max_orgs_created", was.MaxOrgsCreated, is.MaxOrgsCreated, is.MaxOrgsCreated > was.MaxOrgsCreated)
+	s.list("reserved_slugs", was.ReservedSlugs, is.ReservedSlugs, anyWent)
 	before, after := was.Invitations, is.Invitations
 	s.note("invitations.days", before.Lifetime.Hours()/24, after.Lifetime.Hours()/24, after.Lifetime > before.Lifetime)
 	s.note("invitations.strangers", before.Strangers, after.Strangers, after.Strangers)

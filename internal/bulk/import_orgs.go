@@ -167,10 +167,12 @@ func (r *importRun) findOrg(index orgIndex, text, name string) (uuid.UUID, error
 		org.Name = text
 	default:
 		org.Name, org.Slug = in.Name("org", text), input.SlugOf(text)
-		for base, sum := org.Slug, sha256.Sum256([]byte(text)); index.byHandle[org.Slug] != uuid.Nil; sum = sha256.Sum256(sum[:]) {
+		taken := func(slug string) bool { return index.byHandle[slug] != uuid.Nil || r.Rules.IsReservedSlug(slug) }
+		for base, sum := org.Slug, sha256.Sum256([]byte(text)); taken(org.Slug); sum = sha256.Sum256(sum[:]) {
 			org.Slug = fmt.Sprintf("%s-%x", base, sum[:4])
 		}
 	}
+	in.Check(r.Rules.CheckSlug(org.Slug))
 	if in.Err() == nil {
 		index.add(org)
 		r.newOrgs = append(r.newOrgs, org)

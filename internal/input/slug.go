@@ -3,9 +3,9 @@ package input
 import (
 	"regexp"
 	"strings"
-	"unicode"
 
 	"github.com/google/uuid"
+	"github.com/gosimple/unidecode"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/lintel-authz/lintel/internal/fault"
@@ -32,14 +32,9 @@ func (in *Checker) Slug(text *string) string {
 	return null.OrZero(text)
 }
 
-// SlugOf turns "Café Müller" into cafe-muller. It leaves room for a suffix.
+// SlugOf turns "Café Großmann" into cafe-grossmann, and "Ромашка" into romashka. It leaves room for a suffix.
 func SlugOf(name string) string {
-	bare := strings.Map(func(r rune) rune {
-		if unicode.Is(unicode.Mn, r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFKD.String(name))
+	bare := strings.ToLower(unidecode.Unidecode(norm.NFKC.String(withoutInvisible(name))))
 	slug := strings.Trim(notSlug.ReplaceAllString(bare, "-"), "-")
 	if slug = strings.TrimRight(slug[:min(len(slug), maxSlug-10)], "-"); !IsSlug(slug) {
 		return "org"

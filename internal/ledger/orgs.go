@@ -23,10 +23,16 @@ func (t *Tx) CreateOrg(ctx context.Context, id uuid.UUID, name, slug string) (re
 	if err := t.checkOrgsCreated(ctx); err != nil {
 		return read.Org{}, err
 	}
+	if err := t.Rules.CheckSlug(slug); err != nil {
+		return read.Org{}, err
+	}
 	candidates := []string{slug}
 	if slug == "" {
 		plain := input.SlugOf(name)
 		candidates = []string{plain, plain + "-" + strings.ToLower(rand.Text()[:8])}
+		if t.Rules.IsReservedSlug(plain) {
+			candidates = candidates[1:]
+		}
 	}
 	for _, slug := range candidates {
 		created, err := t.now.OrgInsert(ctx, write.OrgInsertParams{ID: id, Name: name, Slug: slug, CreatedBy: t.actorID()})
@@ -61,6 +67,9 @@ func (t *Tx) checkOrgsCreated(ctx context.Context) error {
 func (t *Tx) UpdateOrg(ctx context.Context, org read.Org, name, slug, reason string) (read.Org, error) {
 	if org.Name == name && org.Slug == slug {
 		return org, nil
+	}
+	if err := t.Rules.CheckSlug(slug); err != nil && slug != org.Slug {
+		return org, err
 	}
 	err := t.now.OrgUpdate(ctx, name, slug, org.ID)
 	if fault.Is(err, fault.Conflict) {

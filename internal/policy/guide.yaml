@@ -8,6 +8,7 @@
 # multiple_roles     true lets a user hold several standing roles at one scope.
 # max_orgs_per_user  A limit on memberships.
 # max_orgs_created   A limit on the orgs that one user makes. It is 1000 unless set.
+# reserved_slugs     Slugs that no org may take, such as [new, settings].
 # permissions        Your own, under any names. These are built in: roles.manage, members.manage,
 #                    invites.manage, orgs.create, org.manage, org.delete, resources.create, audit.read.
 # resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.

@@ -42,9 +42,11 @@ type Policy struct {
 	MaxOrgsPerUser int
 	// MaxOrgsCreated is how many of the orgs that exist one user may have made. It does not bind platform admins.
 	MaxOrgsCreated int
-	Kinds          map[string]*Kind
-	Invitations    Invitations
-	Sessions       Sessions
+	// ReservedSlugs cannot be given to an org. One that has such a slug already keeps it.
+	ReservedSlugs []string
+	Kinds         map[string]*Kind
+	Invitations   Invitations
+	Sessions      Sessions
 
 	// Home is where people land whose roles name no home. It may be empty.
 	Home string

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/lintel-authz/lintel/internal/operator"
+	"github.com/lintel-authz/lintel/internal/policy"
+	. "github.com/lintel-authz/lintel/internal/testkit"
+)
+
+func TestAnImportAndSeedOwnerPutAddressesInTheNormalForm(t *testing.T) {
+	t.Parallel()
+	w := New(t, "default")
+	imports(w, "id,email,verified_emails\nann,Ann@Bücher.example\u200b,Ann@Bücher.example\u200b\n")
+	has(w, `SELECT verified_emails::text FROM lintel.users`, "{ann@xn--bcher-kva.example}")
+	_, _, err := operator.SeedOwner(t.Context(), w.Ledger, "\u200bann@BÜCHER.example", "")
+	Must(t, err)
+}
+
+func TestAnImportGivesNoOrgAReservedSlug(t *testing.T) {
+	t.Parallel()
+	w := New(t, Policy(t, "default").Source+"\nreserved_slugs: [new]\n")
+	for _, file := range []string{"id,role,org\nann,ORG_OWNER,new\n", "id,role,org,org_name\nann,ORG_OWNER,new,Acme\n"} {
+		_, err := tryImport(w, file)
+		Contains(t, fmt.Sprint(err), `"new" is reserved`)
+	}
+	imports(w, "id,role,org\nann,ORG_OWNER,New\n")
+	has(w, `SELECT left(slug, 4) FROM lintel.orgs`, "new-")
+}
+
+func TestAReservedSlugMustBeASlug(t *testing.T) {
+	_, err := policy.Parse("test.yaml", []byte(Policy(t, "default").Source+"\nreserved_slugs: [New]\n"))
+	Contains(t, fmt.Sprint(err), `"New" in reserved_slugs is not a slug`)
+}
