@@ -1,6 +1,7 @@
 package graph_test
 
 import (
+	"strings"
 	"testing"
 
 	. "github.com/lintel-authz/lintel/internal/testkit"
@@ -71,4 +72,19 @@ func TestSearchIgnoresASCIICaseAndWordOrderInAnotherEncoding(t *testing.T) {
 	w := NewOn(t, EmptyDatabaseWith(t, "LOCALE 'C' ENCODING 'SQL_ASCII'"), "default")
 	admin := w.Named("Inés Ann Wells").Holding(Platform, "ADMIN")
 	admin.Do(`{ users(search: "WELLS Inés") { totalCount } }`).OK().Is("users.totalCount", 1)
+}
+
+// A page that has to be sorted reads every row. With sorting discouraged, Postgres sorts only if it has no other way.
+func TestAPageOfPeopleCanComeInOrderFromAnIndex(t *testing.T) {
+	t.Parallel()
+	w := New(t, "default")
+	w.Exec(`SET enable_sort = off`)
+	for _, page := range []string{
+		`SELECT id FROM lintel.listed_users('` + Nobody + `', 15, '%an%', NULL, NULL) ORDER BY id LIMIT 50`,
+		`SELECT user_id FROM lintel.listed_members('` + Nobody + `', '` + Nobody + `', 15, 0, 4, '%an%', NULL, NULL) ORDER BY user_id LIMIT 50`,
+	} {
+		if plan := w.Value(`EXPLAIN (FORMAT YAML) ` + page); strings.Contains(plan, `Node Type: "Sort"`) {
+			t.Errorf("%s is sorted:\n%s", page, plan)
+		}
+	}
 }
