@@ -97,10 +97,14 @@ END $$;
 -- +goose StatementBegin
 CREATE OR REPLACE FUNCTION lintel.search_runs(pattern text) RETURNS integer[] LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
-    words CONSTANT text[] := lintel.search_words(pattern);
+    words text[] := lintel.search_words(pattern);
 BEGIN
     IF length(array_to_string(words, '')) < 8 AND words[1] ~ '[[:alnum:]]{3}' THEN
         RETURN NULL;
+    END IF;
+    -- Most users may share a domain, and its runs' long lists only slow the search for a mailbox that is long enough by itself.
+    IF strpos(words[1], '@') > 8 THEN
+        words[1] := split_part(words[1], '@', 1);
     END IF;
     RETURN nullif(lintel.byte_runs(words), '{}');
 END $$;
