@@ -15,14 +15,14 @@ func TestBothBuildsFindWhatTheReleaseWroteBeforeAndAfterTheMigration(t *testing.
 	d := deploy(t)
 	old := d.serve(released)
 	olga := d.seedOwner()
-	d.signUp("Inés")
+	d.by(d.Newcomer(devenv.ProfileOf("ip@example.com", "Inés Peña"))).Do(`{ viewer { id } }`).OK()
 	acme := d.createOrg(olga, "Großmann Bau")
 	d.serve(current)
 	d.writeThrough(old)
-	d.signUp("Zoë")
+	d.by(d.Newcomer(devenv.ProfileOf("zl@example.com", "Zoë Lind"))).Do(`{ viewer { id } }`).OK()
 	d.createOrg(olga, "Café Øst")
 
-	for _, search := range []string{"INES", "Inés", "example.com ines@", "zoe", "zoë@example.com"} {
+	for _, search := range []string{"INES", "Inés", "pena ines", "ip@example.com", "zoe", "Lind Zoë"} {
 		d.sees(olga, fmt.Sprintf(`{ users(search: %q) { totalCount } }`, search), "users.totalCount", 1)
 	}
 	for _, search := range []string{"bau grossmann", "ost cafe"} {
