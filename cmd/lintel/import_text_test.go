@@ -21,10 +21,8 @@ func TestAnImportAndSeedOwnerPutAddressesInTheNormalForm(t *testing.T) {
 func TestAnImportGivesNoOrgAReservedSlug(t *testing.T) {
 	t.Parallel()
 	w := New(t, Policy(t, "default").Source+"\nreserved_slugs: [new]\n")
-	for _, file := range []string{"id,role,org\nann,ORG_OWNER,new\n", "id,role,org,org_name\nann,ORG_OWNER,new,Acme\n"} {
-		_, err := tryImport(w, file)
-		Contains(t, fmt.Sprint(err), `"new" is reserved`)
-	}
+	refuses(w, "id,role,org\nann,ORG_OWNER,new # is reserved")
+	refuses(w, "id,role,org,org_name\nann,ORG_OWNER,new,Acme # is reserved")
 	imports(w, "id,role,org\nann,ORG_OWNER,New\n")
 	has(w, `SELECT left(slug, 4) FROM lintel.orgs`, "new-")
 }
