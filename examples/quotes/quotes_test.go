@@ -70,7 +70,7 @@ func TestAWriteCannotPutARowOutOfReach(t *testing.T) {
 	s.gets(s.rep, "INSERT 0 1", "INSERT INTO quotes (customer, org_id) VALUES ('new', $1) RETURNING id", s.acme.Org)
 	s.gets(s.rep, refused, insert, s.acme.Org, s.admin.ID)
 	s.gets(s.rep, refused, insert, s.globex.Org, s.rep.ID)
-	s.gets(s.member, refused, insert, s.acme.Org, s.member.ID)
+	s.gets(s.designer, refused, insert, s.acme.Org, s.designer.ID)
 	s.gets(nil, refused, insert, s.acme.Org, s.rep.ID)
 	s.gets(s.admin, "INSERT 0 1", insert, s.acme.Org, s.rep.ID)
 	s.gets(s.admin, refused, insert, Nobody, s.admin.ID)
@@ -83,6 +83,27 @@ func TestAWriteCannotPutARowOutOfReach(t *testing.T) {
 	s.gets(s.admin.Holding(s.globex, "ADMIN"), "UPDATE 6", "UPDATE quotes SET org_id = $1", s.globex.Org)
 	Contains(t, s.app.Answer(s.rep, `INSERT INTO quotes (id, customer, org_id) OVERRIDING SYSTEM VALUE VALUES (1, 'mine', $1)
 		ON CONFLICT (id) DO UPDATE SET created_by = excluded.created_by`, s.acme.Org), "row-level security")
+}
+
+func TestACustomerInsertsTheirOwnQuoteAndCannotChangeIt(t *testing.T) {
+	s := newTeam(t)
+	customer := s.Named("Customer")
+	const insert = "INSERT INTO quotes (customer, org_id, created_by) VALUES ('new', $1, $2)"
+	s.gets(s.member, "INSERT 0 1", insert, s.acme.Org, s.member.ID)
+	s.gets(customer, refused, insert, nil, s.member.ID)
+	s.gets(customer, refused, insert, s.acme.Org, customer.ID)
+	s.app.As(customer, func(tx pgx.Tx) {
+		for _, step := range []struct{ sql, want string }{
+			{"INSERT INTO quotes (customer) VALUES ('mine') RETURNING id", "INSERT 0 1"},
+			{"UPDATE quotes SET total_cents = 1", "UPDATE 0"},
+			{"DELETE FROM quotes", "DELETE 0"},
+			{list, "mine"},
+		} {
+			if got := Outcome(t.Context(), tx, step.sql); got != step.want {
+				t.Errorf("%s: got %q, want %q", step.sql, got, step.want)
+			}
+		}
+	})
 }
 
 func TestTheCallerEndsWithTheTransaction(t *testing.T) {

@@ -16,7 +16,7 @@ USING (CASE WHEN lintel.test_each_row('quotes.read', 'org_id', true) THEN (
 
 DROP POLICY IF EXISTS "lintel_insert" ON "quotes";
 CREATE POLICY "lintel_insert" ON "quotes" FOR INSERT
-WITH CHECK (lintel.row_keys("org_id"::text, "created_by"::text) COLLATE "C" && (SELECT lintel.caller_keys('quotes.update', false)));
+WITH CHECK (lintel.row_keys("org_id"::text, "created_by"::text) COLLATE "C" && (SELECT lintel.caller_keys('quotes.create', false)));
 
 DROP POLICY IF EXISTS "lintel_update" ON "quotes";
 CREATE POLICY "lintel_update" ON "quotes" FOR UPDATE

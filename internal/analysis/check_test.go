@@ -191,7 +191,7 @@ func TestRedirectLoops(t *testing.T) {
 	Contains(t, finds(t, small+"routes:\n- {path: /c, min: ADMIN, redirect: /b}\n- {path: /b, min: ADMIN, redirect: '/a/?from=b'}\n- {path: /a/*, min: ADMIN, redirect: /b}\n", "redirect-loop:/a"),
 		"test.yaml:10:", "/a → /b → /a never ends for someone signed out, USER, someone suspended.")
 	Contains(t, finds(t, small+"sign_in: /in\nroutes: [{path: /*, signed_in: true}]\n", "redirect-loop:/in"), "/in → /in never ends for someone signed out.")
-	Contains(t, finds(t, Edited(t, "storefront", "verify: /auth/verify", "verify: /admin/verify"), "redirect-loop:/admin/verify"), "SUPER_ADMIN with no second factor")
+	Contains(t, finds(t, Edited(t, "storefront", "SUPER_ADMIN, redirect: /, verify: /auth/verify", "SUPER_ADMIN, redirect: /, verify: /admin/verify"), "redirect-loop:/admin/verify"), "SUPER_ADMIN with no second factor")
 	finds(t, small+"routes: [{path: /*, min: ADMIN, redirect: home}]\n")
 }
 

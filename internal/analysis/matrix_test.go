@@ -55,5 +55,5 @@ func TestANameStaysTextInEveryFormat(t *testing.T) {
 func TestTypes(t *testing.T) {
 	Contains(t, printed(t, func(w io.Writer) error { return analysis.WriteTypeScript(w, Policy(t, "storefront")) }),
 		"type Role =\n  | \"SUPER_ADMIN\"\n", "type OrgRole =\n  | \"OWNER\"\n", "type ResourceKind = never;", "  | \"settings.manage\";\n",
-		"type OwnPermission =\n  | \"quotes.read:own\"\n  | \"quotes.update:own\";\n")
+		"type OwnPermission =\n  | \"quotes.create:own\"\n  | \"quotes.read:own\"\n  | \"quotes.update:own\";\n")
 }

@@ -90,7 +90,7 @@ func TestOwnRows(t *testing.T) {
 	b.can(kim, "quotes.update", quote("ownerId", "\u212aim@example.com"), false)
 	b.can(kim, "quotes.update:own", quote(), true)
 	b.finds("action", question(kim, "", quote()), 3, "quotes.manage", "settings.manage")
-	b.finds("action", question(kim, "", quote("ownerId", kim.Email)), 3, "quotes.manage", "quotes.read", "quotes.update", "settings.manage")
+	b.finds("action", question(kim, "", quote("ownerId", kim.Email)), 3, "quotes.create", "quotes.manage", "quotes.read", "quotes.update", "settings.manage")
 	b.post("evaluation", question(kim, "quotes.update", quote("ownerId", kim.ClerkID, "ownerID", other.ClerkID))).refused("ownerId twice")
 
 	b.Exec(`UPDATE lintel.users SET verified_emails = '{}' WHERE id = $1`, kim.ID)

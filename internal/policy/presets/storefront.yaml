@@ -3,7 +3,7 @@
 version: 1
 default_role: MEMBER
 permissions: [billing.manage, rules.manage, products.manage, designs.manage, assets.manage,
-              quotes.manage, quotes.read, quotes.update, settings.manage]
+              quotes.manage, quotes.create, quotes.read, quotes.update, settings.manage]
 
 roles:
   # Never stored or given: it comes with the session token, once a second factor is verified.
@@ -25,7 +25,7 @@ roles:
     level: 4
     aliases: [ORG_ADMIN]
     permissions: [billing.manage, members.manage, invites.manage, rules.manage, products.manage, designs.manage,
-                  assets.manage, quotes.manage, quotes.read, quotes.update, settings.manage]
+                  assets.manage, quotes.manage, quotes.create, quotes.read, quotes.update, settings.manage]
   DESIGNER:
     scope: [platform, org]
     level: 3
@@ -33,11 +33,11 @@ roles:
   SALES_REP:
     scope: [platform, org]
     level: 2
-    permissions: [quotes.manage, "quotes.read:own", "quotes.update:own", settings.manage]
+    permissions: [quotes.manage, "quotes.create:own", "quotes.read:own", "quotes.update:own", settings.manage]
   MEMBER:
     scope: [platform, org]
     level: 1
-    permissions: ["quotes.read:own", settings.manage]
+    permissions: ["quotes.create:own", "quotes.read:own", settings.manage]
 
 home: /
 sign_in: /auth/sign-in
@@ -46,12 +46,12 @@ routes:
   - {path: /, public: true}
   - {path: /auth/*, public: true}
   - {path: /builder/*, public: true}
-  - {path: /home, min: SALES_REP, redirect: /}
-  - {path: /home/products, permission: products.manage, redirect: /}
-  - {path: /home/designs, permission: designs.manage, redirect: /}
-  - {path: /home/assets/*, permission: assets.manage, redirect: /}
-  - {path: /home/quotes, permission: quotes.manage, redirect: /}
-  - {path: /home/settings, any: [OWNER, ADMIN, SALES_REP], redirect: /}
+  - {path: /home/*, min: SALES_REP, redirect: /, verify: /auth/verify}
+  - {path: /home/products/*, permission: products.manage, redirect: /, verify: /auth/verify}
+  - {path: /home/designs/*, permission: designs.manage, redirect: /, verify: /auth/verify}
+  - {path: /home/assets/*, permission: assets.manage, redirect: /, verify: /auth/verify}
+  - {path: /home/quotes/*, permission: quotes.manage, redirect: /, verify: /auth/verify}
+  - {path: /home/settings/*, any: [OWNER, ADMIN, SALES_REP], redirect: /, verify: /auth/verify}
   - {path: /admin/*, min: SUPER_ADMIN, redirect: /, verify: /auth/verify}
 
 nav:

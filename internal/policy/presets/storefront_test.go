@@ -39,6 +39,7 @@ func TestStorefrontPermissions(t *testing.T) {
 		assets.manage    ✓ ✓ ✓ -   -    ✓
 		quotes.manage    ✓ ✓ - ✓   -    ✓
 		settings.manage  ✓ ✓ ✓ ✓   ✓    ✓
+		quotes.create    ✓ ✓ - own own  ✓
 		quotes.read      ✓ ✓ - own own  ✓
 		quotes.update    ✓ ✓ - own -    ✓`
 	permissions(t, Platform, append(staff, super), matrix)
@@ -48,7 +49,7 @@ func TestStorefrontPermissions(t *testing.T) {
 	for i := range storefrontRoles {
 		staff[i].Do(`{ viewer { permissions(orgId: %q) } }`, shop).Lists("viewer.permissions")
 		team[i].Do(`{ viewer { here: permissions there: permissions(orgId: %q) } }`, other).
-			Lists("viewer.here", "quotes.read:own", "settings.manage").Lists("viewer.there")
+			Lists("viewer.here", "quotes.create:own", "quotes.read:own", "settings.manage").Lists("viewer.there")
 	}
 }
 
@@ -68,6 +69,11 @@ func TestStorefrontRoutesAndNav(t *testing.T) {
 			/home/assets/fonts   ✓ ✓ ✓ / /  ✓  /auth/sign-in
 			/home/quotes         ✓ ✓ / ✓ /  ✓  /auth/sign-in
 			/home/settings       ✓ ✓ / ✓ /  ✓  /auth/sign-in
+			/home/products/42    ✓ ✓ ✓ / /  ✓  /auth/sign-in
+			/home/designs/7/edit ✓ ✓ ✓ / /  ✓  /auth/sign-in
+			/home/quotes/42      ✓ ✓ / ✓ /  ✓  /auth/sign-in
+			/home/settings/team  ✓ ✓ / ✓ /  ✓  /auth/sign-in
+			/home/unlisted/page  ✓ ✓ ✓ ✓ /  ✓  /auth/sign-in
 			/admin               / / / / /  ✓  /auth/sign-in
 			/admin/accounts      / / / / /  ✓  /auth/sign-in
 			/auth/sign-in        ✓ ✓ ✓ ✓ ✓  ✓  ✓
@@ -98,7 +104,10 @@ func TestStorefrontSuperAdminComesFromAClaimAndASecondFactor(t *testing.T) {
 	routes(t, callers, `
 		/admin          ✓  /auth/verify  /auth/verify  /  /
 		/home/quotes    ✓  ✓             ✓             ✓  ✓
-		/home/products  ✓  /             /             /  /`)
+		/home/products  ✓  /auth/verify  /auth/verify  /  /`)
+	for _, path := range []string{"/home", "/home/other", "/home/products/42", "/home/designs", "/home/assets/fonts", "/home/quotes", "/home/settings"} {
+		routes(t, []*Person{claiming(member, "super-admin", -1), member}, path+" /auth/verify /")
+	}
 	sees(unverified, "/", "Quotes", "Settings")
 	unverified.ChangeRole(member, "DESIGNER", Platform).Fails("FORBIDDEN")
 

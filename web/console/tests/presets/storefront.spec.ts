@@ -10,7 +10,7 @@ test("a role from a claim manages people, and a higher role can lose permissions
   await expect(dialog(page).getByText("Super admin")).toHaveCount(0);
   const losses = page.getByRole("region", { name: "Loses" });
   await dialog(page).getByText("Designer").click();
-  await expect(losses.getByRole("listitem")).toHaveText(["Manage quotes", "Read quotes (own only)", "Update quotes (own only)"]);
+  await expect(losses.getByRole("listitem")).toHaveText(["Create quotes (own only)", "Manage quotes", "Read quotes (own only)", "Update quotes (own only)"]);
   await dialog(page).getByText("Admin", { exact: true }).click();
   await expect(losses).toContainText("No permissions");
 });
