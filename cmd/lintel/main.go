@@ -23,6 +23,7 @@ type commands struct {
 	Serve     serveCommand     `cmd:"" help:"Run in production. Migrates the database, then serves."`
 	Migrate   migrateCommand   `cmd:"" help:"Bring the database's schema up to date."`
 	SeedOwner seedOwnerCommand `cmd:"" help:"Give the top platform role to someone who has signed in once."`
+	Role      roleCommands     `cmd:"" help:"Change someone's roles, above every rank."`
 	Import    importCommand    `cmd:"" help:"Bring in people, orgs and grants from CSV, all or nothing."`
 	Export    exportCommand    `cmd:"" help:"Write people and grants, or the audit log, as CSV."`
 	Sync      syncCommand      `cmd:"" help:"Bring users in step with Clerk's Backend API."`

@@ -36,6 +36,7 @@ func TestWhatWidensOneWayNarrowsTheOther(t *testing.T) {
 		{"helpdesk", "default_role: CUSTOMER", "default_role: SOLVER", []string{"anyone who signs up (default_role CUSTOMER → SOLVER)\n  + routes: /dashboard/*"}},
 		{"helpdesk", "  - {path: /admin/settings/*, min: OWNER, redirect: /admin}\n", "", []string{"ADMIN\n  + routes: /admin/settings/*"}},
 		{"helpdesk", "routes:\n", "routes:\n  - {path: /admin, public: true}\n", []string{"anyone signed out\n  + routes: /admin\n"}},
+		{"helpdesk", "keep_one: true", "keep_one: true\n    manages_peers: true", []string{"+ may give (platform): OWNER", "+ may act on (platform): OWNER"}},
 		{"storefront", `"quotes.update:own"`, "quotes.update", []string{"SALES_REP (org)\n  + permissions (org): quotes.update\n"}},
 		{"default", "inherits: [ORG_MEMBER]", "inherits: [ORG_MEMBER]\n    cascades: true", []string{"MANAGER\n  + applies at: folder", "+ may give (folder): FOLDER_OWNER", "Resource.shares"}},
 		{"default", "permissions: [resources.create]", "permissions: [resources.create, audit.read]", []string{"+ fields (org): Query.auditLog"}},

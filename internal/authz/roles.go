@@ -38,20 +38,32 @@ func (r *Rules) RevokeRole(actor, target *Subject, at Scope, role *policy.Role) 
 	if err := r.MayActOn(actor, target, policy.RolesManage, at); err != nil {
 		return Change{}, err
 	}
+	c, err := r.TakeRole(target, at, role)
+	if err != nil {
+		return Change{}, err
+	}
+	fallback := Platform.Grant(r.DefaultRole)
+	if slices.ContainsFunc(c.After, fallback.Equal) && !slices.ContainsFunc(c.Before, fallback.Equal) {
+		return c, r.MayGive(actor, policy.RolesManage, fallback, at)
+	}
+	return r.checkMembership(actor, c)
+}
+
+// TakeRole plans taking one role away, whoever asks.
+func (r *Rules) TakeRole(target *Subject, at Scope, role *policy.Role) (Change, error) {
 	before := target.HeldAt(at)
 	if find(before, role) == nil {
 		return Change{}, fault.New(fault.Conflict, "They do not hold %s %s.", role.Label, at.where())
 	}
 	c := Change{Target: target, Scope: at, Before: before, After: without(before, role)}
 	if at != Platform || slices.ContainsFunc(c.After, Grant.Standing) {
-		return r.checkMembership(actor, c)
+		return c, nil
 	}
 	if role == r.DefaultRole {
 		return Change{}, fault.New(fault.Conflict, "Everyone holds a role on the platform, and %s is their only standing one.", role.Label)
 	}
-	fallback := at.Grant(r.DefaultRole)
-	c.After = append(without(c.After, r.DefaultRole), fallback)
-	return c, r.MayGive(actor, policy.RolesManage, fallback, at)
+	c.After = append(without(c.After, r.DefaultRole), at.Grant(r.DefaultRole))
+	return c, nil
 }
 
 func without(grants []Grant, role *policy.Role) []Grant {
@@ -108,6 +120,7 @@ func Givable(role *policy.Role, at Scope) error {
 }
 
 // MayActOn is the ceiling for writes: the permission at the scope, and a rank that comes with it above the target's.
+// Holders of a role that manages its peers may act on each other too.
 func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) error {
 	if err := r.Require(actor, p, at); err != nil {
 		return err
@@ -124,7 +137,7 @@ func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) 
 			return fault.New(fault.NotFound, "That person is not a member of the org.")
 		}
 	}
-	if actor.Outranks(target, p, at) {
+	if actor.Outranks(target, p, at) || actor.managesAsPeer(target, p, at) {
 		return nil
 	}
 	if !r.Ceiling(actor, at.Org).Covers(target) {
@@ -140,10 +153,7 @@ func (r *Rules) MayGive(actor *Subject, p policy.Permission, grant Grant, at Sco
 	if actor.ReachFor(p, at).Above(RankOf(role, at)) {
 		return nil
 	}
-	lastsAsLong := func(own *Grant) bool {
-		end := FirstEnd(own.ExpiresAt, actor.Membership(own.Org).EndsAt)
-		return own.Role == role && compareEnds(end, grant.ExpiresAt) >= 0
-	}
+	lastsAsLong := func(own *Grant) bool { return own.Role == role && compareEnds(actor.endOf(own), grant.ExpiresAt) >= 0 }
 	if role.AppointsPeers && role.Grants(p) && actor.holds(at, lastsAsLong) {
 		return nil
 	}

@@ -24,6 +24,7 @@
 #   keep_one         A scope never loses its last holder.  only_one: it never has two.
 #   exclusive        Holders belong to no org.
 #   appoints_peers   May give its own role.
+#   manages_peers    May give its own role, and change, suspend or remove its other holders.
 #   superrole        Passes every role, permission and route check.
 #   retired          Holders keep the name. It grants nothing and cannot be given.
 #   aliases          Other keys for it. The schema needs one platform role that is called ADMIN.

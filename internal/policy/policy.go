@@ -84,6 +84,8 @@ type Role struct {
 	Line int
 
 	Cascades, Exclusive, OnlyOne, AppointsPeers, Superrole, Retired bool
+	// ManagesPeers lets holders act on each other. It brings AppointsPeers with it.
+	ManagesPeers bool
 
 	everyRow, ownRows bitset
 }

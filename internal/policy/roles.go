@@ -56,7 +56,7 @@ func (c *compiler) nameRole(n *yaml.Node, role *Role) bool {
 func (c *compiler) readRole(e entry, role *Role) roleNodes {
 	what := "role " + role.Key
 	f := c.fields(e.value, what, "label", "scope", "level", "permissions", "inherits", "cascades", "view_as", "home",
-		"aliases", "exclusive", "keep_one", "only_one", "appoints_peers", "superrole", "retired", "requires", "claim")
+		"aliases", "exclusive", "keep_one", "only_one", "appoints_peers", "manages_peers", "superrole", "retired", "requires", "claim")
 	c.require(e.key, what, f, "scope", "level")
 
 	role.Label = c.label(f["label"], labelFromKey(role.Key))
@@ -66,7 +66,8 @@ func (c *compiler) readRole(e entry, role *Role) roleNodes {
 	role.Cascades = c.flag(f["cascades"], "cascades", false)
 	role.Exclusive = c.flag(f["exclusive"], "exclusive", false)
 	role.OnlyOne = c.flag(f["only_one"], "only_one", false)
-	role.AppointsPeers = c.flag(f["appoints_peers"], "appoints_peers", false)
+	role.ManagesPeers = c.flag(f["manages_peers"], "manages_peers", false)
+	role.AppointsPeers = c.flag(f["appoints_peers"], "appoints_peers", false) || role.ManagesPeers
 	role.Superrole = c.flag(f["superrole"], "superrole", false)
 	role.Retired = c.flag(f["retired"], "retired", false)
 	role.KeepOne = c.keepOne(f["keep_one"], role)
@@ -84,6 +85,9 @@ func (c *compiler) readRole(e entry, role *Role) roleNodes {
 	}
 	if role.Claim != nil && (!platformOnly || role.Exclusive) {
 		c.fail(f["claim"], "%s comes from a claim, so its scope must be platform alone, and it cannot be exclusive.", role.Key)
+	}
+	if role.Claim != nil && role.ManagesPeers {
+		c.fail(f["manages_peers"], "%s comes from a claim and cannot be given or taken, so it cannot have manages_peers.", role.Key)
 	}
 	if f["requires"] != nil && !role.HeldAt(Org) {
 		c.fail(f["requires"], "requires is for org roles, and %s is not one.", role.Key)

@@ -19,6 +19,7 @@ roles:
     cascades: true
     exclusive: true
     keep_one: true
+    manages_peers: true
     home: /admin
     permissions: [roles.manage, members.manage, invites.manage, orgs.create, org.manage, org.delete,
                   resources.create, audit.read]

@@ -16,6 +16,7 @@ roles:
     superrole: true
     cascades: true
     keep_one: true
+    manages_peers: true
     view_as: [STAFF, PARTNER, USER]
   # Held on the platform, it applies at every location.
   STAFF:
