@@ -43,6 +43,7 @@ func TestWhatWidensOneWayNarrowsTheOther(t *testing.T) {
 		{"locations", "level: 3\n    cascades: true", "level: 3\n    cascades: true\n    superrole: true", []string{"roles.STAFF.superrole: false → true (widens)"}},
 		{"locations", "scope: platform\n    level: 2", "scope: [platform, location]\n    level: 2", []string{"PARTNER (location), new", "+ may give (location): PARTNER"}},
 		{"schools", "es: Asesor}\n    scope: org\n    level: 1", "es: Asesor}\n    scope: org\n    level: 1\n    aliases: [X]\n    permissions: [org.manage]", []string{"Mutation.updateOrg"}},
+		{"academy", "{creator: FOLDER_OWNER}", "{implicit: true}", []string{"resources.folder.implicit: false → true (widens)"}},
 		{"academy", "max_orgs_per_user: 1\n", "", []string{"max_orgs_per_user: 1 → no limit (widens)"}},
 		{"academy", "    requires: [CREATOR]\n", "", []string{"roles.AGENCY_CREATOR.requires: [CREATOR] → [] (widens)"}},
 		{"academy", "  ineligible: [LEARNER]\n", "", []string{"invitations.ineligible"}},

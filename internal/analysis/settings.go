@@ -64,6 +64,7 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 	for _, kind := range is.ScopeKinds()[2:] {
 		if old := was.Kinds[kind]; old != nil {
 			s.list("resources."+kind+".under", old.Under, is.Kinds[kind].Under, anyCame)
+			s.note("resources."+kind+".implicit", old.Implicit, is.IsImplicit(kind), is.IsImplicit(kind))
 			d.owners(&s, kind)
 		}
 	}

@@ -28,6 +28,8 @@ type Resource struct {
 	Kind, ID string
 	// Path holds the keys from its topmost ancestor down to itself.
 	Path []uuid.UUID
+	// Unregistered marks one of an implicit kind that has no row. Its key is made up, and must not be stored.
+	Unregistered bool
 }
 
 // Platform is the root scope.
@@ -38,6 +40,16 @@ var NoOrg = uuid.Nil
 
 // InOrg is the scope of an org, or the platform for NoOrg.
 func InOrg(id uuid.UUID) Scope { return Scope{Org: id} }
+
+// Unregistered is the scope of a resource of an implicit kind that has no row, and so no shares.
+func Unregistered(kind, id string) Scope {
+	at := Platform.Child(uuid.NewSHA1(uuid.Nil, []byte(kind+":"+id)), kind, id)
+	at.Resource.Unregistered = true
+	return at
+}
+
+// IsUnregistered reports whether the scope is a resource that has no row.
+func (s Scope) IsUnregistered() bool { return s.Resource != nil && s.Resource.Unregistered }
 
 // Kind is platform, org, or the resource's kind.
 func (s Scope) Kind() string {

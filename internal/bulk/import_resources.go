@@ -115,7 +115,7 @@ func (r *importRun) placeResource(res *importedResource) error {
 		return res.err
 	case res.placing:
 		return fault.New(fault.BadInput, "The parents of this resource go round in a circle.")
-	case len(res.lines) == 0:
+	case len(res.lines) == 0 && !r.Rules.IsImplicit(res.ref.Kind):
 		return fault.New(fault.BadInput, "The parent %s does not exist. Give it a row of its own.", fault.Quote(res.ref.Kind+":"+res.ref.ID))
 	}
 	res.placing = true
@@ -134,7 +134,7 @@ func (r *importRun) placeResource(res *importedResource) error {
 	res.scope = at
 	r.newResources = append(r.newResources, ledger.NewResource{Scope: at, Parent: under.Resource})
 	r.Resources++
-	if res.wasDeleted {
+	if res.wasDeleted && !r.Rules.IsImplicit(res.ref.Kind) {
 		r.note(res.lines[0], "Resources whose id was used before, and which so get any rows of yours that still name it")
 	}
 	return nil

@@ -101,12 +101,25 @@ func (d *Decider) factsOf(ctx context.Context, e Entity, rows factRows) (f facts
 
 func (f facts) scope() (_ authz.Scope, missing bool) {
 	path := f.found.Path
+	if len(path) == 0 && f.needsNoRow() {
+		return authz.Unregistered(f.entity.Type, f.entity.ID), false
+	}
 	if len(path) == 0 {
 		return authz.InOrg(f.found.OrgID), f.lacksOrg() || f.Rules.Kinds[f.entity.Type] != nil
 	}
 	resource := &authz.Resource{Key: path[len(path)-1], Kind: f.entity.Type, ID: f.entity.ID, Path: path}
 	inAnotherOrg := f.entity.org() != nil && f.found.OrgID != f.found.ResourceOrgID
 	return authz.Scope{Org: f.found.ResourceOrgID, Resource: resource}, f.lacksOrg() || inAnotherOrg
+}
+
+// needsNoRow reports whether the entity is a resource of an implicit kind, with an id that one can have. Those are in no org.
+func (f facts) needsNoRow() bool {
+	if !f.Rules.IsImplicit(f.entity.Type) || f.entity.org() != nil {
+		return false
+	}
+	var in input.Checker
+	f.CheckResource(&in, rights.ResourceRef{Kind: f.entity.Type, ID: f.entity.ID})
+	return in.Err() == nil
 }
 
 // subject is enough for a decision: it knows no ends.

@@ -134,6 +134,9 @@ func (s ResourceService) Delete(ctx context.Context, resource ResourceRef, why *
 
 // readSubtree also returns the depth of the deepest resource in it.
 func readSubtree(ctx context.Context, tx *ledger.Tx) (_ authz.Subtree, depth int, _ error) {
+	if tx.At.Scope.IsUnregistered() {
+		return authz.Subtree{}, 1, nil
+	}
 	row, err := tx.Queries.ResourceSubtree(ctx, tx.At.Scope.Key(), tx.Actor.User.ID)
 	return authz.Subtree{HighestLevel: row.HighestLevel, PeerLevel: row.PeerLevel}, row.Depth, err
 }

@@ -172,6 +172,9 @@ func (s RoleService) apply(ctx context.Context, args RoleInput, checkRole func(*
 		if err != nil {
 			return err
 		}
+		if tx.At.Scope, err = tx.Register(ctx, tx.At.Scope); err != nil {
+			return err
+		}
 		if change, err = plan(tx, target.Subject, role); err != nil {
 			return err
 		}

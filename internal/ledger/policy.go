@@ -74,6 +74,9 @@ func (t *Tx) SetPolicy(ctx context.Context, c PolicyChange) (revision int64, _ e
 	if revision, err = t.now.PolicyInsert(ctx, t.Rules.Name, t.Rules.Source); err != nil {
 		return 0, err
 	}
+	if err := t.queued.ImplicitKindsInsert(ctx, revision, lists.Filter(t.Rules.ScopeKinds(), t.Rules.IsImplicit)); err != nil {
+		return 0, err
+	}
 	e := event{action: PolicyApplied, reason: c.Reason, after: policyValues(revision, t.Rules.Source)}
 	if c.Old.Revision > 0 {
 		e.before = policyValues(c.Old.Revision, c.Old.Source)

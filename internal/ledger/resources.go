@@ -16,6 +16,10 @@ import (
 
 // CreateResource registers a resource with no shares, and returns its scope.
 func (t *Tx) CreateResource(ctx context.Context, ref rights.ResourceRef, parent authz.Scope) (authz.Scope, error) {
+	parent, err := t.Register(ctx, parent)
+	if err != nil {
+		return authz.Scope{}, err
+	}
 	at := parent.Child(NewID(), ref.Kind, ref.ID)
 	if err := t.Rules.CheckParent(ref.Kind, parent, len(at.Path())); err != nil {
 		return authz.Scope{}, err
@@ -37,9 +41,19 @@ func (t *Tx) CreateResource(ctx context.Context, ref rights.ResourceRef, parent 
 	return at, t.record(ctx, resourceCreatedEvent(at, parent.Resource))
 }
 
+// Register gives a resource of an implicit kind its row, if it has none, so that a grant or a child can refer to it.
+// It returns the scope to use from then on.
+func (t *Tx) Register(ctx context.Context, at authz.Scope) (authz.Scope, error) {
+	if !at.IsUnregistered() {
+		return at, nil
+	}
+	return t.CreateResource(ctx, rights.ResourceRef{Kind: at.Resource.Kind, ID: at.Resource.ID}, authz.Platform)
+}
+
 // mayUseID is false for the id of a deleted resource that the actor may not register again.
 func (t *Tx) mayUseID(ctx context.Context, ref rights.ResourceRef, parent authz.Scope) (bool, error) {
-	if t.Actor == nil {
+	// Registering one of an implicit kind gives nobody a right that they lacked.
+	if t.Actor == nil || t.Rules.IsImplicit(ref.Kind) {
 		return true, nil
 	}
 	row, err := t.Queries.DeletedResource(ctx, ref.Kind, ref.ID)
@@ -58,6 +72,10 @@ func (t *Tx) mayUseID(ctx context.Context, ref rights.ResourceRef, parent authz.
 
 // MoveResource hangs a resource under a parent in the same org. depth is that of the deepest resource in it, before the move.
 func (t *Tx) MoveResource(ctx context.Context, at, parent authz.Scope, depth int, reason string) error {
+	parent, err := t.Register(ctx, parent)
+	if err != nil {
+		return err
+	}
 	from, to := at.Path()[:len(at.Path())-1], parent.Path()
 	if slices.Equal(from, to) {
 		return nil
@@ -81,6 +99,9 @@ func (t *Tx) MoveResource(ctx context.Context, at, parent authz.Scope, depth int
 
 // DeleteResource deletes a resource, all below it and their grants, as the actor. It returns how many resources that was.
 func (t *Tx) DeleteResource(ctx context.Context, at authz.Scope, reason string) (int, error) {
+	if at.IsUnregistered() {
+		return 0, nil
+	}
 	deleted, err := t.now.ResourceDelete(ctx, at.Key())
 	if err != nil {
 		return 0, err

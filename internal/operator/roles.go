@@ -120,5 +120,8 @@ func (o Operator) findResource(ctx context.Context, text string) (authz.Scope, e
 	if !store.IsNoRows(err) {
 		return rights.ScopeOf(row), err
 	}
+	if o.Rules.IsImplicit(ref.Kind) {
+		return o.tx.CreateResource(ctx, ref, authz.Platform)
+	}
 	return authz.Scope{}, fault.New(fault.NotFound, "There is no %s %s.", ref.Kind, fault.Quote(ref.ID))
 }

@@ -100,8 +100,12 @@ func (c *compiler) declareKinds(n *yaml.Node) []entry {
 
 func (c *compiler) readKind(e entry) {
 	kind := c.Kinds[e.key.Value]
-	f := c.fields(e.value, "resource "+kind.Name, "creator", "under")
+	f := c.fields(e.value, "resource "+kind.Name, "creator", "under", "implicit")
+	kind.Implicit = c.flag(f["implicit"], "implicit", false)
 	kind.Under = c.ScopeKinds()
+	if kind.Implicit {
+		kind.Under = []string{Platform}
+	}
 	if f["under"] != nil {
 		kind.Under = c.scopeList(f["under"], "under")
 	}
@@ -109,7 +113,16 @@ func (c *compiler) readKind(e entry) {
 	if kind.Creator != nil && !slices.Contains(c.Givable(kind.Name), kind.Creator) {
 		c.fail(f["creator"], "creator %s is not a role that can be given at a %s.", kind.Creator.Key, kind.Name)
 	}
+	if kind.Implicit && !slices.Equal(kind.Under, []string{Platform}) {
+		c.fail(f["implicit"], "%s is implicit, so it hangs under the platform alone.", kind.Name)
+	}
+	if kind.Implicit && kind.Creator != nil {
+		c.fail(f["implicit"], "%s is implicit, so it has no creator: whoever first named one would own it.", kind.Name)
+	}
 }
+
+// IsImplicit reports whether the policy has the kind, and its resources need no registering.
+func (p *Policy) IsImplicit(kind string) bool { return p.Kinds[kind] != nil && p.Kinds[kind].Implicit }
 
 // ScopeKinds lists platform, org, and then the kinds of resource by name.
 func (p *Policy) ScopeKinds() []string {

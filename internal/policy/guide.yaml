@@ -12,6 +12,7 @@
 # permissions        Your own, under any names. These are built in: roles.manage, members.manage,
 #                    invites.manage, orgs.create, org.manage, org.delete, resources.create, audit.read.
 # resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.
+#                    With `implicit: true` they hang under the platform and need no registering.
 # invitations        days, strangers, org_owners, ineligible.
 # sessions           revoke_on_role_change, and the mutations to `reverify` for.
 #

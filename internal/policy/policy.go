@@ -97,6 +97,8 @@ type Kind struct {
 	Creator *Role
 	// Under lists the scope kinds it may hang under.
 	Under []string
+	// Implicit says that every id names one, under the platform, whether or not it is registered.
+	Implicit bool
 }
 
 // Invitations holds the rules on who may be invited.

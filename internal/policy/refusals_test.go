@@ -137,6 +137,8 @@ func TestABadSectionIsRefusedOnItsLine(t *testing.T) {
 func TestABadEditIsRefusedOnItsLine(t *testing.T) {
 	for _, edit := range [][3]string{
 		{"version: 1", "version: 2", `1: this Lintel reads policy version 1, not "2".`},
+		{"creator: EDITOR", "creator: EDITOR, implicit: true", `4: folder is implicit, so it has no creator`},
+		{"creator: EDITOR", "under: org, implicit: true", `4: folder is implicit, so it hangs under the platform alone.`},
 		{"version: 1", "home: /", `1: the policy needs the key version.`},
 		{"roles:", "role:", `5: unknown key "role" in the policy. Did you mean roles?`},
 		{"role: MEMBER", "role: MEMBR", `2: unknown role "MEMBR" in default_role. Did you mean MEMBER?`},

@@ -57,7 +57,7 @@ func (s *Source) Load(ctx context.Context, tx *store.Tx, want Wanted, more ...st
 		target.Subject = target.Subject.With(shares[id]...)
 	}
 	if c := loaded.Caller; c != nil {
-		scope, exists := rows.scope.scope(want.Scope)
+		scope, exists := rows.scope.scope(c.Rules, want.Scope)
 		loaded.At = Scoped{Scope: scope, Subject: c.Subject.With(shares[c.User.ID]...)}
 		if !exists {
 			loaded.At = c.Nowhere(scope)

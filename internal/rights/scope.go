@@ -85,7 +85,7 @@ func (c *Caller) At(ctx context.Context, ref ScopeRef) (Scoped, error) {
 	if err := found.read(ctx, c.Queries, ref); err != nil {
 		return Scoped{}, err
 	}
-	scope, exists := found.scope(ref)
+	scope, exists := found.scope(c.Rules, ref)
 	if !exists {
 		return c.Nowhere(scope), nil
 	}
@@ -131,13 +131,19 @@ func (s *scopeRow) read(ctx context.Context, q *read.Queries, ref ScopeRef) (err
 	if store.IsNoRows(err) {
 		return nil
 	}
-	s.resource = &row
+	// A batch runs this once before there is an answer, and that must leave no row behind.
+	if err == nil {
+		s.resource = &row
+	}
 	return err
 }
 
-func (s *scopeRow) scope(ref ScopeRef) (_ authz.Scope, exists bool) {
+func (s *scopeRow) scope(rules *authz.Rules, ref ScopeRef) (_ authz.Scope, exists bool) {
 	if !ref.IsResource() {
 		return authz.InOrg(ref.Org), ref.Org == authz.NoOrg || len(s.orgs) > 0
+	}
+	if s.resource == nil && ref.Org == authz.NoOrg && rules.IsImplicit(ref.Resource.Kind) {
+		return authz.Unregistered(ref.Resource.Kind, ref.Resource.ID), true
 	}
 	if s.resource == nil || ref.Org != authz.NoOrg && ref.Org != null.OrZero(s.resource.OrgID) {
 		return ScopeOf(read.Resource{Kind: ref.Resource.Kind, ID: ref.Resource.ID}), false

@@ -95,6 +95,7 @@ func (t Table) searchAtResource(permission string) (tested, indexed string) {
 
 // orOwned joins the ways of having the permission in full, and adds that for the caller's own rows, if rows have an owner.
 func (t Table) orOwned(ways []string, permission string) string {
+	ways = append(ways, t.unregistered(permission)...)
 	if t.OwnerColumn != "" {
 		caller, held := "user_id", t.filter
 		if t.OwnerIsClerkID {

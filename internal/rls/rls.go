@@ -26,6 +26,9 @@ type Table struct {
 	OwnerIsClerkID bool
 	// Roles are the database roles that get Lintel's public functions.
 	Roles []string
+
+	// kindIsImplicit is what the policy, if one is given, says of ResourceKind.
+	kindIsImplicit bool
 }
 
 // functions is the public interface.
@@ -41,6 +44,7 @@ func (t Table) Migration(p *policy.Policy) (string, error) {
 	if err = errors.Join(err, t.check(), t.checkAgainst(p)); err != nil {
 		return "", err
 	}
+	t.kindIsImplicit = p != nil && p.IsImplicit(t.ResourceKind)
 	table := quoteName(parts...)
 	var sql strings.Builder
 	write := func(format string, args ...any) { fmt.Fprintf(&sql, format+"\n", args...) }

@@ -7,7 +7,8 @@ sessions:
   revoke_on_role_change: true
 
 resources:
-  location: {under: [platform]}
+  # Any id names a location, so there is no need to register yours.
+  location: {implicit: true}
 
 roles:
   ADMIN:

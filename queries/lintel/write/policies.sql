@@ -21,3 +21,6 @@ DELETE FROM lintel.permissions;
 -- name: PermissionsInsert :exec
 INSERT INTO lintel.permissions (name, position)
 SELECT unnest(sqlc.arg(names)::text[]), generate_series(0, cardinality(sqlc.arg(names)::text[]) - 1);
+
+-- name: ImplicitKindsInsert :exec
+INSERT INTO lintel.implicit_kinds (revision, kind) SELECT sqlc.arg(revision)::bigint, unnest(sqlc.arg(kinds)::text[]);

@@ -7,6 +7,15 @@ import (
 	"context"
 )
 
+const implicitKindsInsert = `-- name: ImplicitKindsInsert :exec
+INSERT INTO lintel.implicit_kinds (revision, kind) SELECT $1::bigint, unnest($2::text[])
+`
+
+func (q *Queries) ImplicitKindsInsert(ctx context.Context, revision int64, kinds []string) error {
+	_, err := q.db.Exec(ctx, implicitKindsInsert, revision, kinds)
+	return err
+}
+
 const permissionsDelete = `-- name: PermissionsDelete :exec
 DELETE FROM lintel.permissions
 `
