@@ -12165,7 +12165,7 @@ func (ec *executionContext) _Viewer_nav(ctx context.Context, field graphql.Colle
 			return ec.fieldContext_Viewer_nav(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Nav(), nil
+			return obj.Nav()
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []authz.NavItem) graphql.Marshaler {
@@ -12197,7 +12197,7 @@ func (ec *executionContext) _Viewer_home(ctx context.Context, field graphql.Coll
 			return ec.fieldContext_Viewer_home(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Home(), nil
+			return obj.Home()
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {

@@ -114,7 +114,7 @@ func (r *queryResolver) Viewer(ctx context.Context) (*directory.Viewer, error) {
 }
 
 func (r *queryResolver) Route(ctx context.Context, path string) (*directory.RouteDecision, error) {
-	return viewer(ctx).Route(path)
+	return viewer(ctx).Route(ctx, path)
 }
 
 func (r *queryResolver) Roles(ctx context.Context) ([]*directory.Role, error) {

@@ -88,7 +88,7 @@ func (d *differ) holders(before, after *holder) []Change {
 		}
 	}
 	changes = merge(changes, applies, "")
-	changes = merge(changes, d.routes(d.was.seats(before), d.is.seats(after)), "")
+	changes = merge(changes, d.routes(d.seats(d.was, before), d.seats(d.is, after)), "")
 	slices.SortStableFunc(changes, func(a, b Change) int { return cmp.Compare(aspectOrder(a), aspectOrder(b)) })
 	return changes
 }
@@ -144,13 +144,13 @@ func (d *differ) creations(was, is *stance) Change {
 	return c
 }
 
-// seats are an org role's with the default platform role and without it, since either may hide a change in the other.
-func (m *Model) seats(h *holder) []authz.Seat {
-	if h == nil || !h.seated() {
+// seats are an org or resource role's with the default platform role and without it, since either may hide a change in the other.
+func (d *differ) seats(m *Model, h *holder) []authz.Seat {
+	if h == nil || !d.was.visits(h) && !d.is.visits(h) {
 		return nil
 	}
-	if h.kind == policy.Org {
-		return []authz.Seat{m.seat(h), authz.SeatOf(h.subject, someOrg, nil)}
+	if h.kind != policy.Platform {
+		return []authz.Seat{m.seat(h), seatOf(h.subject)}
 	}
 	return []authz.Seat{m.seat(h)}
 }

@@ -17,11 +17,11 @@ type visitor struct {
 	seat authz.Seat
 }
 
-// visitors lists a holder of each platform and org role, and the three kinds of people who are turned away.
+// visitors lists a holder of each role that can open a route, and the three kinds of people who are turned away.
 func (m *Model) visitors() []visitor {
 	all := []visitor{{name: "someone signed out"}}
 	for _, h := range m.holders {
-		if h.seated() {
+		if m.visits(h) {
 			all = append(all, visitor{h.String(), h.role, m.seat(h)})
 		}
 	}

@@ -43,7 +43,6 @@ func TestWhatWidensOneWayNarrowsTheOther(t *testing.T) {
 		{"locations", "level: 3\n    cascades: true", "level: 3\n    cascades: true\n    superrole: true", []string{"roles.STAFF.superrole: false → true (widens)"}},
 		{"locations", "scope: platform\n    level: 2", "scope: [platform, location]\n    level: 2", []string{"PARTNER (location), new", "+ may give (location): PARTNER"}},
 		{"schools", "es: Asesor}\n    scope: org\n    level: 1", "es: Asesor}\n    scope: org\n    level: 1\n    aliases: [X]\n    permissions: [org.manage]", []string{"Mutation.updateOrg"}},
-		{"academy", "{creator: FOLDER_OWNER}", "{implicit: true}", []string{"resources.folder.implicit: false → true (widens)"}},
 		{"academy", "max_orgs_per_user: 1\n", "", []string{"max_orgs_per_user: 1 → no limit (widens)"}},
 		{"academy", "    requires: [CREATOR]\n", "", []string{"roles.AGENCY_CREATOR.requires: [CREATOR] → [] (widens)"}},
 		{"academy", "  ineligible: [LEARNER]\n", "", []string{"invitations.ineligible"}},
@@ -63,6 +62,9 @@ func TestChangesThatShowInNoPermissionList(t *testing.T) {
 	Contains(t, text, "+ as a creator becomes (org): FOLDER_OWNER")
 	_, text = compare(t, "schools", Edited(t, "schools", "level: 2", "level: 4"))
 	Contains(t, text, "+ may give (org): ORGANIZATION_ADMIN", "+ may act on (org): ORGANIZATION_ADMIN", "- may see (org): MANAGER")
+
+	_, text = compare(t, Edited(t, "locations", "implicit: true", "under: [platform]"), "locations")
+	Contains(t, text, "resources.location.implicit: false → true (widens)")
 
 	// No one role passes this rule, and two together do.
 	two := small + "  A: {scope: org, level: 1}\n"
@@ -112,4 +114,15 @@ func TestTextStaysTextInADiff(t *testing.T) {
 func TestFreeingAReservedSlugWidens(t *testing.T) {
 	_, text := compare(t, small+"reserved_slugs: [new, api]\n", small+"reserved_slugs: [new]\n")
 	Contains(t, text, "reserved_slugs: [api new] → [new] (widens)")
+}
+
+func TestRoutesThatLookBeyondTheActiveOrg(t *testing.T) {
+	const roles = small + "  A: {scope: org, level: 1}\n"
+	const inPath = roles + "routes: [{path: /w/:org/*, min: A}, {path: /w/*, min: A}]\nnav: [{label: W, href: /w/:org}]\n"
+	finds(t, inPath)
+	_, text := compare(t, inPath, roles+"routes: [{path: /w/*, min: A}]\n")
+	Contains(t, text, "route /w/:org/* counts roles: in the path's org → in the active org (widens)")
+
+	_, text = compare(t, Edited(t, "locations", "anywhere: true, ", ""), "locations")
+	Contains(t, text, "STAFF (location)\n  + routes: /staff/*\n", "in the active org → anywhere (widens)")
 }

@@ -82,13 +82,13 @@ func (x *Matrix) tables() []table {
 		},
 	}, {
 		name: "routes", heading: "Route", note: "Someone with an org role has the default platform role too.",
-		has: func(h *holder) bool { return h == nil || h.seated() },
+		has: func(h *holder) bool { return h == nil || x.visits(h) },
 		cell: func(row int, h *holder) string {
 			var seat authz.Seat
 			if h != nil {
 				seat = x.seat(h)
 			}
-			return tick((h == nil || h.seated()) && x.rules.Route(seat, x.rules.Routes[row].Path).Allowed)
+			return tick((h == nil || x.visits(h)) && x.rules.Route(seat, x.rules.Routes[row].Path).Allowed)
 		},
 	}, {
 		name: "fields", heading: "Field", note: "The role alone passes the field's rule at some scope. `ceiling` depends on the row. Writes also need rank.",

@@ -121,12 +121,20 @@ func (h *holder) home() authz.Scope { return h.places[0].scope }
 // seated reports whether the holding counts for routes and nav.
 func (h *holder) seated() bool { return h.kind == policy.Platform || h.kind == policy.Org }
 
-// seat is the holder's seat. Someone in an org has the default role on the platform too.
+// visits reports whether the holding can open a route, as one at a resource can where a rule has anywhere.
+func (m *Model) visits(h *holder) bool { return h.seated() || m.rules.UsesAnywhere }
+
+// seat is the holder's seat. Someone in an org or at a resource has the default role on the platform too.
 func (m *Model) seat(h *holder) authz.Seat {
-	if h.kind == policy.Org {
-		return authz.SeatOf(h.subject.With(authz.Platform.Grant(m.rules.DefaultRole)), someOrg, nil)
+	if h.kind != policy.Platform {
+		return seatOf(h.subject.With(authz.Platform.Grant(m.rules.DefaultRole)))
 	}
-	return authz.SeatOf(h.subject, someOrg, nil)
+	return seatOf(h.subject)
+}
+
+// seatOf calls the subject's org :org, so that a route's own path is that of a page in it.
+func seatOf(s *authz.Subject) authz.Seat {
+	return authz.SeatOf(s, someOrg, nil).WithActiveSlug(policy.OrgParameter)
 }
 
 // rolesAt lists the holder's role if it is in force at the scope.

@@ -77,6 +77,7 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 		}
 	}
 	d.compoundRoutes(&s)
+	d.routeScopes(&s)
 	return s
 }
 
@@ -152,6 +153,26 @@ func (d *differ) compoundRoutes(s *settings) {
 	for _, path := range d.paths {
 		if is := parts(d.is.rules.RoutesFor(path), func(roles ...*policy.Role) []string { return policy.Keys(roles) }); len(is) > 1 {
 			s.list("route "+path, parts(d.was.rules.RoutesFor(path), d.renamed), is, anyWent)
+		}
+	}
+}
+
+// routeScopes notes a change in where a rule looks for roles, which no holder of one role in one org shows.
+func (d *differ) routeScopes(s *settings) {
+	const anywhere = "anywhere"
+	describe := func(route *policy.Route) string {
+		switch {
+		case route.Anywhere:
+			return anywhere
+		case route.HasOrg():
+			return "in the path's org"
+		}
+		return "in the active org"
+	}
+	for _, path := range d.paths {
+		was, is := d.was.rules.RoutesFor(path), d.is.rules.RoutesFor(path)
+		if len(was) > 0 && len(is) > 0 && was[0].AsksForRole() && is[0].AsksForRole() {
+			s.note("route "+path+" counts roles", describe(was[0]), describe(is[0]), describe(was[0]) != anywhere)
 		}
 	}
 }

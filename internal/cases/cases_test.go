@@ -69,7 +69,7 @@ cases:
   - {as: root, change_role: rep, role: OWNER, expect: allow}
   - {as: rep, nav: [Quotes, Settings]}
   - {as: dee, nav: [Home, Products, Designs, Assets, Assets > Colors, Assets > Palettes, Assets > Fonts, Assets > Graphics]}
-`), "6 passed, 0 failed.", "these roles: ADMIN.", "these permissions: members.manage,", "quotes.manage, quotes.update")
+`), "6 passed, 0 failed.", "these roles: ADMIN.", "these permissions: members.manage,", "quotes.manage, quotes.create, quotes.update")
 }
 
 func TestAFaultyFileIsRefusedWithItsLine(t *testing.T) {
@@ -100,4 +100,22 @@ func TestAFaultyFileIsRefusedWithItsLine(t *testing.T) {
 		Contains(t, report(t, "default", fmt.Sprintf(file, row[0], row[1])), row[2])
 	}
 	Contains(t, report(t, "default", "people: {}"), "at least one case")
+}
+
+func TestRoutesThatLookBeyondTheActiveOrg(t *testing.T) {
+	text := Edited(t, "default", "nav:", `nav:
+  - {label: Settings, href: "/w/:org/settings"}`, "routes:", `routes:
+  - {path: /w/:org/settings, min: ORG_ADMIN, redirect: "/w/:org"}
+  - {path: /shared, any: [FOLDER_VIEW], anywhere: true}`)
+	Contains(t, report(t, text, `
+orgs: [acme, globex]
+resources: {plans: {kind: folder, under: globex}}
+people:
+  ann: {roles: {acme: ORG_ADMIN, globex: ORG_MEMBER, plans: FOLDER_VIEW}}
+cases:
+  - {as: ann, org: globex, route: /w/acme/settings, expect: allow}
+  - {as: ann, org: acme, route: /w/globex/settings, expect: deny, redirect: /w/globex}
+  - {as: ann, org: acme, route: /shared, expect: allow}
+  - {as: ann, org: acme, nav: [Settings, Home, Team, Reports], home: /w/acme/settings}
+`), "4 passed, 0 failed.")
 }

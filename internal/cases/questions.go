@@ -130,7 +130,32 @@ func (w *world) seat(p *person, org uuid.UUID) authz.Seat {
 	}
 	w.coverAt(p, authz.Platform)
 	w.coverAt(p, authz.InOrg(org))
-	return authz.SeatOf(p.acting, org, p.unverified)
+	if w.rules.UsesAnywhere {
+		w.cover(p.acting.Grants()...)
+	}
+	return authz.SeatOf(p.acting, org, p.unverified).WithActiveSlug(w.nameOf(org))
+}
+
+// nameOf is what the file calls an org, which is its slug too.
+func (w *world) nameOf(org uuid.UUID) string {
+	for name, at := range w.scopes {
+		if at.Kind() == policy.Org && at.Org == org {
+			return name
+		}
+	}
+	return ""
+}
+
+// seatAt is seat with the org that the path names, if it names one.
+func (w *world) seatAt(p *person, org uuid.UUID, path string) authz.Seat {
+	seat := w.seat(p, org)
+	name := policy.OrgIn(path, w.rules.RoutesFor(path))
+	at := w.scopes[name]
+	if p == nil || at.Kind() != policy.Org {
+		return seat
+	}
+	w.coverAt(p, at)
+	return seat.WithOrgInPath(authz.NamedOrg{ID: at.Org, Name: name})
 }
 
 func (w *world) route(actor *person, key string, f fields) testCase {
@@ -150,7 +175,7 @@ func (w *world) route(actor *person, key string, f fields) testCase {
 				w.suite.permissions[route.Permission.Name] = true
 			}
 		}
-		decision := w.rules.Route(w.seat(actor, org), path)
+		decision := w.rules.Route(w.seatAt(actor, org, path), path)
 		if decision.Allowed {
 			return allow, expect == allow
 		}
@@ -182,7 +207,7 @@ func (w *world) nav(actor *person, key string, f fields) testCase {
 			if !slices.Contains(seat.Previews(), preview) {
 				return "they may not view as " + preview.Key, false
 			}
-			seat = w.rules.SeatAs(preview)
+			seat = w.rules.SeatAs(preview).WithActiveSlug(cmp.Or(seat.ActiveSlug(), policy.OrgParameter))
 			w.cover(authz.Grant{Role: preview})
 		}
 		got := describe(flatten("", w.rules.NavOf(seat, language)), w.rules.HomeOf(seat))

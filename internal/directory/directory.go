@@ -67,7 +67,7 @@ func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) 
 	if err := d.Ledger.NoteClaimRoles(ctx, caller); err != nil {
 		return nil, err
 	}
-	v := &Viewer{call: call{Caller: caller, dir: d, request: request}}
+	v := &Viewer{call: call{Caller: caller, dir: d, request: request}, requestContext: ctx}
 	v.logIgnoredPreview(ctx)
 	return v, nil
 }

@@ -17,6 +17,9 @@ import (
 type Viewer struct {
 	call          call
 	previewChosen bool
+	// requestContext is for Nav and Home, which few policies make read anything. If they took a context,
+	// gqlgen would start a goroutine for each, in the query that apps make on every page.
+	requestContext context.Context
 }
 
 // Caller has the viewer's rights, for the schema's rules to be judged by.
@@ -37,8 +40,10 @@ func (v *Viewer) User() *Person {
 func (v *Viewer) PlatformRole() string { return v.call.Rules.PlatformRole(v.call.Subject).Key }
 
 // Role is the key of the viewer's highest role in the active org, or else on the platform.
-func (v *Viewer) Role() string {
-	if org := v.activeOrgOrNone(); org != authz.NoOrg {
+func (v *Viewer) Role() string { return v.roleIn(v.activeOrgOrNone()) }
+
+func (v *Viewer) roleIn(org uuid.UUID) string {
+	if v.call.Subject.ActiveIn(org) {
 		return authz.HighestKey(v.call.Subject.HeldAt(authz.InOrg(org)))
 	}
 	return v.PlatformRole()

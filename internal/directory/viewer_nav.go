@@ -6,8 +6,6 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
-	"github.com/lintel-authz/lintel/internal/input"
-	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -44,11 +42,35 @@ func (v *Viewer) logIgnoredPreview(ctx context.Context) {
 	c.dir.Log.WarnContext(ctx, "ignored a View As role that the caller may not preview", "user_id", v.ID(), "role", role)
 }
 
-func (v *Viewer) shownSeat() authz.Seat {
-	if role := v.preview(); role != nil {
-		return v.call.Rules.SeatAs(role)
+// wholeSeat is seat with what only some policies ask about: the viewer's shares, and the active org's slug.
+func (v *Viewer) wholeSeat(ctx context.Context) (authz.Seat, error) {
+	c := &v.call
+	if !c.SignedIn() || !c.Rules.UsesAnywhere {
+		return v.withActiveSlug(ctx, v.seat())
 	}
-	return v.seat()
+	subject, err := v.withShareOfEachRole(ctx)
+	if err != nil {
+		return authz.Seat{}, err
+	}
+	return v.withActiveSlug(ctx, authz.SeatOf(subject, v.activeOrgOrNone(), c.Unverified))
+}
+
+func (v *Viewer) withActiveSlug(ctx context.Context, seat authz.Seat) (authz.Seat, error) {
+	if !v.call.Rules.HasOrgRoutes() || v.activeOrgOrNone() == authz.NoOrg {
+		return seat, nil
+	}
+	org, err := v.ActiveOrg(ctx)
+	if org == nil {
+		return seat, err
+	}
+	return seat.WithActiveSlug(org.Slug), err
+}
+
+func (v *Viewer) shownSeat() (authz.Seat, error) {
+	if role := v.preview(); role != nil {
+		return v.withActiveSlug(v.requestContext, v.call.Rules.SeatAs(role))
+	}
+	return v.wholeSeat(v.requestContext)
 }
 
 // AvailableRoles lists the keys of the roles that the viewer may preview.
@@ -66,29 +88,21 @@ func (v *Viewer) EffectiveRole() string {
 }
 
 // Nav is the navigation that the effective role sees.
-func (v *Viewer) Nav() []authz.NavItem {
-	return v.call.Rules.NavOf(v.shownSeat(), v.call.request.Language)
+func (v *Viewer) Nav() ([]authz.NavItem, error) {
+	seat, err := v.shownSeat()
+	if err != nil {
+		return nil, err
+	}
+	return v.call.Rules.NavOf(seat, v.call.request.Language), nil
 }
 
 // Home is where the effective role lands.
-func (v *Viewer) Home() string { return v.call.Rules.HomeOf(v.shownSeat()) }
-
-// RouteDecision says whether a path may be opened and, if not, where to go.
-type RouteDecision struct {
-	Allowed  bool
-	Redirect *string
-}
-
-// Route decides a path by the viewer's real roles.
-func (v *Viewer) Route(path string) (*RouteDecision, error) {
-	const maxPath = 8192
-	var in input.Checker
-	in.Line("path", path, maxPath)
-	if in.Err() != nil {
-		return nil, in.Err()
+func (v *Viewer) Home() (string, error) {
+	seat, err := v.shownSeat()
+	if err != nil {
+		return "", err
 	}
-	decision := v.call.Rules.Route(v.seat(), path)
-	return &RouteDecision{decision.Allowed, null.IfZero(decision.Redirect)}, nil
+	return v.call.Rules.HomeOf(seat), nil
 }
 
 // ViewAs starts a preview. No role, or the viewer's own, ends it.

@@ -68,12 +68,18 @@ func (v *Viewer) HasRole(ctx context.Context, role string, orgID *string, resour
 		at, err := v.at(ctx, orgID, resource)
 		return err == nil && at.Subject.HasRole(wanted, at.Scope, *match), err
 	}
-	rows, err := c.Queries.SharesOfEachRole(ctx, v.ID())
+	subject, err := v.withShareOfEachRole(ctx)
+	return err == nil && subject.HasRole(wanted, authz.Platform, *match), err
+}
+
+// withShareOfEachRole is the viewer with enough of their shares to say which roles they hold anywhere.
+func (v *Viewer) withShareOfEachRole(ctx context.Context) (*authz.Subject, error) {
+	rows, err := v.call.Queries.SharesOfEachRole(ctx, v.ID())
 	if err != nil {
-		return false, err
+		return nil, err
 	}
-	shares, err := rights.GrantsByUser(c.Reader, rows)
-	return c.Subject.With(shares[v.ID()]...).HasRole(wanted, authz.Platform, *match), err
+	shares, err := rights.GrantsByUser(v.call.Reader, rows)
+	return v.call.Subject.With(shares[v.ID()]...), err
 }
 
 // AccessibleRoles lists the keys of the viewer's own role at a scope and of all below it, lowest first.

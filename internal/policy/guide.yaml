@@ -32,6 +32,8 @@
 #
 # routes             The most specific path wins, /x/* covers /x, and a path with no rule is refused.
 #                    A rule is `public`, or any of `signed_in`, `min`, `any` and `permission`.
+#                    `anywhere: true` counts roles in any org and at any resource.
+#                    /w/:org/* is judged in the org whose slug or id the path has.
 # nav                An item follows the rule of its href, and may narrow it with min, any or permission.
 # accept             Findings of `lintel policy check` that you mean to have, each with its `reason`.
 

@@ -55,14 +55,19 @@ type Policy struct {
 	Nav    []*NavItem
 	// Routes is in the file's order. RoutesFor finds those that decide a path.
 	Routes []*Route
+	// UsesAnywhere is set if a route or a nav item counts roles wherever they are held.
+	UsesAnywhere bool
 	// Accepted lists the findings of `lintel policy check` that the policy means to have.
 	Accepted []Acceptance
 
 	routes, foldedRoutes routeTable
-	roleByName           map[string]*Role
-	permissions          []string
-	permissionIndex      map[string]int
-	permissionLines      map[string]int
+	// orgSegments has each OrgSegment that some route has, the highest first.
+	orgSegments []int
+
+	roleByName      map[string]*Role
+	permissions     []string
+	permissionIndex map[string]int
+	permissionLines map[string]int
 }
 
 // Role is a named set of permissions with a level.

@@ -123,13 +123,15 @@ func TestABadSectionIsRefusedOnItsLine(t *testing.T) {
 		`nav: [{label: A}]`:                     `a nav item needs an href, or children.`,
 		`nav: &n [{label: A, children: *n}]`:    `nav may have 2000 items, nested 5 deep.`,
 
+		`routes: [{path: /a, signed_in: true, anywhere: true}]`:           `anywhere goes with min, any or permission`,
+		`routes: [{path: /:org, min: ADMIN, anywhere: true}]`:             `anywhere goes with min, any or permission, on a route with no :org.`,
 		`routes: [{path: /a, public: true, min: ADMIN}]`:                  `route /a needs either public: true, or`,
 		`routes: [{path: /a, public: true}, {path: /A/, min: ADMIN}]`:     `duplicate route: /a already has a rule.`,
 		`routes: [{path: /a, min: ADMIN, redirect: "https://a.example"}]`: `redirect must be a path that starts with one /`,
 	} {
 		refused(t, small+line+"\n", "p.yaml:9: "+cause)
 	}
-	for _, pattern := range []string{"/a*", "/a/*/b", "/a/**", "/a/:id", "/a/[id]", "/a/{id}", "/a?b=1"} {
+	for _, pattern := range []string{"/a*", "/a/*/b", "/a/**", "/a/:id", "/:org/:org", "/:orgs", "/a/[id]", "/a/{id}", "/a?b=1"} {
 		refused(t, small+`routes: [{path: "`+pattern+`", min: ADMIN}]`, "p.yaml:9: route "+pattern+" must be a plain path, or end in /*.")
 	}
 }

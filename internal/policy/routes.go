@@ -15,12 +15,19 @@ type Guard struct {
 	Min        *Role
 	Any        []*Role
 	Permission *Permission
+	// Anywhere counts the viewer's roles at every scope, and not only on the platform and in the active org.
+	Anywhere bool
 }
+
+// AsksForRole reports whether being signed in is not enough.
+func (g Guard) AsksForRole() bool { return g.Min != nil || g.Any != nil || g.Permission != nil }
 
 // Route is the rule for a path.
 type Route struct {
 	Path   string
 	Public bool
+	// OrgSegment says which segment of Path is :org, counted from 1. It is 0 if none is.
+	OrgSegment int
 	Guard
 	// Redirect is where someone refused is sent. It may be empty.
 	Redirect string
@@ -60,34 +67,20 @@ func (p *Policy) routesInAnyCase(rawPath string) []*Route {
 	if !ok {
 		return nil
 	}
-	route := p.routes.match(path)
+	route := p.routes.match(path, p.orgSegments)
 	if route == nil {
 		return nil
 	}
-	if folded := p.foldedRoutes.match(strings.ToLower(path)); folded != route {
+	if folded := p.foldedRoutes.match(strings.ToLower(path), p.orgSegments); folded != route {
 		return []*Route{route, folded}
 	}
 	return []*Route{route}
 }
 
-// routeTable holds routes by normal path, with "/*" appended for those that cover a subtree.
-type routeTable map[string]*Route
-
-func (t routeTable) match(path string) *Route {
-	if route := t[path]; route != nil {
-		return route
-	}
-	for path = strings.TrimSuffix(path, "/"); ; path = path[:strings.LastIndexByte(path, '/')] {
-		if route := t[path+"/*"]; route != nil || path == "" {
-			return route
-		}
-	}
-}
-
 func (c *compiler) readRoutes(n *yaml.Node) {
 	c.routes, c.foldedRoutes = routeTable{}, routeTable{}
 	for _, item := range c.list(n) {
-		f := c.fields(item, "a route", "path", "public", "signed_in", "min", "any", "permission", "redirect", "verify")
+		f := c.fields(item, "a route", "path", "public", "signed_in", "min", "any", "permission", "anywhere", "redirect", "verify")
 		c.require(item, "a route", f, "path")
 		route := &Route{
 			Path:   c.link(f["path"], "path"),
@@ -107,13 +100,18 @@ func (c *compiler) readRoutes(n *yaml.Node) {
 			c.fail(item, "route %s needs either public: true, or one or more of signed_in: true, min, any and permission.", route.Path)
 		}
 		c.addRoute(f["path"], route)
+		if route.Anywhere && (!route.AsksForRole() || route.HasOrg()) {
+			c.fail(f["anywhere"], "anywhere goes with min, any or permission, on a route with no %s.", OrgParameter)
+		}
 	}
 }
 
 func (c *compiler) addRoute(n *yaml.Node, route *Route) {
 	path, _ := NormalPath(route.Path)
-	if strings.ContainsAny(route.Path, "?#") || strings.ContainsAny(strings.TrimSuffix(path, "/*"), "*[{") || strings.Contains(path, "/:") {
-		c.fail(n, "route %s must be a plain path, or end in /*. There are no other patterns.", route.Path)
+	route.OrgSegment = max(0, slices.Index(strings.Split(path, "/"), OrgParameter))
+	plain := strings.TrimSuffix(withSegment(path, route.OrgSegment, "org"), "/*")
+	if strings.ContainsAny(route.Path, "?#") || strings.ContainsAny(plain, "*[{") || strings.Contains(plain, "/:") {
+		c.fail(n, "route %s must be a plain path, or end in /*. The only other pattern is one segment %s.", route.Path, OrgParameter)
 		return
 	}
 	folded := strings.ToLower(path)
@@ -123,10 +121,22 @@ func (c *compiler) addRoute(n *yaml.Node, route *Route) {
 	}
 	c.routes[path], c.foldedRoutes[folded] = route, route
 	c.Routes = append(c.Routes, route)
+	if route.HasOrg() && !slices.Contains(c.orgSegments, route.OrgSegment) {
+		c.orgSegments = append(c.orgSegments, route.OrgSegment)
+		slices.Sort(c.orgSegments)
+		slices.Reverse(c.orgSegments)
+	}
 }
 
 func (c *compiler) guard(f map[string]*yaml.Node) Guard {
-	guard := Guard{Min: c.navRole(f["min"], "min"), Any: c.roleList(f["any"], "any", c.navRole)}
+	guard := Guard{Anywhere: c.flag(f["anywhere"], "anywhere", false)}
+	readRole := c.navRole
+	if guard.Anywhere {
+		readRole = c.role
+		c.UsesAnywhere = true
+	}
+	guard.Min = readRole(f["min"], "min")
+	guard.Any = c.roleList(f["any"], "any", readRole)
 	if guard.Min != nil && guard.Min.Retired {
 		c.fail(f["min"], "min cannot be %s, which is retired.", guard.Min.Key)
 	}
@@ -147,7 +157,7 @@ func (c *compiler) readNav(n *yaml.Node, depth int) []*NavItem {
 			c.fail(node, "nav may have %d items, nested %d deep.", maxNavItems, maxNavDepth)
 			break
 		}
-		f := c.fields(node, "a nav item", "label", "href", "icon", "min", "any", "permission", "children")
+		f := c.fields(node, "a nav item", "label", "href", "icon", "min", "any", "permission", "anywhere", "children")
 		c.require(node, "a nav item", f, "label")
 		item := &NavItem{
 			Label:    c.label(f["label"], ""),

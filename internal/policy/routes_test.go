@@ -75,3 +75,27 @@ func TestTheMostSpecificRouteWins(t *testing.T) {
 		}
 	}
 }
+
+func TestAWrittenSegmentBeatsTheOrgs(t *testing.T) {
+	p := parse(t, small+`routes:
+- {path: /*, public: true}
+- {path: /admin/*, min: ADMIN}
+- {path: /:org/settings/*, min: ADMIN}
+- {path: /w/:org, min: ADMIN}
+`)
+	for path, want := range map[string][2]string{
+		"/":                 {"/*", ""},
+		"/acme":             {"/*", ""},
+		"/acme/settings/a":  {"/:org/settings/*", "acme"},
+		"/admin/settings":   {"/admin/*", ""},
+		"/w/settings":       {"/w/:org", "settings"},
+		"/W/%61cme?x":       {"/w/:org", "acme"},
+		"/;x/w/acme":        {"/w/:org", ""},
+		"/acme/settings;x=": {"/:org/settings/*", "acme"},
+	} {
+		routes := p.RoutesFor(path)
+		if got := [2]string{routes[len(routes)-1].Path, policy.OrgIn(path, routes)}; got != want {
+			t.Errorf("%s has the rule and org %q, want %q", path, got, want)
+		}
+	}
+}

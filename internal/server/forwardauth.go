@@ -36,7 +36,7 @@ func (s *Server) forwardAuth(w http.ResponseWriter, r *http.Request) {
 	}
 	metrics.Decided(ctx, "route", decision.Allowed)
 	if decision.Allowed {
-		writeIdentity(w.Header(), viewer.Identity())
+		writeIdentity(w.Header(), viewer.Identity(decision))
 		w.WriteHeader(http.StatusOK)
 		return
 	}
@@ -67,14 +67,17 @@ func (s *Server) decideForwarded(ctx context.Context, r *http.Request) (*directo
 	if err != nil {
 		return nil, nil, err
 	}
-	decision, err := viewer.Route(path)
+	decision, err := viewer.Route(ctx, path)
 	if unparted := encodedSlash.ReplaceAllString(path, "%20"); err == nil && decision.Allowed && unparted != path {
-		decision, err = viewer.Route(unparted)
+		var other *directory.RouteDecision
+		if other, err = viewer.Route(ctx, unparted); err == nil && !other.Allowed {
+			decision = other
+		}
 	}
-	if err != nil {
+	if fault.Is(err, fault.BadInput) {
 		return nil, nil, fault.New(fault.Forbidden, "The %s", fault.From(err).Message)
 	}
-	return viewer, decision, nil
+	return viewer, decision, err
 }
 
 // forwardedPath is the path that the client asked for, with no query. A proxy sets one of the two headers and

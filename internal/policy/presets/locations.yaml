@@ -34,10 +34,12 @@ roles:
 routes:
   - {path: /, public: true}
   - {path: /account/*, signed_in: true, redirect: /}
+  - {path: /staff/*, any: [STAFF], anywhere: true, redirect: /account}
   - {path: /partner/*, any: [PARTNER], redirect: /account}
   - {path: /admin/*, min: ADMIN, redirect: /account}
 
 nav:
   - {label: Account, href: /account, icon: user}
+  - {label: Staff, href: /staff, icon: map-pin}
   - {label: Partner, href: /partner, icon: handshake}
   - {label: Admin, href: /admin, icon: shield}

@@ -51,3 +51,19 @@ func TestLocationsUserHoldsSeveralRoles(t *testing.T) {
 	admin.Do(`mutation { createResource(input: {kind: "location", id: "east"}) { id } }`).OK()
 	admin.Do(`mutation { createResource(input: {kind: "location", id: "annex", parent: %s}) { id } }`, north).Fails("BAD_USER_INPUT")
 }
+
+func TestLocationsStaffPagesOpenForStaffOfAnyLocation(t *testing.T) {
+	w := start(t, "locations")
+	north := w.Resource("location", "north", Platform)
+	admin, local := w.User("ADMIN"), w.Member(north, "STAFF")
+	routes(t, []*Person{admin, w.User("STAFF"), local, w.User("PARTNER"), w.Named("User"), w.Anonymous()}, `
+		/staff         ✓ ✓        ✓        /account /account /account
+		/staff/visits  ✓ ✓        ✓        /account /account /account
+		/admin         ✓ /account /account /account /account /account`)
+	sees(local, "/account", "Account", "Staff")
+	sees(admin.With("X-View-As", "USER"), "/account", "Account")
+
+	revoke(admin, local, "STAFF", north).OK()
+	routes(t, []*Person{local}, `/staff /account`)
+	sees(local, "/account", "Account")
+}
