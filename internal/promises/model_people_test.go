@@ -54,7 +54,7 @@ func (v *verdict) finishRoleChange() {
 	if v.at.tier() == orgTier {
 		endsSooner := v.after.membershipEnd(v.target, v.at) < v.membershipEnd(v.target, v.at)
 		if endsSooner && v.allowed() {
-			v.need(v.manages(v.actor, "members.manage", v.applying(v.target, v.at), v.at), mayEndMembership)
+			v.need(v.actsOn(v.actor, "members.manage", v.applying(v.target, v.at), v.at), mayEndMembership)
 		}
 		v.reinstateOnReturn(v.state, v.actor)
 	}
@@ -70,7 +70,7 @@ func (v *verdict) reinstateOnReturn(s *state, giver string) {
 		return
 	}
 	theirs := append(v.applying(v.target, v.at), grant{role: last, at: v.at})
-	v.need(s.manages(giver, "members.manage", theirs, v.at), mayReinstate)
+	v.need(s.actsOn(giver, "members.manage", theirs, v.at), mayReinstate)
 	v.after.setSuspended(m, false)
 }
 

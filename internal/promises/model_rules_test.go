@@ -101,7 +101,9 @@ func (v *verdict) needPowerOver(user, permission string) {
 	org := v.orgOf(v.at)
 	addedDirectly := v.at == org && permission == "roles.manage" && v.seesAccount(v.actor, user)
 	v.need(org == platform || v.member(user, org) || addedDirectly, targetIsInSight)
-	v.needRank(permission, aboveTarget, func(own []grant) bool { return v.outranks(v.actor, own, v.applying(user, v.at), v.at) })
+	v.needRank(permission, aboveTarget, func(own []grant) bool {
+		return v.outranks(v.actor, own, v.withoutPeers(own, v.applying(user, v.at)), v.at)
+	})
 }
 
 func (v *verdict) needRankToGive(g grant, permission string) {

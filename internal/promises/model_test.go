@@ -1,6 +1,7 @@
 package promises_test
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/lintel-authz/lintel/internal/policy"
@@ -100,6 +101,23 @@ func (s *state) depthOf(grants []grant, level int) int {
 // manages reports whether the actor may use the permission on someone who has these grants.
 func (s *state) manages(actor, permission string, theirs []grant, at scope) bool {
 	return s.outranks(actor, s.carrying(actor, permission, at), theirs, at)
+}
+
+// isPeer reports whether own is the same manages_peers role as theirs, at the same scope, and lasts as long.
+// A former member's last role counts as standing.
+func (s *state) isPeer(own, theirs grant) bool {
+	same := own.role == theirs.role && own.at == theirs.at
+	return same && s.roleOf(own).ManagesPeers && s.endOf(own) >= cmp.Or(s.endOf(theirs), never)
+}
+
+// withoutPeers drops those of a person's grants that one of own is a peer of.
+func (s *state) withoutPeers(own, theirs []grant) []grant {
+	return where(theirs, func(g grant) bool { return !slices.ContainsFunc(own, func(o grant) bool { return s.isPeer(o, g) }) })
+}
+
+// actsOn is manages for a write to a person, which manages_peers allows too.
+func (s *state) actsOn(actor, permission string, theirs []grant, at scope) bool {
+	return s.manages(actor, permission, s.withoutPeers(s.carrying(actor, permission, at), theirs), at)
 }
 
 // ranksToGive reports whether an actor's grants rank high enough to give g.

@@ -66,6 +66,7 @@ func addWriteOptions(d dice, role object) {
 	role["only_one"] = onlyOne
 	role["keep_one"] = d.oneIn(3)
 	role["appoints_peers"] = !onlyOne && d.oneIn(4)
+	role["manages_peers"] = role["appoints_peers"] == true && role["keep_one"] == false
 	scopes := role["scope"].([]any)
 	if scopes[0] == policy.Platform {
 		role["view_as"] = "MEMBER"

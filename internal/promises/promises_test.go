@@ -39,10 +39,11 @@ func (s *state) isOver(a, b grant) bool {
 	return s.isSenior(a, b) || !s.isSenior(b, a) && a.at != b.at && s.within(b.at, a.at)
 }
 
-// standsOver reports whether a single grant of the user's both carries the permission at the scope and is over all of theirs.
+// standsOver reports whether a single grant of the user's both carries the permission at the scope and is over all of theirs,
+// or is their peer where the policy allows that.
 func (s *state) standsOver(user, permission string, at scope, theirs []grant) bool {
 	return slices.ContainsFunc(s.carrying(user, permission, at), func(own grant) bool {
-		return !slices.ContainsFunc(theirs, func(g grant) bool { return !s.isOver(own, g) })
+		return !slices.ContainsFunc(theirs, func(g grant) bool { return !s.isOver(own, g) && !s.isPeer(own, g) })
 	})
 }
 
