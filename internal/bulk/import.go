@@ -112,6 +112,8 @@ func Import(ctx context.Context, l *ledger.Ledger, job Job) (Imported, error) {
 	return r.Imported, nil
 }
 
+func (r *importRun) checker() input.Checker { return input.Checker{FromExport: r.File.IsExport} }
+
 func (r *importRun) run(ctx context.Context) (err error) {
 	if r.now, err = r.Queries.BulkBegin(ctx); err != nil {
 		return err

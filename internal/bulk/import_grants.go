@@ -8,7 +8,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/sheet"
@@ -146,7 +145,7 @@ func (r *importRun) takeRow(p *scopeRows, row *sheet.Row) {
 }
 
 func (r *importRun) takeMemberCells(p *scopeRows, row *sheet.Row) {
-	var in input.Checker
+	in := r.checker()
 	if p.Scope.Kind() != policy.Org {
 		in.Fail("member_name and member_status belong in a row that gives a role in an org.")
 	} else if row.MemberName != "" {

@@ -144,7 +144,7 @@ func (r *importRun) findOrg(index orgIndex, text, name string) (uuid.UUID, error
 	if id, known := index.byHandle[text]; known {
 		return id, nil
 	}
-	var in input.Checker
+	in := r.checker()
 	org := read.Org{ID: ledger.NewID(), Slug: text}
 	alike := index.byName[looseName(text)]
 	same := lists.Filter(alike, func(o read.Org) bool { return tidyName(o.Name) == tidyName(text) })
@@ -172,7 +172,9 @@ func (r *importRun) findOrg(index orgIndex, text, name string) (uuid.UUID, error
 			org.Slug = fmt.Sprintf("%s-%x", base, sum[:4])
 		}
 	}
-	in.Check(r.Rules.CheckSlug(org.Slug))
+	if !r.File.IsExport {
+		in.Check(r.Rules.CheckSlug(org.Slug))
+	}
 	if in.Err() == nil {
 		index.add(org)
 		r.newOrgs = append(r.newOrgs, org)

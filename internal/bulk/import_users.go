@@ -130,7 +130,7 @@ func (r *importRun) statusIn(line int, column, cell string, more ...string) stri
 func (r *importRun) planAccount(u *importedUser, rows []*sheet.Row) {
 	var email, folded, verified, name, status agreedCell
 	for _, row := range rows {
-		var in input.Checker
+		in := r.checker()
 		if row.Email != "" {
 			r.agree(&folded, row.Line, "email", in.Email("email", row.Email))
 			email.text = max(email.text, row.Email)

@@ -21,7 +21,8 @@ func (in *Checker) Email(field, text string) string {
 	address, err := mail.ParseAddress(email)
 	// A domain that is still not ASCII has no punycode, so no mail can reach it.
 	_, domain := splitEmail(email)
-	if err != nil || address.Address != email || !isASCII(domain) || strings.ContainsFunc(email, unicode.IsSpace) {
+	isUnreachable := !isASCII(domain) || strings.ContainsFunc(email, unicode.IsSpace)
+	if err != nil || address.Address != email || isUnreachable && !in.FromExport {
 		in.Fail("%s must be an email address, and %s is not one.", field, fault.Quote(strings.TrimSpace(text)))
 	}
 	return in.Line(field, email, maxEmail)

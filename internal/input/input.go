@@ -22,7 +22,12 @@ const (
 )
 
 // Checker checks a caller's arguments one after another, and keeps the first fault.
-type Checker struct{ err error }
+type Checker struct {
+	// FromExport lets through the odd names and addresses that an earlier release stored, so that its exports open whole.
+	FromExport bool
+
+	err error
+}
 
 // Err is the first fault, as BAD_USER_INPUT, or nil.
 func (in *Checker) Err() error { return in.err }
@@ -86,7 +91,7 @@ func (in *Checker) text(field, text string, limit int, lines bool) string {
 // Name checks one line that shows something, and trims it.
 func (in *Checker) Name(field, text string) string {
 	name := in.Line(field, strings.TrimSpace(text), MaxName)
-	if !strings.ContainsFunc(name, showsAlone) {
+	if name == "" || !in.FromExport && !strings.ContainsFunc(name, showsAlone) {
 		in.Fail("%s must not be empty.", field)
 	}
 	return name
