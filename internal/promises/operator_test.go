@@ -44,7 +44,7 @@ func (w *world) applyPolicy(text string, edit policyEdit) error {
 func (w *world) importCSV(text string) error {
 	file, err := sheet.Read([]byte(text), sheet.Options{})
 	Must(w.T, err)
-	_, err = bulk.Import(w.T.Context(), w.Ledger, bulk.Job{File: file})
+	_, err = bulk.Import(w.T.Context(), w.Ledger, bulk.Job{File: file, EmptyMeansPlatform: true})
 	if bad, refused := errors.AsType[bulk.BadRows](err); refused {
 		return bad[0]
 	}
