@@ -44,7 +44,6 @@ func (t Table) Migration(p *policy.Policy) (string, error) {
 	if err = errors.Join(err, t.check(), t.checkAgainst(p)); err != nil {
 		return "", err
 	}
-	t.kindIsImplicit = p != nil && p.IsImplicit(t.ResourceKind)
 	table := quoteName(parts...)
 	var sql strings.Builder
 	write := func(format string, args ...any) { fmt.Fprintf(&sql, format+"\n", args...) }
@@ -148,10 +147,12 @@ func (t Table) given() []command {
 	return given
 }
 
-func (t Table) checkAgainst(p *policy.Policy) error {
+// checkAgainst refuses names that the policy lacks, and notes whether it makes the kind implicit.
+func (t *Table) checkAgainst(p *policy.Policy) error {
 	if p == nil {
 		return nil
 	}
+	t.kindIsImplicit = p.IsImplicit(t.ResourceKind)
 	var problems []error
 	for _, c := range t.given() {
 		if _, known := p.Permission(c.permission); !known {
