@@ -52,7 +52,6 @@ func (t Table) Verify(ctx context.Context, conn *pgx.Conn, p *policy.Policy) err
 	if err != nil {
 		return err
 	}
-	t.kindIsImplicit = p != nil && p.IsImplicit(t.ResourceKind)
 	tx, err := conn.Begin(ctx)
 	if err != nil {
 		return err
