@@ -198,6 +198,8 @@ func (s *state) sees(viewer, user string) bool {
 	return s.seesAccount(viewer, user) || slices.ContainsFunc(s.ofTier(orgTier), func(org scope) bool { return s.seesMember(viewer, user, org) })
 }
 
+// seesScope counts a member whose only role is retired, who holds nothing in force.
 func (s *state) seesScope(viewer string, at scope) bool {
-	return s.admin(viewer) || len(s.inForce(viewer, at)) > 0
+	isActiveMember := at.tier() == orgTier && s.member(viewer, at) && s.active(viewer, at)
+	return s.admin(viewer) || len(s.inForce(viewer, at)) > 0 || isActiveMember
 }
