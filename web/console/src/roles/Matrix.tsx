@@ -3,6 +3,7 @@ import { useWorld, type Role } from "../api/viewer";
 import { Choice, SearchInput } from "../ui/fields";
 import { useFilters } from "../ui/filters";
 import { Card } from "../ui/layout";
+import { matchesSearch } from "../ui/search";
 import { Empty } from "../ui/states";
 import { count, kindLabel, permissionLabel } from "../ui/words";
 import { useRolesByScope } from "./scopes";
@@ -20,7 +21,7 @@ export function Matrix() {
     .map((scope) => ({ ...scope, roles: scope.roles.filter((role) => scope.kind === (kind ?? role.scopes[0])) }))
     .filter(({ roles }) => roles.length > 0);
   const roles = groups.flatMap((group) => group.roles);
-  const matches = world.permissions.filter((name) => `${name} ${permissionLabel(name)}`.toLowerCase().includes(search?.toLowerCase() ?? ""));
+  const matches = world.permissions.filter((name) => matchesSearch(`${name} ${permissionLabel(name)}`, search ?? ""));
   const edge = (role: Role) => (groups.some((group) => group.roles[0] === role) ? "edge" : undefined);
   return (
     <Card>
