@@ -37,7 +37,7 @@ func TestAWebhookSuspendsADeprovisionedUser(t *testing.T) {
 	user["deprovisioned"] = true
 	w.Webhook("user.updated", user).HTTP(204)
 	ann.Do(anySignedInQuery).Fails("FORBIDDEN", "SUSPENDED")
-	invitee.Accept(invitation).Fails("FORBIDDEN")
+	invitee.Accept(invitation).Fails("CONFLICT", "CLOSED")
 
 	user["deprovisioned"] = false
 	w.Webhook("user.updated", user).HTTP(204)

@@ -117,7 +117,7 @@ func TestFreeingAReservedSlugWidens(t *testing.T) {
 }
 
 func TestRoutesThatLookBeyondTheActiveOrg(t *testing.T) {
-	const roles = small + "  A: {scope: org, level: 1}\n"
+	const roles = small + "  A: {scope: org, level: 1, aliases: [ORG_OWNER]}\n"
 	const inPath = roles + "routes: [{path: /w/:org/*, min: A}, {path: /w/*, min: A}]\nnav: [{label: W, href: /w/:org}]\n"
 	finds(t, inPath)
 	_, text := compare(t, inPath, roles+"routes: [{path: /w/*, min: A}]\n")
