@@ -37,7 +37,8 @@ func (s *state) carrying(user, permission string, at scope) []grant {
 }
 
 func (s *state) can(user, permission string, at scope) bool {
-	return s.exists(at) && len(s.carrying(user, permission, at)) > 0
+	isNamed := s.exists(at) || s.policy.IsImplicit(at.kind())
+	return isNamed && len(s.carrying(user, permission, at)) > 0
 }
 
 func (s *state) canForGood(user, permission string, at scope) bool {
