@@ -1,15 +1,18 @@
 import type { Page } from "@playwright/test";
 import type { Lintel } from "../../../e2e/harness";
-import { dialog, expect, manage, newcomer, orgId, people, row } from "../fixtures";
+import { dialog, expect, manage, orgId, people, row } from "../fixtures";
 import { test, type Visit } from "./fixtures";
 import { authenticatorCode, password } from "./frontendApi";
 
 const prompt = (page: Page) => page.locator(".cl-modalContent");
 const submit = (page: Page) => dialog(page).getByRole("button", { name: "Change role", exact: true }).click();
 
+/** Adds the member with grantRole, since the policy of an earlier test may still guard changeRole. */
 async function membersPage(lintel: Lintel, email: string) {
-  await newcomer(lintel, email, "ORG_MEMBER");
-  return `/orgs/${await orgId(lintel)}/members`;
+  const { viewer } = await lintel.ask<{ viewer: { id: string } }>(email, "{ viewer { id } }");
+  const input = { userId: viewer.id, role: "ORG_MEMBER", orgId: await orgId(lintel) };
+  await lintel.ask(people.owner, "mutation($input: GrantRoleInput!) { grantRole(input: $input) { role } }", { input });
+  return `/orgs/${input.orgId}/members`;
 }
 
 /** Signs in, comes back an hour later, and submits the dialog that makes someone a manager. */
