@@ -29,10 +29,14 @@ async function execute(page: Page) {
   await page.getByRole("button", { name: /^Execute query/ }).click();
 }
 
-async function runTab(page: Page, name: string) {
+async function openTab(page: Page, name: string) {
   await editor(page).locator(".CodeMirror").waitFor();
   await page.getByRole("tab").getByRole("button", { name, exact: true }).click();
   await expect(editor(page)).toContainText(` ${name}`);
+}
+
+async function runTab(page: Page, name: string) {
+  await openTab(page, name);
   await execute(page);
 }
 
@@ -65,6 +69,9 @@ for (const preset of presets) {
         await expect(result(page)).toContainText(answer);
         await expect(result(page)).not.toContainText('"errors"');
       }
+      await openTab(page, "Ceiling");
+      const caller = /Run as (\S+@\S+)\./.exec(await editor(page).innerText())?.[1];
+      await page.getByLabel("Run as").selectOption(caller ?? "nobody is named");
       await runTab(page, "Ceiling");
       await expect(result(page)).toContainText('"reason": "CEILING"');
     } finally {

@@ -4,9 +4,11 @@ import { fetchJSON, type Person, signedInAs } from "./dev";
 export interface Cast {
   /** The demo person for whom the examples are written. */
   actor: Person;
-  /** A change that the actor may make, and one that is above them. */
+  /** A change that the actor may make, and one that is above them, unless they can give every role. */
   allowed: Change;
-  tooHigh: Change;
+  tooHigh: Change | null;
+  /** The lowest of the platform's people. */
+  junior: Person;
   preview: string | null;
 }
 
@@ -30,15 +32,18 @@ async function ask<Data>(headers: Record<string, string>, query: string, variabl
   return (await fetchJSON<{ data: Data }>("/graphql", { query, variables }, headers)).data;
 }
 
-/** Takes the highest of the platform's people who can give some role and not another. It is null if nobody can. */
+/** Takes the highest of the platform's people who can give some role and not another, or else who can give any. It is null if nobody can. */
 export async function findCast(people: Person[]): Promise<Cast | null> {
   const { viewer } = await ask<{ viewer: { id: string } | null }>(await signedInAs(sample.email, sample.name), "{ viewer { id } }");
   if (!viewer) return null;
-  for (const actor of people.filter((person) => person.place === "platform")) {
-    const cast = await castAround(actor, viewer.id);
-    if (cast) return cast;
+  const onPlatform = people.filter((person) => person.place === "platform");
+  let fallback: Cast | null = null;
+  for (const actor of onPlatform) {
+    const cast = await castAround(actor, onPlatform.at(-1) ?? actor, viewer.id);
+    if (cast?.tooHigh) return cast;
+    fallback ??= cast;
   }
-  return null;
+  return fallback;
 }
 
 /** Tries a change that assignableRoles has ruled out. Some are refused for another reason, such as a role that comes from the token. */
@@ -48,7 +53,7 @@ async function meetsCeiling(headers: Record<string, string>, input: Change): Pro
   return errors?.[0]?.extensions.reason === "CEILING";
 }
 
-async function castAround(actor: Person, userId: string): Promise<Cast | null> {
+async function castAround(actor: Person, junior: Person, userId: string): Promise<Cast | null> {
   const headers = await signedInAs(actor.email);
   const { viewer, roles, user, orgs } = await ask<Powers>(
     headers,
@@ -64,9 +69,9 @@ async function castAround(actor: Person, userId: string): Promise<Cast | null> {
 
   const platform = roles.filter((role) => role.scopes.includes("platform") && !role.retired);
   const level = platform.find((role) => role.key === viewer.platformRole)?.level ?? 0;
-  const tooHigh = platform.filter((role) => role.level >= level && !user.assignableRoles.includes(role.key)).at(-1);
-  if (!tooHigh || !(await meetsCeiling(headers, { userId, role: tooHigh.key }))) return null;
-  const cast = { actor, tooHigh: { userId, role: tooHigh.key }, preview: viewer.availableRoles.at(-1) ?? null };
+  const above = platform.filter((role) => role.level >= level && !user.assignableRoles.includes(role.key)).at(-1);
+  const tooHigh = above && (await meetsCeiling(headers, { userId, role: above.key })) ? { userId, role: above.key } : null;
+  const cast = { actor, junior, tooHigh, preview: viewer.availableRoles.at(-1) ?? null };
 
   // Everyone starts with the lowest role, so giving that alone would show nothing.
   const below = platform.filter((role) => role.level < level && user.assignableRoles.includes(role.key));

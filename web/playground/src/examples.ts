@@ -2,6 +2,20 @@ import { type Cast, sample } from "./cast";
 
 const json = (value: object) => JSON.stringify(value, null, 2);
 
+/** The Ceiling example for a policy whose admins can give every role. */
+function hiddenPersonTab({ junior, allowed }: Cast) {
+  const query = `# Meant to fail, with the reason CEILING:
+# the caller may not see ${sample.name}.
+# Run as ${junior.email}.
+query Ceiling($id: ID!) {
+  user(id: $id) {
+    email
+  }
+}
+`;
+  return { query, variables: json({ id: allowed.userId }) };
+}
+
 /** The tabs that the playground opens with. With no cast, ids and roles are left for the reader to fill in. */
 export function exampleTabs(cast: Cast | null): { query: string; variables?: string }[] {
   const blank = { userId: "", role: "" };
@@ -63,7 +77,7 @@ mutation ViewAs($role: RoleKey) {
 `,
       variables: json({ role: cast?.preview ?? null }),
     },
-    {
+    cast && !cast.tooHigh ? hiddenPersonTab(cast) : {
       query: `# Meant to fail, with the reason CEILING:
 # the role is not below the caller's own.
 ${whom}
