@@ -50,11 +50,11 @@ func TestSyncSkipsNobodyWhileUsersAreDeleted(t *testing.T) {
 			for n := range 503 {
 				w.Clerk.SetUser(numbered(n))
 			}
-			w.Clerk.AfterPage = func(int) {
+			w.Clerk.AfterPage(func() {
 				for _, n := range deleted {
 					w.Clerk.DeleteUser(numbered(n).ID)
 				}
-			}
+			})
 			Contains(t, run(t, 0, settings(w.DatabaseURL, w.Clerk), "sync", "--dry-run"), "503 of 503", "Created 503,")
 		})
 	}
@@ -67,7 +67,7 @@ func TestSyncDoesNotDeleteAUserWhomTheListLeftOut(t *testing.T) {
 	late := w.Newcomer(numbered(1))
 	late.Do(`{ viewer { id } }`).OK()
 	w.Clerk.DeleteUser(late.ClerkID)
-	w.Clerk.AfterPage = func(int) { w.Clerk.SetUser(numbered(1)) }
+	w.Clerk.AfterPage(func() { w.Clerk.SetUser(numbered(1)) })
 	Contains(t, run(t, 0, settings(w.DatabaseURL, w.Clerk), "sync"), "not listed: 1 of 1", "deleted 0, unchanged 2.")
 	late.Do(`{ viewer { id } }`).OK()
 }

@@ -63,11 +63,14 @@ func (c *Clerk) listUsers(r *http.Request) (int, any) {
 	if !ok || after != "" && !cursorExists {
 		return devenv.APIError(http.StatusUnprocessableEntity, "form_param_value_invalid")
 	}
-	if c.AfterPage != nil {
-		c.AfterPage(len(users) - len(all))
+	if hook := c.afterPage.Load(); hook != nil {
+		(*hook)()
 	}
 	return http.StatusOK, page
 }
+
+// AfterPage has hook run each time a page of users has been chosen, before it is sent.
+func (c *Clerk) AfterPage(hook func()) { c.afterPage.Store(&hook) }
 
 func (c *Clerk) listSessions(r *http.Request) (int, any) {
 	c.mu.Lock()

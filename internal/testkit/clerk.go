@@ -42,13 +42,12 @@ type Clerk struct {
 	Hung atomic.Bool
 	// Limited is how many of the next requests get a 429 that asks for a second's wait.
 	Limited atomic.Int64
-	// AfterPage runs once a page of users has been chosen, if it is set before any request.
-	AfterPage func(offset int)
 
-	t        testing.TB
-	mu       sync.Mutex
-	requests map[string]int
-	sessions []*session
+	t         testing.TB
+	mu        sync.Mutex
+	requests  map[string]int
+	sessions  []*session
+	afterPage atomic.Pointer[func()]
 }
 
 // NewClerk starts a stand-in with no users.

@@ -3,6 +3,8 @@ package testkit
 import (
 	"context"
 	"crypto/rand"
+	"fmt"
+	mathrand "math/rand/v2"
 	"net"
 	"net/url"
 	"os"
@@ -43,13 +45,27 @@ func OpenDir(t testing.TB) string {
 func NewPostgres(t testing.TB) *Postgres {
 	t.Helper()
 	p := &Postgres{t: t, config: devenv.PostgresConfig{DataDir: filepath.Join(OpenDir(t), "data"), Password: rand.Text()}}
+	p.config.Port = lastingPort(t)
 	p.Start()
 	t.Cleanup(func() { _ = p.server.Close() })
 	p.URL = p.server.ConnectionURL()
-	port, err := strconv.Atoi(parsed(t, p.URL).Port())
-	Must(t, err)
-	p.config.Port = uint32(port)
 	return p
+}
+
+// lastingPort is a free port below those that the system hands out, so that nothing is given it while Postgres is down.
+func lastingPort(t testing.TB) uint32 {
+	t.Helper()
+	var err error
+	for range 100 {
+		port := 20000 + mathrand.Uint32N(12000) //nolint:gosec // no secret
+		var listener net.Listener
+		if listener, err = new(net.ListenConfig).Listen(t.Context(), "tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
+			Must(t, listener.Close())
+			return port
+		}
+	}
+	t.Fatal("no free port: ", err)
+	return 0
 }
 
 // Start returns once it accepts connections, on the same port and data as before.
