@@ -45,7 +45,14 @@ models:
   Status: {model: github.com/lintel-authz/lintel/graph/model.Status}
   NavItem: {model: github.com/lintel-authz/lintel/internal/authz.NavItem}
   ResourceKind: {model: github.com/lintel-authz/lintel/internal/policy.Kind}
-  User: {model: github.com/lintel-authz/lintel/internal/directory.Person}
+  User:
+    model: github.com/lintel-authz/lintel/internal/directory.Person
+    fields: {clerkId: {fieldName: IDInClerk}}
+  UserKind: {model: github.com/lintel-authz/lintel/internal/directory.UserKind}
+  MemberOrder: {model: github.com/lintel-authz/lintel/graph/model.MemberOrder}
+  ApiKey: {model: github.com/lintel-authz/lintel/internal/directory.APIKey}
+  NewApiKey: {model: github.com/lintel-authz/lintel/internal/directory.NewAPIKey}
+  IssueApiKeyInput: {model: github.com/lintel-authz/lintel/internal/directory.IssueAPIKeyInput}
   ResourceRef: {model: github.com/lintel-authz/lintel/internal/rights.ResourceRef}
   Decision: {model: github.com/lintel-authz/lintel/internal/rights.Decision}
   InvitationStatus: {model: github.com/lintel-authz/lintel/internal/ledger.InvitationStatus}

@@ -17,11 +17,13 @@ sql:
         rename:
           clerk_ids: ClerkIDs
           only_ids: OnlyIDs
+          opens_authzen: OpensAuthZEN
           org_ids: OrgIDs
           resource_ids: ResourceIDs
           lintel_audit_event: AuditEvent
           lintel_deleted_resource: DeletedResource
           lintel_invitation: Invitation
+          lintel_key_state: Key
           lintel_live_grant: Grant
           lintel_org: Org
           lintel_person: Person

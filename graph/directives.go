@@ -76,29 +76,43 @@ func hasRole(ctx context.Context, _ any, next graphql.Resolver, least string) (a
 	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, c.RequireRole(least) })
 }
 
-func can(ctx context.Context, parent any, next graphql.Resolver, permission string) (any, error) {
+func can(ctx context.Context, parent any, next graphql.Resolver, permission string, orAdmin bool) (any, error) {
 	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
 		at, _, err := scopeOfField(ctx, c, parent)
 		if err != nil {
 			return nil, err
 		}
-		return &at.Scope, c.RequirePermission(ctx, permissionNamed(c, permission), at)
+		if orAdmin && c.Rules.IsAdmin(at.Subject) {
+			return &at.Scope, nil
+		}
+		return &at.Scope, c.RequirePermission(ctx, permissionNamed(ctx, c, permission), at)
 	})
 }
 
 // permissionNamed has no error: Bind has checked the name, and the zero Permission allows nothing.
-func permissionNamed(c *rights.Caller, name string) policy.Permission {
-	p, _ := c.Rules.Permission(name)
+func permissionNamed(ctx context.Context, c *rights.Caller, name string) policy.Permission {
+	p, _ := access.PermissionOf(graphql.GetFieldContext(ctx).Field.Definition, name, c.Rules.Policy)
 	return p
 }
 
 func canAtRow(ctx context.Context, _ any, next graphql.Resolver, permission string) (any, error) {
 	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
-		id, err := idOf(rawArguments(ctx)[access.IDArg])
+		args := rawArguments(ctx)
+		require, named := directory.RequireAtInvitation, args[access.IDArg]
+		switch graphql.GetFieldContext(ctx).Field.Name {
+		case "deleteServiceAccount":
+			require = directory.RequireAtAccount
+		case "issueApiKey":
+			input, _ := args[access.InputArg].(map[string]any)
+			require, named = directory.RequireAtAccount, input["userId"]
+		case "revokeApiKey":
+			require = directory.RequireAtKey
+		}
+		id, err := idOf(named)
 		if err != nil {
 			return nil, err
 		}
-		return nil, directory.RequireAtInvitation(ctx, c, id, permissionNamed(c, permission))
+		return nil, require(ctx, c, id, permissionNamed(ctx, c, permission))
 	})
 }
 

@@ -22,6 +22,13 @@ func newCompany(t *testing.T) *company {
 	return companyIn(New(t, "default"))
 }
 
+// newKeyedCompany is a company whose admins have keys.manage.
+func newKeyedCompany(t *testing.T, edits ...string) *company {
+	t.Helper()
+	t.Parallel()
+	return companyIn(New(t, WithKeys(t, edits...)))
+}
+
 func companyIn(w *World) *company {
 	c := &company{World: w, acme: w.Org("Acme"), globex: w.Org("Globex")}
 	c.owner = w.Named("Owner").Holding(Platform, "OWNER")

@@ -38,6 +38,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 type ResolverRoot interface {
 	Mutation() MutationResolver
 	Org() OrgResolver
+	OrgRole() OrgRoleResolver
 	Query() QueryResolver
 	Resource() ResourceResolver
 	Subscription() SubscriptionResolver
@@ -46,7 +47,7 @@ type ResolverRoot interface {
 }
 
 type DirectiveRoot struct {
-	Can      func(ctx context.Context, obj any, next graphql.Resolver, permission string) (res any, err error)
+	Can      func(ctx context.Context, obj any, next graphql.Resolver, permission string, orAdmin bool) (res any, err error)
 	CanAtRow func(ctx context.Context, obj any, next graphql.Resolver, permission string) (res any, err error)
 	Ceiling  func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 	HasRole  func(ctx context.Context, obj any, next graphql.Resolver, min string) (res any, err error)
@@ -74,6 +75,15 @@ type ComplexityRoot struct {
 	AccessEdge struct {
 		Cursor func(childComplexity int) int
 		Node   func(childComplexity int) int
+	}
+
+	ApiKey struct {
+		CreatedAt  func(childComplexity int) int
+		ExpiresAt  func(childComplexity int) int
+		ID         func(childComplexity int) int
+		LastUsedAt func(childComplexity int) int
+		Prefix     func(childComplexity int) int
+		RevokedAt  func(childComplexity int) int
 	}
 
 	AuditConnection struct {
@@ -163,27 +173,31 @@ type ComplexityRoot struct {
 	}
 
 	Mutation struct {
-		AcceptInvitation  func(childComplexity int, id string) int
-		ChangeRole        func(childComplexity int, input directory.ChangeRoleInput) int
-		CreateOrg         func(childComplexity int, input directory.CreateOrgInput) int
-		CreateResource    func(childComplexity int, input directory.CreateResourceInput) int
-		DeclineInvitation func(childComplexity int, id string) int
-		DeleteOrg         func(childComplexity int, orgID string, reason *string) int
-		DeleteResource    func(childComplexity int, resource rights.ResourceRef, reason *string) int
-		GrantRole         func(childComplexity int, input directory.GrantRoleInput) int
-		Invite            func(childComplexity int, input directory.InviteInput) int
-		IssueRoleToken    func(childComplexity int) int
-		LeaveOrg          func(childComplexity int, orgID string) int
-		MoveResource      func(childComplexity int, input directory.MoveResourceInput) int
-		RemoveMember      func(childComplexity int, input directory.MemberInput) int
-		RevokeInvitation  func(childComplexity int, id string) int
-		RevokeRole        func(childComplexity int, input directory.RoleInput) int
-		SetActiveOrg      func(childComplexity int, orgID *string) int
-		SetUserStatus     func(childComplexity int, input directory.SetUserStatusInput) int
-		TransferOwnership func(childComplexity int, input directory.MemberInput) int
-		UpdateOrg         func(childComplexity int, input directory.UpdateOrgInput) int
-		UpdateUser        func(childComplexity int, input directory.UpdateUserInput) int
-		ViewAs            func(childComplexity int, role *string) int
+		AcceptInvitation     func(childComplexity int, id string) int
+		ChangeRole           func(childComplexity int, input directory.ChangeRoleInput) int
+		CreateOrg            func(childComplexity int, input directory.CreateOrgInput) int
+		CreateResource       func(childComplexity int, input directory.CreateResourceInput) int
+		CreateServiceAccount func(childComplexity int, input directory.CreateServiceAccountInput) int
+		DeclineInvitation    func(childComplexity int, id string) int
+		DeleteOrg            func(childComplexity int, orgID string, reason *string) int
+		DeleteResource       func(childComplexity int, resource rights.ResourceRef, reason *string) int
+		DeleteServiceAccount func(childComplexity int, id string, reason *string) int
+		GrantRole            func(childComplexity int, input directory.GrantRoleInput) int
+		Invite               func(childComplexity int, input directory.InviteInput) int
+		IssueAPIKey          func(childComplexity int, input directory.IssueAPIKeyInput) int
+		IssueRoleToken       func(childComplexity int) int
+		LeaveOrg             func(childComplexity int, orgID string) int
+		MoveResource         func(childComplexity int, input directory.MoveResourceInput) int
+		RemoveMember         func(childComplexity int, input directory.MemberInput) int
+		RevokeAPIKey         func(childComplexity int, id string, reason *string) int
+		RevokeInvitation     func(childComplexity int, id string) int
+		RevokeRole           func(childComplexity int, input directory.RoleInput) int
+		SetActiveOrg         func(childComplexity int, orgID *string) int
+		SetUserStatus        func(childComplexity int, input directory.SetUserStatusInput) int
+		TransferOwnership    func(childComplexity int, input directory.MemberInput) int
+		UpdateOrg            func(childComplexity int, input directory.UpdateOrgInput) int
+		UpdateUser           func(childComplexity int, input directory.UpdateUserInput) int
+		ViewAs               func(childComplexity int, role *string) int
 	}
 
 	NavItem struct {
@@ -193,11 +207,17 @@ type ComplexityRoot struct {
 		Label    func(childComplexity int) int
 	}
 
+	NewApiKey struct {
+		Key    func(childComplexity int) int
+		Secret func(childComplexity int) int
+	}
+
 	Org struct {
 		CreatedAt func(childComplexity int) int
 		HasOwner  func(childComplexity int) int
 		ID        func(childComplexity int) int
-		Members   func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status) int
+		Members   func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) int
+		Metadata  func(childComplexity int) int
 		Name      func(childComplexity int) int
 		Slug      func(childComplexity int) int
 	}
@@ -217,6 +237,8 @@ type ComplexityRoot struct {
 	OrgRole struct {
 		ExpiresAt func(childComplexity int) int
 		Grants    func(childComplexity int) int
+		ID        func(childComplexity int) int
+		JoinedAt  func(childComplexity int) int
 		Name      func(childComplexity int) int
 		Org       func(childComplexity int) int
 		Role      func(childComplexity int) int
@@ -249,21 +271,22 @@ type ComplexityRoot struct {
 	}
 
 	Query struct {
-		Access      func(childComplexity int, userID string, first *int, after *string) int
-		AuditLog    func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
-		Explain     func(childComplexity int, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
-		Invitations func(childComplexity int, orgID string, first *int, after *string) int
-		Org         func(childComplexity int, id string) int
-		OrgRoles    func(childComplexity int, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) int
-		Orgs        func(childComplexity int, first *int, after *string, search *string, ownerless *bool) int
-		Policy      func(childComplexity int) int
-		Resource    func(childComplexity int, kind string, id string) int
-		Roles       func(childComplexity int) int
-		Route       func(childComplexity int, path string) int
-		User        func(childComplexity int, id string) int
-		Users       func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status) int
-		Viewer      func(childComplexity int) int
-		WhoCan      func(childComplexity int, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) int
+		Access          func(childComplexity int, userID string, first *int, after *string) int
+		AuditLog        func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
+		Explain         func(childComplexity int, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
+		Invitations     func(childComplexity int, orgID string, first *int, after *string) int
+		Org             func(childComplexity int, id string) int
+		OrgRoles        func(childComplexity int, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) int
+		Orgs            func(childComplexity int, first *int, after *string, search *string, ownerless *bool) int
+		Policy          func(childComplexity int) int
+		Resource        func(childComplexity int, kind string, id string) int
+		Roles           func(childComplexity int) int
+		Route           func(childComplexity int, path string) int
+		ServiceAccounts func(childComplexity int, orgID *string, first *int, after *string) int
+		User            func(childComplexity int, id string) int
+		Users           func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status, email *string) int
+		Viewer          func(childComplexity int) int
+		WhoCan          func(childComplexity int, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) int
 	}
 
 	Remedy struct {
@@ -293,8 +316,9 @@ type ComplexityRoot struct {
 	}
 
 	ResourceKind struct {
-		Name  func(childComplexity int) int
-		Under func(childComplexity int) int
+		Managed func(childComplexity int) int
+		Name    func(childComplexity int) int
+		Under   func(childComplexity int) int
 	}
 
 	Role struct {
@@ -349,13 +373,15 @@ type ComplexityRoot struct {
 
 	User struct {
 		AssignableRoles func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
-		ClerkID         func(childComplexity int) int
 		CreatedAt       func(childComplexity int) int
 		DeletedAt       func(childComplexity int) int
 		Email           func(childComplexity int) int
 		Grants          func(childComplexity int) int
 		ID              func(childComplexity int) int
+		IDInClerk       func(childComplexity int) int
 		ImageURL        func(childComplexity int) int
+		Keys            func(childComplexity int) int
+		Kind            func(childComplexity int) int
 		Name            func(childComplexity int) int
 		OrgRoles        func(childComplexity int) int
 		Role            func(childComplexity int) int
@@ -422,12 +448,20 @@ type MutationResolver interface {
 	AcceptInvitation(ctx context.Context, id string) (*directory.OrgRole, error)
 	DeclineInvitation(ctx context.Context, id string) (*directory.Invitation, error)
 	RevokeInvitation(ctx context.Context, id string) (*directory.Invitation, error)
+	CreateServiceAccount(ctx context.Context, input directory.CreateServiceAccountInput) (*directory.Person, error)
+	DeleteServiceAccount(ctx context.Context, id string, reason *string) (*string, error)
+	IssueAPIKey(ctx context.Context, input directory.IssueAPIKeyInput) (*directory.NewAPIKey, error)
+	RevokeAPIKey(ctx context.Context, id string, reason *string) (*directory.APIKey, error)
 	ViewAs(ctx context.Context, role *string) (*directory.Viewer, error)
 	IssueRoleToken(ctx context.Context) (*roletoken.Token, error)
 }
 type OrgResolver interface {
+	Metadata(ctx context.Context, obj *directory.Org) (map[string]any, error)
 	HasOwner(ctx context.Context, obj *directory.Org) (*bool, error)
-	Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error)
+	Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error)
+}
+type OrgRoleResolver interface {
+	JoinedAt(ctx context.Context, obj *directory.OrgRole) (*time.Time, error)
 }
 type QueryResolver interface {
 	Viewer(ctx context.Context) (*directory.Viewer, error)
@@ -435,10 +469,11 @@ type QueryResolver interface {
 	Roles(ctx context.Context) ([]*directory.Role, error)
 	Policy(ctx context.Context) (*directory.PolicyOutline, error)
 	User(ctx context.Context, id string) (*directory.Person, error)
-	Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.Person], error)
+	Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status, email *string) (*directory.Page[*directory.Person], error)
+	ServiceAccounts(ctx context.Context, orgID *string, first *int, after *string) (*directory.Page[*directory.Person], error)
 	Org(ctx context.Context, id string) (*directory.Org, error)
 	Orgs(ctx context.Context, first *int, after *string, search *string, ownerless *bool) (*directory.Page[*directory.Org], error)
-	OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error)
+	OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error)
 	Resource(ctx context.Context, kind string, id string) (*directory.Resource, error)
 	Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 	AuditLog(ctx context.Context, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) (*directory.Page[*directory.AuditEvent], error)
@@ -457,6 +492,7 @@ type SubscriptionResolver interface {
 }
 type UserResolver interface {
 	OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error)
+	Keys(ctx context.Context, obj *directory.Person) ([]*directory.APIKey, error)
 	ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) (bool, error)
 	AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) ([]string, error)
 }
@@ -555,6 +591,43 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.AccessEdge.Node(childComplexity), true
+
+	case "ApiKey.createdAt":
+		if e.ComplexityRoot.ApiKey.CreatedAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ApiKey.CreatedAt(childComplexity), true
+	case "ApiKey.expiresAt":
+		if e.ComplexityRoot.ApiKey.ExpiresAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ApiKey.ExpiresAt(childComplexity), true
+	case "ApiKey.id":
+		if e.ComplexityRoot.ApiKey.ID == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ApiKey.ID(childComplexity), true
+	case "ApiKey.lastUsedAt":
+		if e.ComplexityRoot.ApiKey.LastUsedAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ApiKey.LastUsedAt(childComplexity), true
+	case "ApiKey.prefix":
+		if e.ComplexityRoot.ApiKey.Prefix == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ApiKey.Prefix(childComplexity), true
+	case "ApiKey.revokedAt":
+		if e.ComplexityRoot.ApiKey.RevokedAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ApiKey.RevokedAt(childComplexity), true
 
 	case "AuditConnection.edges":
 		if e.ComplexityRoot.AuditConnection.Edges == nil {
@@ -929,6 +1002,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.CreateResource(childComplexity, args["input"].(directory.CreateResourceInput)), true
+	case "Mutation.createServiceAccount":
+		if e.ComplexityRoot.Mutation.CreateServiceAccount == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_createServiceAccount_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.CreateServiceAccount(childComplexity, args["input"].(directory.CreateServiceAccountInput)), true
 	case "Mutation.declineInvitation":
 		if e.ComplexityRoot.Mutation.DeclineInvitation == nil {
 			break
@@ -962,6 +1046,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.DeleteResource(childComplexity, args["resource"].(rights.ResourceRef), args["reason"].(*string)), true
+	case "Mutation.deleteServiceAccount":
+		if e.ComplexityRoot.Mutation.DeleteServiceAccount == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_deleteServiceAccount_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.DeleteServiceAccount(childComplexity, args["id"].(string), args["reason"].(*string)), true
 	case "Mutation.grantRole":
 		if e.ComplexityRoot.Mutation.GrantRole == nil {
 			break
@@ -984,6 +1079,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.Invite(childComplexity, args["input"].(directory.InviteInput)), true
+	case "Mutation.issueApiKey":
+		if e.ComplexityRoot.Mutation.IssueAPIKey == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_issueApiKey_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.IssueAPIKey(childComplexity, args["input"].(directory.IssueAPIKeyInput)), true
 	case "Mutation.issueRoleToken":
 		if e.ComplexityRoot.Mutation.IssueRoleToken == nil {
 			break
@@ -1023,6 +1129,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.RemoveMember(childComplexity, args["input"].(directory.MemberInput)), true
+	case "Mutation.revokeApiKey":
+		if e.ComplexityRoot.Mutation.RevokeAPIKey == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_revokeApiKey_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.RevokeAPIKey(childComplexity, args["id"].(string), args["reason"].(*string)), true
 	case "Mutation.revokeInvitation":
 		if e.ComplexityRoot.Mutation.RevokeInvitation == nil {
 			break
@@ -1137,6 +1254,19 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.NavItem.Label(childComplexity), true
 
+	case "NewApiKey.key":
+		if e.ComplexityRoot.NewApiKey.Key == nil {
+			break
+		}
+
+		return e.ComplexityRoot.NewApiKey.Key(childComplexity), true
+	case "NewApiKey.secret":
+		if e.ComplexityRoot.NewApiKey.Secret == nil {
+			break
+		}
+
+		return e.ComplexityRoot.NewApiKey.Secret(childComplexity), true
+
 	case "Org.createdAt":
 		if e.ComplexityRoot.Org.CreatedAt == nil {
 			break
@@ -1165,7 +1295,13 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Org.Members(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string), args["role"].(*string), args["status"].(*directory.Status)), true
+		return e.ComplexityRoot.Org.Members(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string), args["role"].(*string), args["status"].(*directory.Status), args["orderBy"].(*directory.MemberOrder)), true
+	case "Org.metadata":
+		if e.ComplexityRoot.Org.Metadata == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Org.Metadata(childComplexity), true
 	case "Org.name":
 		if e.ComplexityRoot.Org.Name == nil {
 			break
@@ -1229,6 +1365,18 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.OrgRole.Grants(childComplexity), true
+	case "OrgRole.id":
+		if e.ComplexityRoot.OrgRole.ID == nil {
+			break
+		}
+
+		return e.ComplexityRoot.OrgRole.ID(childComplexity), true
+	case "OrgRole.joinedAt":
+		if e.ComplexityRoot.OrgRole.JoinedAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.OrgRole.JoinedAt(childComplexity), true
 	case "OrgRole.name":
 		if e.ComplexityRoot.OrgRole.Name == nil {
 			break
@@ -1402,7 +1550,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.OrgRoles(childComplexity, args["orgId"].(*string), args["first"].(*int), args["after"].(*string), args["search"].(*string), args["role"].(*string), args["status"].(*directory.Status)), true
+		return e.ComplexityRoot.Query.OrgRoles(childComplexity, args["orgId"].(*string), args["first"].(*int), args["after"].(*string), args["search"].(*string), args["role"].(*string), args["status"].(*directory.Status), args["orderBy"].(*directory.MemberOrder)), true
 	case "Query.orgs":
 		if e.ComplexityRoot.Query.Orgs == nil {
 			break
@@ -1448,6 +1596,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Query.Route(childComplexity, args["path"].(string)), true
+	case "Query.serviceAccounts":
+		if e.ComplexityRoot.Query.ServiceAccounts == nil {
+			break
+		}
+
+		args, err := ec.field_Query_serviceAccounts_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Query.ServiceAccounts(childComplexity, args["orgId"].(*string), args["first"].(*int), args["after"].(*string)), true
 	case "Query.user":
 		if e.ComplexityRoot.Query.User == nil {
 			break
@@ -1469,7 +1628,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.Users(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string), args["role"].(*string), args["status"].(*directory.Status)), true
+		return e.ComplexityRoot.Query.Users(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string), args["role"].(*string), args["status"].(*directory.Status), args["email"].(*string)), true
 	case "Query.viewer":
 		if e.ComplexityRoot.Query.Viewer == nil {
 			break
@@ -1581,6 +1740,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.ResourceEdge.Node(childComplexity), true
 
+	case "ResourceKind.managed":
+		if e.ComplexityRoot.ResourceKind.Managed == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ResourceKind.Managed(childComplexity), true
 	case "ResourceKind.name":
 		if e.ComplexityRoot.ResourceKind.Name == nil {
 			break
@@ -1769,12 +1934,6 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.User.AssignableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
-	case "User.clerkId":
-		if e.ComplexityRoot.User.ClerkID == nil {
-			break
-		}
-
-		return e.ComplexityRoot.User.ClerkID(childComplexity), true
 	case "User.createdAt":
 		if e.ComplexityRoot.User.CreatedAt == nil {
 			break
@@ -1805,12 +1964,30 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.User.ID(childComplexity), true
+	case "User.clerkId":
+		if e.ComplexityRoot.User.IDInClerk == nil {
+			break
+		}
+
+		return e.ComplexityRoot.User.IDInClerk(childComplexity), true
 	case "User.imageUrl":
 		if e.ComplexityRoot.User.ImageURL == nil {
 			break
 		}
 
 		return e.ComplexityRoot.User.ImageURL(childComplexity), true
+	case "User.keys":
+		if e.ComplexityRoot.User.Keys == nil {
+			break
+		}
+
+		return e.ComplexityRoot.User.Keys(childComplexity), true
+	case "User.kind":
+		if e.ComplexityRoot.User.Kind == nil {
+			break
+		}
+
+		return e.ComplexityRoot.User.Kind(childComplexity), true
 	case "User.name":
 		if e.ComplexityRoot.User.Name == nil {
 			break
@@ -2052,8 +2229,10 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("ChangeRoleInput", ec.unmarshalInputChangeRoleInput),
 			graphql.NewInputUnmarshaler("CreateOrgInput", ec.unmarshalInputCreateOrgInput),
 			graphql.NewInputUnmarshaler("CreateResourceInput", ec.unmarshalInputCreateResourceInput),
+			graphql.NewInputUnmarshaler("CreateServiceAccountInput", ec.unmarshalInputCreateServiceAccountInput),
 			graphql.NewInputUnmarshaler("GrantRoleInput", ec.unmarshalInputGrantRoleInput),
 			graphql.NewInputUnmarshaler("InviteInput", ec.unmarshalInputInviteInput),
+			graphql.NewInputUnmarshaler("IssueApiKeyInput", ec.unmarshalInputIssueApiKeyInput),
 			graphql.NewInputUnmarshaler("MoveResourceInput", ec.unmarshalInputMoveResourceInput),
 			graphql.NewInputUnmarshaler("RemoveMemberInput", ec.unmarshalInputRemoveMemberInput),
 			graphql.NewInputUnmarshaler("ResourceRef", ec.unmarshalInputResourceRef),
@@ -2175,11 +2354,11 @@ directive @orgRole(any: [RoleKey!]!) on FIELD_DEFINITION
 
 """
 The caller has this permission at the scope. That is the ` + "`" + `resource` + "`" + `, ` + "`" + `parent` + "`" + ` or ` + "`" + `orgId` + "`" + ` of the arguments
-or of ` + "`" + `input` + "`" + `, else the parent row's scope, else the platform.
+or of ` + "`" + `input` + "`" + `, else the parent row's scope, else the platform. With ` + "`" + `orAdmin` + "`" + `, a platform admin passes too.
 """
-directive @can(permission: String!) on FIELD_DEFINITION
+directive @can(permission: String!, orAdmin: Boolean! = false) on FIELD_DEFINITION
 
-"The caller has this permission in the org of the invitation that the ` + "`" + `id` + "`" + ` argument names."
+"The caller has this permission where the row that the field names belongs: an invitation, a service account or a key."
 directive @canAtRow(permission: String!) on FIELD_DEFINITION
 
 """
@@ -2203,7 +2382,10 @@ scalar RoleKey
 "A JSON object."
 scalar JSON
 
-"What can be read. A list takes ` + "`" + `first` + "`" + ` (at most 200) and ` + "`" + `after` + "`" + `."
+"""
+What can be read. A list takes ` + "`" + `first` + "`" + ` (at most 200) and ` + "`" + `after` + "`" + `.
+Wherever a user is named, their Clerk id works too. Wherever an org is named, its slug does.
+"""
 type Query {
   "The caller, or null when signed out."
   viewer: Viewer @public
@@ -2215,15 +2397,20 @@ type Query {
   policy: PolicyOutline @signedIn
   "One user."
   user(id: ID!): User @ceiling
-  "The users of no higher platform rank than the caller, oldest first. ` + "`" + `search` + "`" + ` looks in name and email."
-  users(first: Int = 50, after: String, search: String, role: RoleKey, status: Status): UserConnection
+  """
+  The people of no higher platform rank than the caller, oldest first. ` + "`" + `search` + "`" + ` looks in name and email,
+  and ` + "`" + `email` + "`" + ` keeps whoever has verified exactly that address.
+  """
+  users(first: Int = 50, after: String, search: String, role: RoleKey, status: Status, email: String): UserConnection
     @hasRole(min: ADMIN)
+  "The service accounts of the platform or, with orgId, of an org, that are of no higher rank than the caller. Oldest first."
+  serviceAccounts(orgId: ID, first: Int = 50, after: String): UserConnection @can(permission: "keys.manage", orAdmin: true)
   "One org, for its members and for platform admins."
   org(id: ID!): Org @ceiling
-  "Every org, oldest first. ` + "`" + `search` + "`" + ` looks in name and slug, and ` + "`" + `ownerless` + "`" + ` keeps those with no active owner."
+  "Every org, oldest first unless it was given an id of its own. ` + "`" + `search` + "`" + ` looks in name and slug, and ` + "`" + `ownerless` + "`" + ` keeps those with no active owner."
   orgs(first: Int = 50, after: String, search: String, ownerless: Boolean = false): OrgConnection @hasRole(min: ADMIN)
   "The members of an org, or of the active org, of no higher rank there than the caller."
-  orgRoles(orgId: ID, first: Int = 50, after: String, search: String, role: RoleKey, status: Status): OrgRoleConnection
+  orgRoles(orgId: ID, first: Int = 50, after: String, search: String, role: RoleKey, status: Status, orderBy: MemberOrder): OrgRoleConnection
     @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER])
   "One resource, for those with a role that applies there and for platform admins."
   resource(kind: String!, id: ID!): Resource @ceiling
@@ -2261,11 +2448,11 @@ type Mutation {
   "Suspends or reinstates an account or, with orgId, only the membership."
   setUserStatus(input: SetUserStatusInput!): User @can(permission: "members.manage")
 
-  "Makes an org. Its creator, or ownerId, gets the highest org role. Made by platform staff alone, it starts empty."
+  "Makes an org. Its creator, or ownerId, gets the highest org role. Made by platform staff or a service account alone, it starts empty."
   createOrg(input: CreateOrgInput!): Org @can(permission: "orgs.create")
-  "Changes an org's name or slug."
+  "Changes an org's name, slug or metadata."
   updateOrg(input: UpdateOrgInput!): Org @can(permission: "org.manage")
-  "Deletes an org with its memberships, resources and invitations, and returns its id. A role that expires is not enough."
+  "Deletes an org with its memberships, resources, invitations and service accounts, and returns its id. A role that expires is not enough."
   deleteOrg(orgId: ID!, reason: String): ID @can(permission: "org.delete")
   "Saves the caller's choice of active org, or clears it with null."
   setActiveOrg(orgId: ID): Viewer @signedIn
@@ -2276,7 +2463,7 @@ type Mutation {
   "Makes a member the org's owner, and moves the owner down to the highest role that they are eligible for."
   transferOwnership(input: TransferOwnershipInput!): RoleChange @orgRole(any: [ORG_OWNER])
 
-  "Registers a resource under a parent, an org or the platform. Its creator gets the role that the policy names."
+  "Registers a resource under a parent, an org or the platform. Its creator, or ownerId, gets the role that the policy names."
   createResource(input: CreateResourceInput!): Resource @can(permission: "resources.create")
   "Moves a resource within its org. The caller must rank with its owners, and have a right both where it is and where it goes."
   moveResource(input: MoveResourceInput!): Resource @can(permission: "roles.manage")
@@ -2291,6 +2478,15 @@ type Mutation {
   declineInvitation(id: ID!): Invitation @signedIn
   "Withdraws an invitation. The caller must outrank its role."
   revokeInvitation(id: ID!): Invitation @canAtRow(permission: "invites.manage")
+
+  "Makes a service account with one role, on the platform or, with orgId, in an org. It has no key yet."
+  createServiceAccount(input: CreateServiceAccountInput!): User @can(permission: "keys.manage")
+  "Deletes a service account with its roles and its keys, and returns its id."
+  deleteServiceAccount(id: ID!, reason: String): ID @canAtRow(permission: "keys.manage")
+  "Gives a service account one more key. The caller must outrank it, and have all its permissions, for as long as the key lasts."
+  issueApiKey(input: IssueApiKeyInput!): NewApiKey @canAtRow(permission: "keys.manage")
+  "Ends a key, from the next request on."
+  revokeApiKey(id: ID!, reason: String): ApiKey @canAtRow(permission: "keys.manage")
 
   "Sets the View As cookie, or clears it with null or with the caller's own role."
   viewAs(role: RoleKey): Viewer @signedIn
@@ -2385,19 +2581,37 @@ enum Status {
   SUSPENDED
 }
 
-"A person. One above the caller's ceiling is only a reference: an id, a name and an image."
+"What a user is."
+enum UserKind {
+  "Someone who signs in with Clerk."
+  PERSON
+  "A back end, which has keys."
+  SERVICE
+}
+
+"The order of a list of members."
+enum MemberOrder {
+  "By when they joined, earliest first."
+  JOINED
+  "By name, without regard to case or accents. Someone with no name goes by their address."
+  NAME
+}
+
+"A person or a service account. One above the caller's ceiling is only a reference: an id, a kind, a name and an image."
 type User {
   "Lintel's id for them."
   id: ID! @open
+  "Whether they are a person or a service account."
+  kind: UserKind! @open
   "Their name."
   name: String @open
   "Their picture."
   imageUrl: String @open
-  "Clerk's id for them."
+  "Clerk's id for them. A service account has none."
   clerkId: String @ceiling
   "Their primary address."
   email: String @ceiling
-  "Their highest platform role."
+  "Their highest platform role. An org's service account has none."
   role: RoleKey @ceiling
   "Their platform roles, highest first."
   grants: [Grant!] @ceiling
@@ -2405,14 +2619,40 @@ type User {
   status: Status @ceiling
   "When Lintel first saw them."
   createdAt: Time @ceiling
-  "When they were deleted in Clerk. They then have no name, email or role, and show only in the audit log."
+  "When they were deleted. They then have no role, and show only in the audit log. A person's name and email are erased."
   deletedAt: Time @ceiling
   "Their memberships in the orgs that the caller manages. All of them, for oneself."
   orgRoles: [OrgRole!] @ceiling
+  "A service account's live keys, and then its latest others. Null for a person, and unless the caller is the account or may list it."
+  keys: [ApiKey!] @ceiling
   "Whether the caller may change their role, or edit or suspend them. At the platform, unless orgId or resource is given."
   viewerCanManage(orgId: ID, resource: ResourceRef): Boolean! @open
   "Exactly the roles that changeRole would accept from this caller."
   assignableRoles(orgId: ID, resource: ResourceRef): [RoleKey!]! @open
+}
+
+"A key of a service account, without its secret."
+type ApiKey @open {
+  "Its id."
+  id: ID!
+  "The start of its secret, to tell it from others."
+  prefix: String!
+  "When it was issued."
+  createdAt: Time!
+  "When it ends, or null if it lasts until revoked."
+  expiresAt: Time
+  "When it was last used, to within five minutes."
+  lastUsedAt: Time
+  "When it was revoked."
+  revokedAt: Time
+}
+
+"A key that was just issued."
+type NewApiKey @open {
+  "The key."
+  key: ApiKey!
+  "What to send as a Bearer token. It is shown only now."
+  secret: String!
 }
 
 "An organization."
@@ -2425,15 +2665,21 @@ type Org {
   slug: String! @open
   "When it was made."
   createdAt: Time @ceiling
+  "What the product's back end has stored on it, such as its plan. Its members can read it."
+  metadata: JSON @ceiling
   "Whether anyone active holds the highest org role for good. An owner deleted or banned in Clerk can leave it without."
   hasOwner: Boolean @hasRole(min: ADMIN)
   "Its members of no higher rank there than the caller."
-  members(first: Int = 50, after: String, search: String, role: RoleKey, status: Status): OrgRoleConnection
+  members(first: Int = 50, after: String, search: String, role: RoleKey, status: Status, orderBy: MemberOrder): OrgRoleConnection
     @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER])
 }
 
 "A user's membership of an org."
 type OrgRole {
+  "An id that stays the same for this user in this org."
+  id: ID! @open
+  "When the membership began. It is the latest time, for someone who left and came back."
+  joinedAt: Time! @open
   "The org."
   org: Org! @open
   "The member."
@@ -2638,6 +2884,8 @@ type ResourceKind @open {
   name: String!
   "What it may hang under: platform, org, or a kind of resource."
   under: [String!]!
+  "Whether only the product's back end may register, move and delete one."
+  managed: Boolean!
 }
 
 "A role that someone holds."
@@ -2947,8 +3195,12 @@ input CreateOrgInput {
   name: String!
   "Lower-case letters, digits and hyphens. Made from the name when null."
   slug: String
-  "Only platform admins may name another owner."
+  "Only platform admins and platform service accounts may name another owner, or give the next two."
   ownerId: ID
+  "Your own UUID for it. The same input again then gives the same org."
+  id: ID
+  "At most 8 KB."
+  metadata: JSON
 }
 
 "The input of updateOrg. What is null stays as it is."
@@ -2959,6 +3211,8 @@ input UpdateOrgInput {
   name: String
   "The new slug."
   slug: String
+  "Replaces the metadata whole. At most 8 KB, and only for platform admins and platform service accounts."
+  metadata: JSON
   "Why, for the audit log. At most 1,000 characters."
   reason: String
 }
@@ -2993,6 +3247,8 @@ input CreateResourceInput {
   orgId: ID
   "Hangs it under this resource."
   parent: ResourceRef
+  "Names its creator, for platform admins and platform service accounts. The same input again then gives the same resource."
+  ownerId: ID
 }
 
 "The input of moveResource."
@@ -3013,6 +3269,24 @@ input InviteInput {
   email: String!
   "The org role to offer."
   role: RoleKey!
+}
+
+"The input of createServiceAccount."
+input CreateServiceAccountInput {
+  "At most 200 characters."
+  name: String!
+  "Its role where it belongs, which must be below the caller's."
+  role: RoleKey!
+  "The org that it belongs to. It can then hold nothing outside that org."
+  orgId: ID
+}
+
+"The input of issueApiKey."
+input IssueApiKeyInput {
+  "The service account."
+  userId: ID!
+  "When the key ends. Null lasts until it is revoked."
+  expiresAt: Time
 }
 `, BuiltIn: false},
 }
@@ -3060,6 +3334,24 @@ func (ec *executionContext) childFields_AccessEdge(ctx context.Context, field gr
 		return ec.fieldContext_AccessEdge_node(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AccessEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_ApiKey_id(ctx, field)
+	case "prefix":
+		return ec.fieldContext_ApiKey_prefix(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_ApiKey_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ApiKey_expiresAt(ctx, field)
+	case "lastUsedAt":
+		return ec.fieldContext_ApiKey_lastUsedAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_ApiKey_revokedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiKey", field.Name)
 }
 
 func (ec *executionContext) childFields_AuditConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3248,6 +3540,16 @@ func (ec *executionContext) childFields_NavItem(ctx context.Context, field graph
 	return nil, fmt.Errorf("no field named %q was found under type NavItem", field.Name)
 }
 
+func (ec *executionContext) childFields_NewApiKey(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_NewApiKey_key(ctx, field)
+	case "secret":
+		return ec.fieldContext_NewApiKey_secret(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type NewApiKey", field.Name)
+}
+
 func (ec *executionContext) childFields_Org(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -3258,6 +3560,8 @@ func (ec *executionContext) childFields_Org(ctx context.Context, field graphql.C
 		return ec.fieldContext_Org_slug(ctx, field)
 	case "createdAt":
 		return ec.fieldContext_Org_createdAt(ctx, field)
+	case "metadata":
+		return ec.fieldContext_Org_metadata(ctx, field)
 	case "hasOwner":
 		return ec.fieldContext_Org_hasOwner(ctx, field)
 	case "members":
@@ -3292,6 +3596,10 @@ func (ec *executionContext) childFields_OrgEdge(ctx context.Context, field graph
 
 func (ec *executionContext) childFields_OrgRole(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
+	case "id":
+		return ec.fieldContext_OrgRole_id(ctx, field)
+	case "joinedAt":
+		return ec.fieldContext_OrgRole_joinedAt(ctx, field)
 	case "org":
 		return ec.fieldContext_OrgRole_org(ctx, field)
 	case "user":
@@ -3416,6 +3724,8 @@ func (ec *executionContext) childFields_ResourceKind(ctx context.Context, field 
 		return ec.fieldContext_ResourceKind_name(ctx, field)
 	case "under":
 		return ec.fieldContext_ResourceKind_under(ctx, field)
+	case "managed":
+		return ec.fieldContext_ResourceKind_managed(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ResourceKind", field.Name)
 }
@@ -3516,6 +3826,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 	switch field.Name {
 	case "id":
 		return ec.fieldContext_User_id(ctx, field)
+	case "kind":
+		return ec.fieldContext_User_kind(ctx, field)
 	case "name":
 		return ec.fieldContext_User_name(ctx, field)
 	case "imageUrl":
@@ -3536,6 +3848,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_deletedAt(ctx, field)
 	case "orgRoles":
 		return ec.fieldContext_User_orgRoles(ctx, field)
+	case "keys":
+		return ec.fieldContext_User_keys(ctx, field)
 	case "viewerCanManage":
 		return ec.fieldContext_User_viewerCanManage(ctx, field)
 	case "assignableRoles":
@@ -3753,6 +4067,14 @@ func (ec *executionContext) dir_can_args(ctx context.Context, rawArgs map[string
 		return nil, err
 	}
 	args["permission"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orAdmin",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orAdmin"] = arg1
 	return args, nil
 }
 
@@ -3840,6 +4162,20 @@ func (ec *executionContext) field_Mutation_createResource_args(ctx context.Conte
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_createServiceAccount_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.CreateServiceAccountInput, error) {
+			return ec.unmarshalNCreateServiceAccountInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateServiceAccountInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_declineInvitation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3898,6 +4234,28 @@ func (ec *executionContext) field_Mutation_deleteResource_args(ctx context.Conte
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_deleteServiceAccount_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "reason",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["reason"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_grantRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -3918,6 +4276,20 @@ func (ec *executionContext) field_Mutation_invite_args(ctx context.Context, rawA
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (directory.InviteInput, error) {
 			return ec.unmarshalNInviteInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInviteInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_issueApiKey_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.IssueAPIKeyInput, error) {
+			return ec.unmarshalNIssueApiKeyInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐIssueAPIKeyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -3965,6 +4337,28 @@ func (ec *executionContext) field_Mutation_removeMember_args(ctx context.Context
 		return nil, err
 	}
 	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_revokeApiKey_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "reason",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["reason"] = arg1
 	return args, nil
 }
 
@@ -4123,6 +4517,14 @@ func (ec *executionContext) field_Org_members_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["status"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*directory.MemberOrder, error) {
+			return ec.unmarshalOMemberOrder2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMemberOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg5
 	return args, nil
 }
 
@@ -4351,6 +4753,14 @@ func (ec *executionContext) field_Query_orgRoles_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["status"] = arg5
+	arg6, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*directory.MemberOrder, error) {
+			return ec.unmarshalOMemberOrder2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMemberOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg6
 	return args, nil
 }
 
@@ -4442,6 +4852,36 @@ func (ec *executionContext) field_Query_route_args(ctx context.Context, rawArgs 
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_serviceAccounts_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_user_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4499,6 +4939,14 @@ func (ec *executionContext) field_Query_users_args(ctx context.Context, rawArgs 
 		return nil, err
 	}
 	args["status"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "email",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["email"] = arg5
 	return args, nil
 }
 
@@ -5242,6 +5690,144 @@ func (ec *executionContext) fieldContext_AccessEdge_node(_ context.Context, fiel
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _ApiKey_id(ctx context.Context, field graphql.CollectedField, obj *directory.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "ID")
+}
+
+func (ec *executionContext) _ApiKey_prefix(ctx context.Context, field graphql.CollectedField, obj *directory.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_prefix(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Prefix, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_prefix(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "String")
+}
+
+func (ec *executionContext) _ApiKey_createdAt(ctx context.Context, field graphql.CollectedField, obj *directory.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_createdAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.CreatedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v time.Time) graphql.Marshaler {
+			return ec.marshalNTime2timeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_createdAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "Time")
+}
+
+func (ec *executionContext) _ApiKey_expiresAt(ctx context.Context, field graphql.CollectedField, obj *directory.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "Time")
+}
+
+func (ec *executionContext) _ApiKey_lastUsedAt(ctx context.Context, field graphql.CollectedField, obj *directory.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_lastUsedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.LastUsedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_lastUsedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "Time")
+}
+
+func (ec *executionContext) _ApiKey_revokedAt(ctx context.Context, field graphql.CollectedField, obj *directory.APIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ApiKey_revokedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RevokedAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ApiKey_revokedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ApiKey", field, false, false, "Time")
 }
 
 func (ec *executionContext) _AuditConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.AuditEvent]) (ret graphql.Marshaler) {
@@ -6673,11 +7259,16 @@ func (ec *executionContext) _Mutation_changeRole(ctx context.Context, field grap
 					var zeroVal *directory.RoleChange
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.RoleChange
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -6735,11 +7326,16 @@ func (ec *executionContext) _Mutation_grantRole(ctx context.Context, field graph
 					var zeroVal *directory.RoleChange
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.RoleChange
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -6797,11 +7393,16 @@ func (ec *executionContext) _Mutation_revokeRole(ctx context.Context, field grap
 					var zeroVal *directory.RoleChange
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.RoleChange
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -6859,11 +7460,16 @@ func (ec *executionContext) _Mutation_updateUser(ctx context.Context, field grap
 					var zeroVal *directory.Person
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Person
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Person
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -6921,11 +7527,16 @@ func (ec *executionContext) _Mutation_setUserStatus(ctx context.Context, field g
 					var zeroVal *directory.Person
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Person
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Person
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -6983,11 +7594,16 @@ func (ec *executionContext) _Mutation_createOrg(ctx context.Context, field graph
 					var zeroVal *directory.Org
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Org
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Org
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7045,11 +7661,16 @@ func (ec *executionContext) _Mutation_updateOrg(ctx context.Context, field graph
 					var zeroVal *directory.Org
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Org
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Org
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7107,11 +7728,16 @@ func (ec *executionContext) _Mutation_deleteOrg(ctx context.Context, field graph
 					var zeroVal *string
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *string
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7226,11 +7852,16 @@ func (ec *executionContext) _Mutation_removeMember(ctx context.Context, field gr
 					var zeroVal *directory.RoleChange
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.RoleChange
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7407,11 +8038,16 @@ func (ec *executionContext) _Mutation_createResource(ctx context.Context, field 
 					var zeroVal *directory.Resource
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Resource
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Resource
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7469,11 +8105,16 @@ func (ec *executionContext) _Mutation_moveResource(ctx context.Context, field gr
 					var zeroVal *directory.Resource
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Resource
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Resource
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7531,11 +8172,16 @@ func (ec *executionContext) _Mutation_deleteResource(ctx context.Context, field 
 					var zeroVal *int
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *int
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *int
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7593,11 +8239,16 @@ func (ec *executionContext) _Mutation_invite(ctx context.Context, field graphql.
 					var zeroVal *directory.Invitation
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Invitation
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -7810,6 +8461,259 @@ func (ec *executionContext) fieldContext_Mutation_revokeInvitation(ctx context.C
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_createServiceAccount(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_createServiceAccount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CreateServiceAccount(ctx, fc.Args["input"].(directory.CreateServiceAccountInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "keys.manage")
+				if err != nil {
+					var zeroVal *directory.Person
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Person
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Person
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Person) graphql.Marshaler {
+			return ec.marshalOUser2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPerson(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_createServiceAccount(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_createServiceAccount_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_deleteServiceAccount(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_deleteServiceAccount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().DeleteServiceAccount(ctx, fc.Args["id"].(string), fc.Args["reason"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "keys.manage")
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *string
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOID2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_deleteServiceAccount(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_deleteServiceAccount_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_issueApiKey(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_issueApiKey(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().IssueAPIKey(ctx, fc.Args["input"].(directory.IssueAPIKeyInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "keys.manage")
+				if err != nil {
+					var zeroVal *directory.NewAPIKey
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.NewAPIKey
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.NewAPIKey) graphql.Marshaler {
+			return ec.marshalONewApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐNewAPIKey(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_issueApiKey(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_NewApiKey(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_issueApiKey_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_revokeApiKey(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_revokeApiKey(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RevokeAPIKey(ctx, fc.Args["id"].(string), fc.Args["reason"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "keys.manage")
+				if err != nil {
+					var zeroVal *directory.APIKey
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.APIKey
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.APIKey) graphql.Marshaler {
+			return ec.marshalOApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKey(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_revokeApiKey(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ApiKey(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_revokeApiKey_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_viewAs(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8013,6 +8917,61 @@ func (ec *executionContext) fieldContext_NavItem_children(_ context.Context, fie
 	return fc, nil
 }
 
+func (ec *executionContext) _NewApiKey_key(ctx context.Context, field graphql.CollectedField, obj *directory.NewAPIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_NewApiKey_key(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Key, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.APIKey) graphql.Marshaler {
+			return ec.marshalNApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKey(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_NewApiKey_key(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "NewApiKey",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ApiKey(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _NewApiKey_secret(ctx context.Context, field graphql.CollectedField, obj *directory.NewAPIKey) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_NewApiKey_secret(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Secret, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_NewApiKey_secret(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("NewApiKey", field, false, false, "String")
+}
+
 func (ec *executionContext) _Org_id(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8118,6 +9077,42 @@ func (ec *executionContext) fieldContext_Org_createdAt(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Org", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Org_metadata(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Org_metadata(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Org().Metadata(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Ceiling == nil {
+					var zeroVal map[string]any
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v map[string]any) graphql.Marshaler {
+			return ec.marshalOJSON2map(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Org_metadata(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Org", field, true, true, "JSON")
+}
+
 func (ec *executionContext) _Org_hasOwner(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8169,7 +9164,7 @@ func (ec *executionContext) _Org_members(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Org().Members(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["role"].(*string), fc.Args["status"].(*directory.Status))
+			return ec.Resolvers.Org().Members(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["role"].(*string), fc.Args["status"].(*directory.Status), fc.Args["orderBy"].(*directory.MemberOrder))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -8393,6 +9388,52 @@ func (ec *executionContext) fieldContext_OrgEdge_node(_ context.Context, field g
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _OrgRole_id(ctx context.Context, field graphql.CollectedField, obj *directory.OrgRole) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_OrgRole_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_OrgRole_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("OrgRole", field, true, false, "ID")
+}
+
+func (ec *executionContext) _OrgRole_joinedAt(ctx context.Context, field graphql.CollectedField, obj *directory.OrgRole) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_OrgRole_joinedAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.OrgRole().JoinedAt(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalNTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_OrgRole_joinedAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("OrgRole", field, true, true, "Time")
 }
 
 func (ec *executionContext) _OrgRole_org(ctx context.Context, field graphql.CollectedField, obj *directory.OrgRole) (ret graphql.Marshaler) {
@@ -9137,7 +10178,7 @@ func (ec *executionContext) _Query_users(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Users(ctx, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["role"].(*string), fc.Args["status"].(*directory.Status))
+			return ec.Resolvers.Query().Users(ctx, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["role"].(*string), fc.Args["status"].(*directory.Status), fc.Args["email"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -9183,6 +10224,73 @@ func (ec *executionContext) fieldContext_Query_users(ctx context.Context, field 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_users_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_serviceAccounts(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_serviceAccounts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().ServiceAccounts(ctx, fc.Args["orgId"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "keys.manage")
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Person]
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Person]
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Page[*directory.Person]
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Person]) graphql.Marshaler {
+			return ec.marshalOUserConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_serviceAccounts(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_serviceAccounts_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -9318,7 +10426,7 @@ func (ec *executionContext) _Query_orgRoles(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().OrgRoles(ctx, fc.Args["orgId"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["role"].(*string), fc.Args["status"].(*directory.Status))
+			return ec.Resolvers.Query().OrgRoles(ctx, fc.Args["orgId"].(*string), fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string), fc.Args["role"].(*string), fc.Args["status"].(*directory.Status), fc.Args["orderBy"].(*directory.MemberOrder))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -9448,11 +10556,16 @@ func (ec *executionContext) _Query_invitations(ctx context.Context, field graphq
 					var zeroVal *directory.Page[*directory.Invitation]
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Invitation]
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Page[*directory.Invitation]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -9510,11 +10623,16 @@ func (ec *executionContext) _Query_auditLog(ctx context.Context, field graphql.C
 					var zeroVal *directory.Page[*directory.AuditEvent]
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.AuditEvent]
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Page[*directory.AuditEvent]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -10012,11 +11130,16 @@ func (ec *executionContext) _Resource_shares(ctx context.Context, field graphql.
 					var zeroVal *directory.Page[*directory.Share]
 					return zeroVal, err
 				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Share]
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Page[*directory.Share]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, obj, directive0, permission)
+				return ec.Directives.Can(ctx, obj, directive0, permission, orAdmin)
 			}
 
 			next = directive1
@@ -10248,6 +11371,29 @@ func (ec *executionContext) _ResourceKind_under(ctx context.Context, field graph
 }
 func (ec *executionContext) fieldContext_ResourceKind_under(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ResourceKind", field, false, false, "String")
+}
+
+func (ec *executionContext) _ResourceKind_managed(ctx context.Context, field graphql.CollectedField, obj *policy.Kind) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceKind_managed(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Managed, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceKind_managed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceKind", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _Role_key(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
@@ -10956,6 +12102,29 @@ func (ec *executionContext) fieldContext_User_id(_ context.Context, field graphq
 	return graphql.NewScalarFieldContext("User", field, false, false, "ID")
 }
 
+func (ec *executionContext) _User_kind(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_kind(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Kind(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v directory.UserKind) graphql.Marshaler {
+			return ec.marshalNUserKind2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐUserKind(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_User_kind(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("User", field, true, false, "UserKind")
+}
+
 func (ec *executionContext) _User_name(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -11011,14 +12180,14 @@ func (ec *executionContext) _User_clerkId(ctx context.Context, field graphql.Col
 			return ec.fieldContext_User_clerkId(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.ClerkID, nil
+			return obj.IDInClerk(), nil
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
 				if ec.Directives.Ceiling == nil {
-					var zeroVal string
+					var zeroVal *string
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
 				return ec.Directives.Ceiling(ctx, obj, directive0)
@@ -11027,15 +12196,15 @@ func (ec *executionContext) _User_clerkId(ctx context.Context, field graphql.Col
 			next = directive1
 			return next
 		},
-		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
-			return ec.marshalOString2string(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
 		},
 		true,
 		false,
 	)
 }
 func (ec *executionContext) fieldContext_User_clerkId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("User", field, false, false, "String")
+	return graphql.NewScalarFieldContext("User", field, true, false, "String")
 }
 
 func (ec *executionContext) _User_email(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
@@ -11303,6 +12472,51 @@ func (ec *executionContext) fieldContext_User_orgRoles(_ context.Context, field 
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_OrgRole(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _User_keys(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_keys(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().Keys(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Ceiling == nil {
+					var zeroVal []*directory.APIKey
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*directory.APIKey) graphql.Marshaler {
+			return ec.marshalOApiKey2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKeyᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_keys(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ApiKey(ctx, field)
 		},
 	}
 	return fc, nil
@@ -13379,7 +14593,7 @@ func (ec *executionContext) unmarshalInputCreateOrgInput(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"name", "slug", "ownerId"}
+	fieldsInOrder := [...]string{"name", "slug", "ownerId", "id", "metadata"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -13407,6 +14621,20 @@ func (ec *executionContext) unmarshalInputCreateOrgInput(ctx context.Context, ob
 				return it, err
 			}
 			it.OwnerID = data
+		case "id":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("id"))
+			data, err := ec.unmarshalOID2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ID = data
+		case "metadata":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("metadata"))
+			data, err := ec.unmarshalOJSON2map(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Metadata = data
 		}
 	}
 	return it, nil
@@ -13435,7 +14663,7 @@ func (ec *executionContext) unmarshalInputCreateResourceInput(ctx context.Contex
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"kind", "id", "orgId", "parent"}
+	fieldsInOrder := [...]string{"kind", "id", "orgId", "parent", "ownerId"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -13470,6 +14698,13 @@ func (ec *executionContext) unmarshalInputCreateResourceInput(ctx context.Contex
 				return it, err
 			}
 			it.Parent = data
+		case "ownerId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("ownerId"))
+			data, err := ec.unmarshalOID2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OwnerID = data
 		}
 	}
 	return it, nil
@@ -13484,6 +14719,62 @@ func (ec *executionContext) unmarshalInputCreateResourceInput(ctx context.Contex
 func UnmarshalCreateResourceInput(ctx context.Context, raw any) (directory.CreateResourceInput, error) {
 	var out directory.CreateResourceInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateResourceInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputCreateServiceAccountInput(ctx context.Context, obj any) (directory.CreateServiceAccountInput, error) {
+	var it directory.CreateServiceAccountInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"name", "role", "orgId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "role":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("role"))
+			data, err := ec.unmarshalNRoleKey2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Role = data
+		case "orgId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("orgId"))
+			data, err := ec.unmarshalOID2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrgID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalCreateServiceAccountInput unmarshals raw into the CreateServiceAccountInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalCreateServiceAccountInput(ctx context.Context, raw any) (directory.CreateServiceAccountInput, error) {
+	var out directory.CreateServiceAccountInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateServiceAccountInput", raw, &out)
 	return out, err
 }
 
@@ -13617,6 +14908,55 @@ func (ec *executionContext) unmarshalInputInviteInput(ctx context.Context, obj a
 func UnmarshalInviteInput(ctx context.Context, raw any) (directory.InviteInput, error) {
 	var out directory.InviteInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "InviteInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputIssueApiKeyInput(ctx context.Context, obj any) (directory.IssueAPIKeyInput, error) {
+	var it directory.IssueAPIKeyInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"userId", "expiresAt"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "userId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserID = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpiresAt = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalIssueApiKeyInput unmarshals raw into the IssueApiKeyInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalIssueApiKeyInput(ctx context.Context, raw any) (directory.IssueAPIKeyInput, error) {
+	var out directory.IssueAPIKeyInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "IssueApiKeyInput", raw, &out)
 	return out, err
 }
 
@@ -13981,7 +15321,7 @@ func (ec *executionContext) unmarshalInputUpdateOrgInput(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"orgId", "name", "slug", "reason"}
+	fieldsInOrder := [...]string{"orgId", "name", "slug", "metadata", "reason"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -14009,6 +15349,13 @@ func (ec *executionContext) unmarshalInputUpdateOrgInput(ctx context.Context, ob
 				return it, err
 			}
 			it.Slug = data
+		case "metadata":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("metadata"))
+			data, err := ec.unmarshalOJSON2map(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Metadata = data
 		case "reason":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -14224,6 +15571,64 @@ func (ec *executionContext) _AccessEdge(ctx context.Context, sel ast.SelectionSe
 		case "node":
 			out.Values[i] = ec._AccessEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var apiKeyImplementors = []string{"ApiKey"}
+
+func (ec *executionContext) _ApiKey(ctx context.Context, sel ast.SelectionSet, obj *directory.APIKey) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, apiKeyImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ApiKey")
+		case "id":
+			out.Values[i] = ec._ApiKey_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "prefix":
+			out.Values[i] = ec._ApiKey_prefix(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "createdAt":
+			out.Values[i] = ec._ApiKey_createdAt(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._ApiKey_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "lastUsedAt":
+			out.Values[i] = ec._ApiKey_lastUsedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "revokedAt":
+			out.Values[i] = ec._ApiKey_revokedAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -14968,6 +16373,34 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "createServiceAccount":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_createServiceAccount(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "deleteServiceAccount":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_deleteServiceAccount(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "issueApiKey":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_issueApiKey(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "revokeApiKey":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_revokeApiKey(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "viewAs":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_viewAs(ctx, field)
@@ -15047,6 +16480,44 @@ func (ec *executionContext) _NavItem(ctx context.Context, sel ast.SelectionSet, 
 	return out
 }
 
+var newApiKeyImplementors = []string{"NewApiKey"}
+
+func (ec *executionContext) _NewApiKey(ctx context.Context, sel ast.SelectionSet, obj *directory.NewAPIKey) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, newApiKeyImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("NewApiKey")
+		case "key":
+			out.Values[i] = ec._NewApiKey_key(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "secret":
+			out.Values[i] = ec._NewApiKey_secret(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var orgImplementors = []string{"Org"}
 
 func (ec *executionContext) _Org(ctx context.Context, sel ast.SelectionSet, obj *directory.Org) graphql.Marshaler {
@@ -15078,6 +16549,12 @@ func (ec *executionContext) _Org(ctx context.Context, sel ast.SelectionSet, obj 
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "metadata":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Org_metadata(ctx, field, obj)
+				})
 		case "hasOwner":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -15205,40 +16682,51 @@ func (ec *executionContext) _OrgRole(ctx context.Context, sel ast.SelectionSet, 
 		switch field.Name {
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("OrgRole")
+		case "id":
+			out.Values[i] = ec._OrgRole_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "joinedAt":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._OrgRole_joinedAt(ctx, field, obj)
+				})
 		case "org":
 			out.Values[i] = ec._OrgRole_org(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "user":
 			out.Values[i] = ec._OrgRole_user(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "name":
 			out.Values[i] = ec._OrgRole_name(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "role":
 			out.Values[i] = ec._OrgRole_role(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "expiresAt":
 			out.Values[i] = ec._OrgRole_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "grants":
 			out.Values[i] = ec._OrgRole_grants(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "status":
 			out.Values[i] = ec._OrgRole_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -15484,6 +16972,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_users(ctx, field)
+				})
+		case "serviceAccounts":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_serviceAccounts(ctx, field)
 				})
 		case "org":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -15773,6 +17267,11 @@ func (ec *executionContext) _ResourceKind(ctx context.Context, sel ast.Selection
 			}
 		case "under":
 			out.Values[i] = ec._ResourceKind_under(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "managed":
+			out.Values[i] = ec._ResourceKind_managed(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -16150,6 +17649,11 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "kind":
+			out.Values[i] = ec._User_kind(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "name":
 			out.Values[i] = ec._User_name(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -16200,6 +17704,12 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_orgRoles(ctx, field, obj)
+				})
+		case "keys":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_keys(ctx, field, obj)
 				})
 		case "viewerCanManage":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -16856,6 +18366,14 @@ func (ec *executionContext) marshalNAccessEdge2ᚕgithubᚗcomᚋlintelᚑauthz�
 	return ret
 }
 
+func (ec *executionContext) marshalNApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKey(ctx context.Context, sel ast.SelectionSet, v *directory.APIKey) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ApiKey!")
+		return graphql.Null
+	}
+	return ec._ApiKey(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNAuditEdge2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐEdge(ctx context.Context, sel ast.SelectionSet, v directory.Edge[*directory.AuditEvent]) graphql.Marshaler {
 	return ec._AuditEdge(ctx, sel, &v)
 }
@@ -16926,6 +18444,11 @@ func (ec *executionContext) unmarshalNCreateOrgInput2githubᚗcomᚋlintelᚑaut
 
 func (ec *executionContext) unmarshalNCreateResourceInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateResourceInput(ctx context.Context, v any) (directory.CreateResourceInput, error) {
 	res, err := ec.unmarshalInputCreateResourceInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNCreateServiceAccountInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateServiceAccountInput(ctx context.Context, v any) (directory.CreateServiceAccountInput, error) {
+	res, err := ec.unmarshalInputCreateServiceAccountInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
@@ -17085,6 +18608,11 @@ func (ec *executionContext) marshalNInvitationStatus2githubᚗcomᚋlintelᚑaut
 
 func (ec *executionContext) unmarshalNInviteInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInviteInput(ctx context.Context, v any) (directory.InviteInput, error) {
 	res, err := ec.unmarshalInputInviteInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNIssueApiKeyInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐIssueAPIKeyInput(ctx context.Context, v any) (directory.IssueAPIKeyInput, error) {
+	res, err := ec.unmarshalInputIssueApiKeyInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
@@ -17479,6 +19007,24 @@ func (ec *executionContext) marshalNTime2timeᚐTime(ctx context.Context, sel as
 	return res
 }
 
+func (ec *executionContext) unmarshalNTime2ᚖtimeᚐTime(ctx context.Context, v any) (*time.Time, error) {
+	res, err := model.UnmarshalTime(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNTime2ᚖtimeᚐTime(ctx context.Context, sel ast.SelectionSet, v *time.Time) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Time!")
+		return graphql.Null
+	}
+	_ = sel
+	res := model.MarshalTime(*v)
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "Time!")
+	}
+	return res
+}
+
 func (ec *executionContext) unmarshalNTransferOwnershipInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMemberInput(ctx context.Context, v any) (directory.MemberInput, error) {
 	res, err := ec.unmarshalInputTransferOwnershipInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -17536,6 +19082,21 @@ func (ec *executionContext) marshalNUserEdge2ᚕgithubᚗcomᚋlintelᚑauthzᚋ
 	}
 
 	return ret
+}
+
+func (ec *executionContext) unmarshalNUserKind2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐUserKind(ctx context.Context, v any) (directory.UserKind, error) {
+	tmp, err := graphql.UnmarshalString(v)
+	res := directory.UserKind(tmp)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNUserKind2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐUserKind(ctx context.Context, sel ast.SelectionSet, v directory.UserKind) graphql.Marshaler {
+	_ = sel
+	res := graphql.MarshalString(string(v))
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "UserKind!")
+	}
+	return res
 }
 
 func (ec *executionContext) marshalN__Directive2githubᚗcomᚋ99designsᚋgqlgenᚋgraphqlᚋintrospectionᚐDirective(ctx context.Context, sel ast.SelectionSet, v introspection.Directive) graphql.Marshaler {
@@ -17685,6 +19246,32 @@ func (ec *executionContext) marshalOAccessConnection2ᚖgithubᚗcomᚋlintelᚑ
 		return graphql.Null
 	}
 	return ec._AccessConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOApiKey2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKeyᚄ(ctx context.Context, sel ast.SelectionSet, v []*directory.APIKey) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKey(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalOApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐAPIKey(ctx context.Context, sel ast.SelectionSet, v *directory.APIKey) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._ApiKey(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOAuditConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx context.Context, sel ast.SelectionSet, v *directory.Page[*directory.AuditEvent]) graphql.Marshaler {
@@ -17841,6 +19428,31 @@ func (ec *executionContext) marshalOJSON2map(ctx context.Context, sel ast.Select
 	_ = ctx
 	res := graphql.MarshalMap(v)
 	return res
+}
+
+func (ec *executionContext) unmarshalOMemberOrder2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMemberOrder(ctx context.Context, v any) (*directory.MemberOrder, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := model.UnmarshalMemberOrder(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOMemberOrder2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMemberOrder(ctx context.Context, sel ast.SelectionSet, v *directory.MemberOrder) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := model.MarshalMemberOrder(*v)
+	return res
+}
+
+func (ec *executionContext) marshalONewApiKey2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐNewAPIKey(ctx context.Context, sel ast.SelectionSet, v *directory.NewAPIKey) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._NewApiKey(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalOOrg2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐOrg(ctx context.Context, sel ast.SelectionSet, v *directory.Org) graphql.Marshaler {
@@ -18064,18 +19676,6 @@ func (ec *executionContext) marshalOStatus2ᚖgithubᚗcomᚋlintelᚑauthzᚋli
 	_ = sel
 	_ = ctx
 	res := model.MarshalStatus(*v)
-	return res
-}
-
-func (ec *executionContext) unmarshalOString2string(ctx context.Context, v any) (string, error) {
-	res, err := graphql.UnmarshalString(v)
-	return res, graphql.ErrorOnPath(ctx, err)
-}
-
-func (ec *executionContext) marshalOString2string(ctx context.Context, sel ast.SelectionSet, v string) graphql.Marshaler {
-	_ = sel
-	_ = ctx
-	res := graphql.MarshalString(v)
 	return res
 }
 

@@ -26,10 +26,11 @@ func operations(ctx context.Context, c *rights.Caller, args rights.ScopeArgs) ([
 
 // passesRule words no refusal, so it sends no statement.
 func passesRule(c *rights.Caller, f access.Field, at rights.Scoped) bool {
+	permission, _ := f.PermissionIn(c.Rules.Policy)
 	return c.RequireSignedIn() == nil &&
 		(f.MinRole() == "" || c.RequireRole(f.MinRole()) == nil) &&
 		(f.OrgRoles() == nil || c.Rules.HasOrgRole(at.Subject, at.Scope.Org, authz.Known(c.Rules.Policy, f.OrgRoles()))) &&
-		(f.Permission() == "" || at.Subject.Can(permissionNamed(c, f.Permission()), at.Scope)) &&
+		(f.Permission() == "" || at.Subject.Can(permission, at.Scope) || f.OrAdmin() && c.Rules.IsAdmin(at.Subject)) &&
 		(!f.ForOverseers() || c.RequireOverseer(at) == nil)
 }
 

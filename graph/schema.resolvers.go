@@ -7,6 +7,7 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/rights"
@@ -89,6 +90,22 @@ func (r *mutationResolver) RevokeInvitation(ctx context.Context, id string) (*di
 	return directory.Invitations(viewer(ctx)).Revoke(ctx, id)
 }
 
+func (r *mutationResolver) CreateServiceAccount(ctx context.Context, input directory.CreateServiceAccountInput) (*directory.Person, error) {
+	return directory.ServiceAccounts(viewer(ctx)).Create(ctx, input)
+}
+
+func (r *mutationResolver) DeleteServiceAccount(ctx context.Context, id string, reason *string) (*string, error) {
+	return directory.ServiceAccounts(viewer(ctx)).Delete(ctx, id, reason)
+}
+
+func (r *mutationResolver) IssueAPIKey(ctx context.Context, input directory.IssueAPIKeyInput) (*directory.NewAPIKey, error) {
+	return directory.ServiceAccounts(viewer(ctx)).IssueKey(ctx, input)
+}
+
+func (r *mutationResolver) RevokeAPIKey(ctx context.Context, id string, reason *string) (*directory.APIKey, error) {
+	return directory.ServiceAccounts(viewer(ctx)).RevokeKey(ctx, id, reason)
+}
+
 func (r *mutationResolver) ViewAs(ctx context.Context, role *string) (*directory.Viewer, error) {
 	return viewer(ctx).ViewAs(role)
 }
@@ -97,12 +114,21 @@ func (r *mutationResolver) IssueRoleToken(ctx context.Context) (*roletoken.Token
 	return viewer(ctx).IssueRoleToken(ctx)
 }
 
+func (r *orgResolver) Metadata(ctx context.Context, obj *directory.Org) (map[string]any, error) {
+	return directory.Orgs(viewer(ctx)).Metadata(ctx, obj)
+}
+
 func (r *orgResolver) HasOwner(ctx context.Context, obj *directory.Org) (*bool, error) {
 	return directory.Orgs(viewer(ctx)).HasOwner(ctx, obj)
 }
 
-func (r *orgResolver) Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error) {
-	return directory.Members(viewer(ctx)).OfOrg(ctx, obj, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
+func (r *orgResolver) Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error) {
+	filter := directory.Filter{Search: search, Role: role, Status: status}
+	return directory.Members(viewer(ctx)).OfOrg(ctx, obj, directory.Paging{First: first, After: after}, filter, orderBy)
+}
+
+func (r *orgRoleResolver) JoinedAt(ctx context.Context, obj *directory.OrgRole) (*time.Time, error) {
+	return directory.Members(viewer(ctx)).JoinedAt(ctx, obj)
 }
 
 func (r *queryResolver) Viewer(ctx context.Context) (*directory.Viewer, error) {
@@ -129,8 +155,13 @@ func (r *queryResolver) User(ctx context.Context, id string) (*directory.Person,
 	return directory.People(viewer(ctx)).Find(ctx, id)
 }
 
-func (r *queryResolver) Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.Person], error) {
-	return directory.People(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
+func (r *queryResolver) Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status, email *string) (*directory.Page[*directory.Person], error) {
+	filter := directory.Filter{Search: search, Role: role, Status: status}
+	return directory.People(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, filter, email)
+}
+
+func (r *queryResolver) ServiceAccounts(ctx context.Context, orgID *string, first *int, after *string) (*directory.Page[*directory.Person], error) {
+	return directory.ServiceAccounts(viewer(ctx)).List(ctx, orgID, directory.Paging{First: first, After: after})
 }
 
 func (r *queryResolver) Org(ctx context.Context, id string) (*directory.Org, error) {
@@ -141,8 +172,9 @@ func (r *queryResolver) Orgs(ctx context.Context, first *int, after *string, sea
 	return directory.Orgs(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, search, ownerless)
 }
 
-func (r *queryResolver) OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status) (*directory.Page[*directory.OrgRole], error) {
-	return directory.Members(viewer(ctx)).List(ctx, orgID, directory.Paging{First: first, After: after}, directory.Filter{Search: search, Role: role, Status: status})
+func (r *queryResolver) OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error) {
+	filter := directory.Filter{Search: search, Role: role, Status: status}
+	return directory.Members(viewer(ctx)).List(ctx, orgID, directory.Paging{First: first, After: after}, filter, orderBy)
 }
 
 func (r *queryResolver) Resource(ctx context.Context, kind string, id string) (*directory.Resource, error) {
@@ -193,6 +225,10 @@ func (r *userResolver) OrgRoles(ctx context.Context, obj *directory.Person) ([]*
 	return directory.Members(viewer(ctx)).OfPerson(ctx, obj)
 }
 
+func (r *userResolver) Keys(ctx context.Context, obj *directory.Person) ([]*directory.APIKey, error) {
+	return directory.ServiceAccounts(viewer(ctx)).KeysOf(ctx, obj)
+}
+
 func (r *userResolver) ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) (bool, error) {
 	return directory.Roles(viewer(ctx)).CanManage(ctx, obj, rights.ScopeArgs{OrgID: orgID, Resource: resource})
 }
@@ -222,6 +258,8 @@ func (r *Resolver) Mutation() MutationResolver { return &mutationResolver{r} }
 
 func (r *Resolver) Org() OrgResolver { return &orgResolver{r} }
 
+func (r *Resolver) OrgRole() OrgRoleResolver { return &orgRoleResolver{r} }
+
 func (r *Resolver) Query() QueryResolver { return &queryResolver{r} }
 
 func (r *Resolver) Resource() ResourceResolver { return &resourceResolver{r} }
@@ -235,6 +273,7 @@ func (r *Resolver) Viewer() ViewerResolver { return &viewerResolver{r} }
 type (
 	mutationResolver     struct{ *Resolver }
 	orgResolver          struct{ *Resolver }
+	orgRoleResolver      struct{ *Resolver }
 	queryResolver        struct{ *Resolver }
 	resourceResolver     struct{ *Resolver }
 	subscriptionResolver struct{ *Resolver }

@@ -24,18 +24,24 @@ END $$;
 
 -- A membership is a fact of its own. The row stays when it ends, and with it the suspension.
 ALTER TABLE lintel.memberships
+    -- 'member' for a person, and 'service' for a service account, which lists of members leave out.
     ADD kind       text NOT NULL DEFAULT 'member',
     ADD started_at timestamptz NOT NULL DEFAULT statement_timestamp(),
     -- When it ends or ended. It is null while the member holds a standing org role.
     ADD ends_at    timestamptz,
     -- The role that they have at the end. Where that is not known, they are judged as an owner.
-    ADD last_role  text;
+    ADD last_role  text,
+    -- What a list in order of name goes by. A trigger keeps it.
+    ADD sort_name  text COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE lintel.memberships ADD FOREIGN KEY (last_role) REFERENCES lintel.roles ON DELETE SET NULL NOT VALID;
 
 ALTER TABLE lintel.users
     -- The claim roles last seen on their token, or null for none, and when the token that changed them was issued.
     ADD claim_roles    text[],
-    ADD claim_roles_at timestamptz;
+    ADD claim_roles_at timestamptz,
+    -- For a service account, the org that it belongs to, or the nil UUID for the platform. It is null for a person.
+    -- An account has no Clerk id, so its own id stands in clerk_id.
+    ADD service_of     uuid;
 
 ALTER TABLE lintel.orgs ADD created_by uuid;
 

@@ -67,7 +67,8 @@ SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key,
        why.membership_ended::boolean AS membership_ended, why.holder_is_staff::boolean AS holder_is_staff,
        why.membership_suspended::boolean AS membership_suspended, why.account_suspended::boolean AS account_suspended,
        why.role_retired::boolean AS role_retired,
-       m.ends_at AS membership_ends_at, m.name AS member_name
+       m.ends_at AS membership_ends_at, m.name AS member_name,
+       (SELECT u.service_of IS NOT NULL FROM lintel.users u WHERE u.id = g.user_id)::boolean AS holder_is_service
 FROM lintel.live_grants g
 LEFT JOIN LATERAL (
     SELECT noted.suspended, noted.name, noted.ends_at FROM lintel.memberships noted
@@ -122,7 +123,7 @@ END $$;
 CREATE OR REPLACE FUNCTION lintel.visible_members(org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer)
 RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
     SELECT m.* FROM lintel.memberships m, lintel.rank_in(m.org_id, m.user_id) theirs
-    WHERE m.org_id = org AND m.kind = 'member' AND (m.ends_at <= statement_timestamp()) IS NOT TRUE AND theirs.in_org IS NOT NULL
+    WHERE m.org_id = org AND (m.ends_at <= statement_timestamp()) IS NOT TRUE AND theirs.in_org IS NOT NULL
       AND (m.user_id = viewer
            OR theirs.on_platform <= platform_level
            OR (theirs.from_platform, theirs.in_org) <= (rank_platform, rank_org))
@@ -173,6 +174,47 @@ RETURNS TABLE (org_id uuid, resource_key uuid, scope_key uuid, cascades boolean,
 $$;
 -- +goose StatementEnd
 
+-- The kinds that each policy marks as implicit. They go by revision, so a policy that an older build applies has none.
+CREATE TABLE lintel.implicit_kinds (
+    revision bigint NOT NULL,
+    kind     text NOT NULL,
+    PRIMARY KEY (revision, kind)
+);
+
+-- Decides one permission at one scope, as viewer.can does. It is never null.
+-- +goose StatementBegin
+CREATE OR REPLACE FUNCTION lintel.can(permission text, org_id uuid DEFAULT NULL, kind text DEFAULT NULL, resource_id text DEFAULT NULL, owner_id text DEFAULT NULL)
+RETURNS boolean
+LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    platform CONSTANT uuid := '00000000-0000-0000-0000-000000000000';
+    -- The scope keys from the platform down to the scope, or null where there is no such scope.
+    lineage uuid[] := ARRAY[platform];
+BEGIN
+    IF owner_id IS NOT NULL THEN
+        permission := regexp_replace(permission, ':own$', '');
+        IF right(permission, 4) = ':own' THEN
+            RETURN false;
+        ELSIF EXISTS (SELECT FROM lintel.caller c WHERE c.clerk_id = owner_id COLLATE "C" OR c.id::text = lower(owner_id)) THEN
+            permission := permission || ':own';
+        END IF;
+    END IF;
+    IF kind IS NOT NULL OR resource_id IS NOT NULL THEN
+        SELECT ARRAY[platform, coalesce(res.org_id, platform)] || res.path INTO lineage FROM lintel.resources res
+        WHERE res.kind = can.kind AND res.id = resource_id AND (can.org_id IS NULL OR res.org_id = can.org_id);
+        -- An unregistered resource of an implicit kind hangs under the platform. Nobody holds a role at the key that stands for it.
+        IF NOT FOUND AND can.org_id IS NULL AND length(resource_id) BETWEEN 1 AND 255 THEN
+            SELECT ARRAY[platform, 'ffffffff-ffff-ffff-ffff-ffffffffffff'] INTO lineage FROM lintel.implicit_kinds k
+            WHERE k.revision = (SELECT max(p.revision) FROM lintel.policies p) AND k.kind = can.kind;
+        END IF;
+    ELSIF org_id IS NOT NULL THEN
+        SELECT ARRAY[platform, o.id] INTO lineage FROM lintel.orgs o WHERE o.id = can.org_id;
+    END IF;
+    RETURN EXISTS (SELECT FROM lintel.caller_grants_of(permission) g
+                   WHERE g.scope_key = ANY (lineage) AND (g.cascades OR g.scope_key = lineage[cardinality(lineage)]));
+END $$;
+-- +goose StatementEnd
+
 -- A server that a failover left read-only goes on answering, and never hears of a revocation.
 -- Each statement that reads someone's rights asks this first, since a connection can be older than the failover.
 -- +goose StatementBegin
@@ -187,12 +229,12 @@ END $$;
 
 -- Replacing a view holds up its readers until the commit, so these two come last.
 
--- The holders that keep_one counts: those whose grant is in force and will outlast every expiry. authz says the same in Go.
+-- The holders that keep_one counts: people whose grant is in force and will outlast every expiry. authz says the same in Go.
 CREATE OR REPLACE VIEW lintel.keepers AS
 SELECT g.user_id, g.role, g.org_id, g.scope_key, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END)::text AS kind
 FROM lintel.grant_states g
 LEFT JOIN lintel.resources res ON res.key = g.resource_key
-WHERE g.in_force AND g.expires_at IS NULL AND g.membership_ends_at IS NULL;
+WHERE g.in_force AND g.expires_at IS NULL AND g.membership_ends_at IS NULL AND NOT g.holder_is_service;
 
 -- All that a request needs about a user: a row for each platform and org grant that they hold, and the policy in force.
 -- It leaves holder_is_staff to authz.StoredSubject, which has the platform grants at hand, and so spares each request a look-up.
@@ -201,6 +243,6 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        u.created_at, u.deleted_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
        g.role, g.org_id, g.expires_at, g.member_name, g.membership_suspended AS member_suspended,
        (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
-       g.membership_ends_at, u.claim_roles
+       g.membership_ends_at, u.claim_roles, u.service_of
 FROM lintel.users u
 LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;

@@ -126,6 +126,36 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
+-- Where a member stands in a list by name: by the name that their org gave them, else their own, else their address.
+-- It is cut short to fit in an index.
+-- +goose StatementBegin
+CREATE OR REPLACE FUNCTION lintel.sort_name(name_in_org text, name text, email text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT left(lintel.fold_letters(coalesce(name_in_org, name, email, '')), 100)
+$$;
+-- +goose StatementEnd
+
+-- Someone who joins while they are being renamed waits for the new name, since that rename cannot see the new row.
+-- +goose StatementBegin
+CREATE OR REPLACE FUNCTION lintel.set_sort_name() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF TG_OP = 'INSERT' THEN
+        NEW.sort_name := (SELECT lintel.sort_name(NEW.name, u.name, u.email) FROM lintel.users u WHERE u.id = NEW.user_id FOR SHARE);
+    ELSE
+        NEW.sort_name := (SELECT lintel.sort_name(NEW.name, u.name, u.email) FROM lintel.users u WHERE u.id = NEW.user_id);
+    END IF;
+    NEW.sort_name := coalesce(NEW.sort_name, '');
+    RETURN NEW;
+END $$;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE OR REPLACE FUNCTION lintel.follow_rename() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE lintel.memberships m SET name = m.name WHERE m.user_id = NEW.id AND m.name IS NULL;
+    RETURN NULL;
+END $$;
+-- +goose StatementEnd
+
 -- +goose StatementBegin
 CREATE OR REPLACE FUNCTION lintel.all_ascii(texts text[]) RETURNS boolean LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
 BEGIN
@@ -141,6 +171,7 @@ DO $do$ BEGIN
             PERFORM pg_advisory_xact_lock(1280201777, 0);
             SET LOCAL lock_timeout = '100ms';
             LOCK lintel.users, lintel.orgs;
+            LOCK lintel.memberships IN SHARE ROW EXCLUSIVE MODE;
             SET LOCAL lock_timeout = 0;
             EXIT;
         EXCEPTION WHEN lock_not_available THEN
@@ -153,6 +184,10 @@ DO $do$ BEGIN
     CREATE OR REPLACE TRIGGER set_searched BEFORE INSERT OR UPDATE OF name, email ON lintel.users
         FOR EACH ROW EXECUTE FUNCTION lintel.set_searched();
     ALTER TABLE lintel.users ENABLE ALWAYS TRIGGER set_searched;
+    CREATE OR REPLACE TRIGGER set_sort_name BEFORE INSERT OR UPDATE OF name ON lintel.memberships
+        FOR EACH ROW EXECUTE FUNCTION lintel.set_sort_name();
+    CREATE OR REPLACE TRIGGER follow_rename AFTER UPDATE OF name, email ON lintel.users
+        FOR EACH ROW WHEN ((OLD.name, OLD.email) IS DISTINCT FROM (NEW.name, NEW.email)) EXECUTE FUNCTION lintel.follow_rename();
     DROP INDEX IF EXISTS lintel.users_runs, lintel.orgs_search;
 
     -- Until every row has the new form, a search works it out as it reads.
@@ -168,7 +203,7 @@ DO $do$ BEGIN
     RETURNS SETOF lintel.users LANGUAGE sql STABLE AS $$
         SELECT u.* FROM lintel.visible_users(viewer, platform_level) u
         LEFT JOIN lintel.live_grants g ON g.user_id = u.id AND g.scope_key = '00000000-0000-0000-0000-000000000000' AND g.role = with_role
-        WHERE u.deleted_at IS NULL
+        WHERE u.deleted_at IS NULL AND u.service_of IS NULL
           AND (pattern IS NULL OR lintel.user_matches(u.searched, pattern))
           AND (is_suspended IS NULL OR (u.suspended OR u.banned) = is_suspended)
           AND (with_role IS NULL OR g.role IS NOT NULL)
@@ -180,7 +215,7 @@ DO $do$ BEGIN
     RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
         SELECT m.* FROM lintel.visible_members(org, viewer, platform_level, rank_platform, rank_org) m
         LEFT JOIN lintel.live_grants g ON g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = with_role
-        WHERE (is_suspended IS NULL OR m.suspended = is_suspended)
+        WHERE m.kind = 'member' AND (is_suspended IS NULL OR m.suspended = is_suspended)
           AND (pattern IS NULL
                OR m.name IS NOT NULL AND lintel.member_text(m.user_id, m.name) LIKE ALL (lintel.word_patterns(pattern))
                OR EXISTS (SELECT FROM lintel.users u WHERE u.id = m.user_id AND lintel.member_matches(u.searched, pattern)))
@@ -208,6 +243,7 @@ BEGIN
     WHILE batch <> '{}' LOOP
         PERFORM pg_advisory_xact_lock(1280201777, 0);
         UPDATE lintel.users SET name = name WHERE id = ANY (batch) AND searched <> lintel.search_form(name, email);
+        UPDATE lintel.memberships SET name = name WHERE user_id = ANY (batch) AND sort_name = '';
         COMMIT;
         batch := ARRAY(SELECT id FROM lintel.users WHERE id > batch[cardinality(batch)] ORDER BY id LIMIT 2000);
     END LOOP;
@@ -222,6 +258,8 @@ DECLARE
 BEGIN
     PERFORM pg_advisory_xact_lock(1280201777, 0);
     CREATE INDEX IF NOT EXISTS users_byte_runs ON lintel.users USING gin (lintel.byte_runs(ARRAY[searched]));
+    CREATE INDEX IF NOT EXISTS memberships_by_joining ON lintel.memberships (org_id, started_at, user_id);
+    CREATE INDEX IF NOT EXISTS memberships_by_name ON lintel.memberships (org_id, sort_name, user_id);
     -- Lintel looks at these rows each time that it migrates, to put their addresses in the normal form.
     CREATE INDEX IF NOT EXISTS users_with_unicode_emails ON lintel.users (id) WHERE NOT lintel.all_ascii(verified_emails);
     IF to_regclass('lintel.users_search') IS NOT NULL THEN
@@ -241,5 +279,5 @@ BEGIN
 END $do$;
 -- +goose StatementEnd
 
--- The planner's samples are of the old form.
-ANALYZE lintel.users (searched);
+-- The planner's samples are of the old form, and it has none of the new columns.
+ANALYZE lintel.users (searched, service_of), lintel.memberships (kind, sort_name);

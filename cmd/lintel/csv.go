@@ -101,6 +101,8 @@ func (e *exportCommand) Run(ctx context.Context, t terminal) error {
 		export := bulk.Export
 		if e.Audit {
 			export = bulk.ExportAudit
+		} else if err := noteServiceAccounts(ctx, l, t); err != nil {
+			return err
 		}
 		if e.File == "-" {
 			return export(ctx, l.Store, t.out)
@@ -123,4 +125,13 @@ func (e *exportCommand) Run(ctx context.Context, t terminal) error {
 		}
 		return nil
 	})
+}
+
+// noteServiceAccounts says what an export leaves out. An account is of no use without its keys, which cannot be exported.
+func noteServiceAccounts(ctx context.Context, l *ledger.Ledger, t terminal) error {
+	accounts, err := l.Rights.Queries.ServiceAccountCount(ctx)
+	if accounts > 0 {
+		t.note("Service accounts are not exported, and there are %d. A backup of the database has them.", accounts)
+	}
+	return err
 }

@@ -24,6 +24,7 @@ type commands struct {
 	Migrate   migrateCommand   `cmd:"" help:"Bring the database's schema up to date."`
 	SeedOwner seedOwnerCommand `cmd:"" help:"Give the top platform role to someone who has signed in once."`
 	Role      roleCommands     `cmd:"" help:"Change someone's roles, above every rank."`
+	Key       keyCommands      `cmd:"" help:"Make, list and revoke the keys that back ends call with."`
 	Import    importCommand    `cmd:"" help:"Bring in people, orgs and grants from CSV, all or nothing."`
 	Export    exportCommand    `cmd:"" help:"Write people and grants, or the audit log, as CSV."`
 	Sync      syncCommand      `cmd:"" help:"Bring users in step with Clerk's Backend API."`
@@ -35,6 +36,11 @@ type terminal struct{ out, err io.Writer }
 
 func (t terminal) say(format string, args ...any) {
 	_, _ = fmt.Fprintf(t.out, format+"\n", args...) // there is nowhere to report a closed terminal
+}
+
+// note tells the person at the terminal, and keeps out of a result that a script captures.
+func (t terminal) note(format string, args ...any) {
+	_, _ = fmt.Fprintf(t.err, format+"\n", args...)
 }
 
 func main() {

@@ -131,7 +131,7 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 		config.Log.WarnContext(ctx, "CLERK_WEBHOOK_SIGNING_SECRET is not set, so webhooks are off")
 	}
 	if len(config.APIKeys) == 0 {
-		config.Log.InfoContext(ctx, "LINTEL_API_KEYS is not set, so AuthZEN is off")
+		config.Log.InfoContext(ctx, "LINTEL_API_KEYS is not set, so AuthZEN is off but for keys from `lintel key create`")
 	} else if slices.ContainsFunc(config.APIKeys, func(key string) bool { return len(key) < leastSecretBytes }) {
 		config.Log.WarnContext(ctx, "LINTEL_API_KEYS has a key short enough to guess; make one with `openssl rand -hex 32`")
 	}

@@ -25,7 +25,7 @@ func Bind(schema *ast.Schema, p *policy.Policy) (*authz.Rules, error) {
 					f.MinRole(), p.Name, authz.HowToAddPlatformRole(p, f.MinRole()))
 			}
 		}
-		permission, known := p.Permission(f.Permission())
+		permission, known := f.PermissionIn(p)
 		if (f.has(can) || f.has(canAtRow)) && !known {
 			problems.add(f, "asks for the permission %s, which the policy %s lacks.%s", f.Permission(), p.Name, p.SuggestPermission(f.Permission()))
 		}

@@ -26,11 +26,13 @@ func (f Field) rule(schema *ast.Schema) string {
 	if f.has(orgRole) {
 		parts = append(parts, fmt.Sprintf("`%s` in the org, or a platform admin (`@orgRole`)", strings.Join(f.OrgRoles(), "` or `")))
 	}
-	if f.has(can) {
+	if f.OrAdmin() {
+		parts = append(parts, fmt.Sprintf("the permission `%s` at the scope, or a platform admin (`@can`)", f.Permission()))
+	} else if f.has(can) {
 		parts = append(parts, fmt.Sprintf("the permission `%s` at the scope (`@can`)", f.Permission()))
 	}
 	if f.has(canAtRow) {
-		parts = append(parts, fmt.Sprintf("the permission `%s` in the row's org (`@canAtRow`)", f.Permission()))
+		parts = append(parts, fmt.Sprintf("the permission `%s` where the row belongs (`@canAtRow`)", f.Permission()))
 	}
 	if f.has(oversees) {
 		parts = append(parts, "a platform admin, or someone who manages the scope's people (`@oversees`)")

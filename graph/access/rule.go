@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
+
+	"github.com/lintel-authz/lintel/internal/policy"
 )
 
 // The directives that make up a rule.
@@ -75,6 +77,28 @@ func (f Field) OrgRoles() []string { return f.argument(orgRole, "any") }
 func (f Field) Permission() string {
 	return strings.Join(append(f.argument(can, "permission"), f.argument(canAtRow, "permission")...), "")
 }
+
+// PermissionIn resolves that permission in a policy. Lintel's own fields ask for the built-in one of that name,
+// and an adopter's for whatever the policy means by it.
+func (f Field) PermissionIn(p *policy.Policy) (policy.Permission, bool) {
+	return PermissionOf(f.FieldDefinition, f.Permission(), p)
+}
+
+// PermissionOf is PermissionIn for a directive that is running, and has the name at hand.
+func PermissionOf(field *ast.FieldDefinition, name string, p *policy.Policy) (policy.Permission, bool) {
+	if isLintels(field) {
+		return p.BuiltIn(name)
+	}
+	return p.Permission(name)
+}
+
+// isLintels reports whether the field is written in schema.graphqls, which gqlgen names from graph/.
+func isLintels(field *ast.FieldDefinition) bool {
+	return field.Position != nil && field.Position.Src.Name == "../schema.graphqls"
+}
+
+// OrAdmin reports whether a platform admin passes the field's @can without the permission.
+func (f Field) OrAdmin() bool { return slices.Contains(f.argument(can, "orAdmin"), "true") }
 
 // ForOverseers reports whether the field has @oversees.
 func (f Field) ForOverseers() bool { return f.has(oversees) }

@@ -14,9 +14,12 @@ func (f Field) ByOrgRole() bool { return f.has(orgRole) }
 
 // Scopes says where the field's rule can be judged, going by its arguments and its parent row.
 func (f Field) Scopes(schema *ast.Schema) (platform, org, resource bool) {
-	if f.has(orgRole) || f.has(canAtRow) {
+	switch {
+	case f.has(orgRole):
 		return false, true, false
-	} else if !f.scoped() {
+	case f.has(canAtRow): // an invitation is in an org, and a service account may be the platform's
+		return !namesInvitation(f), true, false
+	case !f.scoped():
 		return true, false, false
 	}
 	args := map[string]*ast.Type{}

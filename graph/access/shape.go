@@ -24,7 +24,7 @@ var (
 	ceilinged = []string{"User", "Org", "Resource"}
 	placed    = []string{"Org", "OrgRole", "Resource", "Invitation"}
 	// ofAReference is what resolves on a user who is above the caller's ceiling. The last two say only that they are out of reach.
-	ofAReference = []string{"id", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
+	ofAReference = []string{"id", "kind", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
 )
 
 // Problems lists what is wrong with a schema, a field on each line.
@@ -106,7 +106,7 @@ func (s *shape) checkRule(f Field) {
 	case f.Type == s.Subscription && f.Name != "viewerChanged":
 		s.add(f, "is a subscription, whose rule gqlgen runs only once. Only viewerChanged is checked again for each event.")
 	}
-	if f.has(canAtRow) && (!namesInvitation(f) || f.scoped()) {
+	if f.has(canAtRow) && (!namesInvitation(f) && !isLintels(f.FieldDefinition) || f.scoped()) {
 		s.add(f, "has @canAtRow, which is only for a field that takes id: ID!, returns that Invitation, and has no other rule with a scope.")
 	}
 	judged := f.Type.Name

@@ -35,3 +35,13 @@ func MarshalRoleMatch(m authz.Match) graphql.Marshaler { return graphql.MarshalS
 func UnmarshalRoleMatch(v any) (authz.Match, error) {
 	return enum(v, authz.Applies, authz.Direct, authz.Anywhere, authz.AtLeast)
 }
+
+// MarshalMemberOrder writes a MemberOrder.
+func MarshalMemberOrder(o directory.MemberOrder) graphql.Marshaler {
+	return graphql.MarshalString(string(o))
+}
+
+// UnmarshalMemberOrder reads a MemberOrder.
+func UnmarshalMemberOrder(v any) (directory.MemberOrder, error) {
+	return enum(v, directory.ByJoining, directory.ByName)
+}

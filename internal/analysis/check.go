@@ -25,6 +25,8 @@ type Finding struct {
 type Findings struct {
 	File           string
 	Open, Accepted []Finding
+	// Notes are worth knowing, and need no accepting.
+	Notes []Finding
 }
 
 type checker struct {
@@ -53,6 +55,7 @@ func (m *Model) Check() Findings {
 	c.deadRedirects()
 	c.redirectLoops()
 	c.reverifyGaps()
+	c.shadowedPermissions()
 
 	var open []string
 	for _, f := range c.Open {
@@ -101,7 +104,7 @@ func (c *checker) unusedPermissions() {
 	held := c.rules.SetOf(c.rules.Roles...)
 	asked := map[string]bool{}
 	ask := func(p *policy.Permission) {
-		if p != nil {
+		if p != nil && !p.IsOff() {
 			asked[p.Name] = true
 		}
 	}
@@ -118,6 +121,14 @@ func (c *checker) unusedPermissions() {
 		if line := c.rules.LineOf(p); line > 0 && !given.Has(p.OnOwnRows()) && (!asked[p.Name] || !held.Has(p)) {
 			c.note("unused-permission:"+p.Name, line, "No role is given %s.", p.Name)
 		}
+	}
+}
+
+// shadowedPermissions notes a declared permission that has the name of a built-in one. A policy may have had it first.
+func (c *checker) shadowedPermissions() {
+	for _, p := range c.rules.Shadowing() {
+		c.Notes = append(c.Notes, Finding{Name: "note:" + p.Name, Line: c.rules.LineOf(p), Message: fmt.Sprintf(
+			"%s is declared, so it is your own, and the built-in permission of that name is off. To turn that on, take it out of this list.", p.Name)})
 	}
 }
 
@@ -151,6 +162,9 @@ func (fs Findings) WriteText(w io.Writer, all bool) error {
 		for _, f := range fs.Accepted {
 			show(f)
 		}
+	}
+	for _, f := range fs.Notes {
+		show(f)
 	}
 	out.line("%s: %d open, %d accepted.", fs.File, len(fs.Open), len(fs.Accepted))
 	return out.Flush()

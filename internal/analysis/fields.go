@@ -19,6 +19,7 @@ type field struct {
 	orgRoles            []*policy.Role
 	orgRoleNames        []string
 	permission          *policy.Permission
+	orAdmin             bool
 	// The scopes where a caller can have the rule judged.
 	onPlatform, atOrg, atResource bool
 }
@@ -32,9 +33,9 @@ func fieldsOf(schema *ast.Schema, rules *authz.Rules) []field {
 		resolved := field{
 			name: f.String(), guarded: f.Guarded(), byRow: f.ByRow(), least: rules.Role(f.MinRole()),
 			inOrg: f.ByOrgRole(), forOverseers: f.ForOverseers(), orgRoles: authz.Known(rules.Policy, f.OrgRoles()),
-			orgRoleNames: f.OrgRoles(),
+			orgRoleNames: f.OrgRoles(), orAdmin: f.OrAdmin(),
 		}
-		if p, asked := rules.Permission(f.Permission()); asked {
+		if p, asked := f.PermissionIn(rules.Policy); asked {
 			resolved.permission = &p
 		}
 		resolved.onPlatform, resolved.atOrg, resolved.atResource = f.Scopes(schema)
@@ -61,5 +62,5 @@ func (m *Model) calls(s *authz.Subject, f field, at authz.Scope) bool {
 		(f.least == nil || s.RequireRole(f.least) == nil) &&
 		(!f.inOrg || m.rules.HasOrgRole(s, at.Org, f.orgRoles)) &&
 		(!f.forOverseers || m.rules.RequireOverseer(s, at) == nil) &&
-		(f.permission == nil || s.Can(*f.permission, at))
+		(f.permission == nil || s.Can(*f.permission, at) || f.orAdmin && m.rules.IsAdmin(s))
 }

@@ -65,6 +65,7 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 		if old := was.Kinds[kind]; old != nil {
 			s.list("resources."+kind+".under", old.Under, is.Kinds[kind].Under, anyCame)
 			s.note("resources."+kind+".implicit", old.Implicit, is.IsImplicit(kind), is.IsImplicit(kind))
+			s.note("resources."+kind+".managed", old.Managed, is.Kinds[kind].Managed, old.Managed)
 			d.owners(&s, kind)
 		}
 	}

@@ -23,16 +23,22 @@ type Ceiling struct {
 	// Members is the highest rank that shows among the org's members. It is below every rank
 	// unless the viewer oversees the org.
 	Members Rank
+	// Accounts is the same among the scope's own service accounts, which show to whoever manages keys there too.
+	// They are few, so no list applies this in SQL.
+	Accounts Rank
 }
 
 // Ceiling works out the viewer's ceiling in an org, or on the platform for NoOrg.
 func (r *Rules) Ceiling(viewer *Subject, org uuid.UUID) Ceiling {
-	c := Ceiling{Viewer: viewer.ID, Org: org, Platform: Nobody, Members: Rank{Nobody}}
+	c := Ceiling{Viewer: viewer.ID, Org: org, Platform: Nobody, Members: Rank{Nobody}, Accounts: Rank{Nobody}}
 	if r.IsAdmin(viewer) {
 		c.Platform = viewer.Reach(Platform)[platformTier]
 	}
 	if org != NoOrg && r.Oversees(viewer, org) {
 		c.Members = viewer.Reach(InOrg(org))
+	}
+	if c.ListsMembers() || viewer.Can(r.KeysManage, InOrg(org)) {
+		c.Accounts = viewer.Reach(InOrg(org))
 	}
 	return c
 }
@@ -44,7 +50,8 @@ func (c Ceiling) ListsMembers() bool { return c.Members[platformTier] != Nobody 
 func (c Ceiling) Covers(target *Subject) bool {
 	return target.ID == c.Viewer ||
 		target.Rank(Platform)[platformTier] <= c.Platform ||
-		target.MemberOf(c.Org) && !target.Rank(InOrg(c.Org)).Above(c.Members)
+		target.MemberOf(c.Org) && !target.Rank(InOrg(c.Org)).Above(c.Members) ||
+		target.IsServiceOf(c.Org) && !target.Rank(InOrg(c.Org)).Above(c.Accounts)
 }
 
 // Oversees reports whether the viewer may list the org's members.
@@ -65,7 +72,7 @@ func (r *Rules) RequireOverseer(viewer *Subject, at Scope) error {
 // Sees reports whether the target is under the viewer's ceiling anywhere.
 func (r *Rules) Sees(viewer, target *Subject) bool {
 	covered := func(org uuid.UUID) bool { return r.Ceiling(viewer, org).Covers(target) }
-	return covered(NoOrg) || slices.ContainsFunc(target.Orgs(), covered)
+	return covered(NoOrg) || target.IsService() && covered(target.Home.Org) || slices.ContainsFunc(target.Orgs(), covered)
 }
 
 // SeenOrgs lists the target's orgs in which the viewer may see them.

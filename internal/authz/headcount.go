@@ -15,7 +15,7 @@ type RoleAt struct {
 	Role     *policy.Role
 }
 
-// Headcount is how many people have a role at a scope.
+// Headcount is how many people have a role at a scope. Service accounts never count.
 type Headcount struct {
 	// Kind is the scope's. It may be empty where there are no holders.
 	Kind string
@@ -85,6 +85,9 @@ func (ts *tallies) of(g Grant, t Transition) *tally {
 }
 
 func (ts *tallies) add(t Transition) {
+	if t.After.IsService() {
+		return
+	}
 	// The platform can suspend any account, or making an org would be a way to be beyond it.
 	// So outside the platform, a newly suspended account is judged as if it were not.
 	pardoned := t.After

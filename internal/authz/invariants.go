@@ -65,6 +65,9 @@ func (r *Rules) checkPerson(t Transition) []Violation {
 }
 
 func (r *Rules) checkNewGrant(t Transition, g Grant, orgs int) error {
+	if t.After.staysOutOf(g.Org) {
+		return fault.Because(fault.Conflict, fault.ServiceAccount, "An org's service account can hold no role outside that org.")
+	}
 	if g.tier() == orgTier && !t.Before.MemberOf(g.Org) {
 		if err := r.checkJoining(t.After, orgs); err != nil {
 			return err

@@ -36,7 +36,8 @@ func (r *Rules) MayInvite(sender, invitee *Subject, org uuid.UUID, role *policy.
 // role is nil for one that the policy no longer has.
 func (r *Rules) Backs(sender *Subject, org uuid.UUID, role *policy.Role) bool {
 	isClaimed := func(g Grant) bool { return g.Role.Claim != nil }
-	if slices.ContainsFunc(sender.beside(Grant{}), isClaimed) {
+	// The operator can store a claim's role for a service account, which has no token.
+	if !sender.IsService() && slices.ContainsFunc(sender.beside(Grant{}), isClaimed) {
 		sender = sender.keeping(func(g Grant) bool { return !isClaimed(g) })
 	}
 	return role != nil && r.MayInvite(sender, nil, org, role) == nil

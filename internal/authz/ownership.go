@@ -9,24 +9,35 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// Owns reports whether the subject has a standing grant of the highest org role in the org.
+// Owns reports whether the subject is a person with a standing grant of the highest org role in the org.
 func (r *Rules) Owns(s *Subject, org uuid.UUID) bool {
 	held := find(s.HeldAt(InOrg(org)), r.Top(policy.Org))
-	return held != nil && held.Standing()
+	return held != nil && held.Standing() && !s.IsService()
 }
 
 // MayOwnNewOrg decides whether the actor may make an org for the owner, who may be the actor.
 func (r *Rules) MayOwnNewOrg(actor, owner *Subject) error {
-	top := r.Top(policy.Org)
+	if err := r.MayNameCreator(actor, owner); err != nil {
+		return err
+	}
+	if top := r.Top(policy.Org); top != nil && !r.IsAdmin(actor) {
+		return meetsRequires(owner, top)
+	}
+	return nil
+}
+
+// MayNameCreator decides whether the actor may make an org or a resource in the name of the owner.
+// The actor is that owner, or acts for the platform.
+func (r *Rules) MayNameCreator(actor, owner *Subject) error {
 	switch {
-	case !r.Ceiling(actor, NoOrg).Covers(owner):
+	case owner.ID != actor.ID && owner.Rank(Platform).Above(actor.Reach(Platform)):
 		return Hidden("person")
+	case owner.IsService():
+		return errAccountCannotOwn()
 	case owner.Suspended:
 		return errSuspendedOwner()
-	case top == nil || r.IsAdmin(actor):
-		return nil
 	}
-	return meetsRequires(owner, top)
+	return nil
 }
 
 // HandOver plans transferOwnership: heir becomes the org's owner, and owner steps down.
@@ -38,6 +49,9 @@ func (r *Rules) HandOver(actor, owner, heir *Subject, org uuid.UUID) (up, down C
 	}
 	if err := r.mayHandOver(actor, owner, heir, at); err != nil {
 		return up, down, err
+	}
+	if heir.IsService() {
+		return up, down, errAccountCannotOwn()
 	}
 	if r.Owns(heir, org) {
 		return up, down, fault.New(fault.Conflict, "They already own this org.")

@@ -14,6 +14,9 @@ import (
 
 // Lacks is the refusal for a permission that the subject does not have at the scope. It names the roles that would do.
 func (r *Rules) Lacks(s *Subject, p policy.Permission, at Scope) error {
+	if p.IsOff() {
+		return s.refuse(at, "You need the built-in permission %s, which the policy gives to no role.", p.Name)
+	}
 	own := p
 	own.Own = true
 	if s.Can(own, at) {

@@ -1,6 +1,7 @@
 package authz
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -26,6 +27,21 @@ func (r *Rules) CheckParent(kindName string, parent Scope, depth int) error {
 		return fault.New(fault.BadInput, "A %s can only be under: %s.", kind.Name, strings.Join(kind.Under, ", "))
 	case depth > MaxDepth:
 		return fault.Because(fault.BadInput, fault.TooDeep, "Resources nest at most %d deep.", MaxDepth)
+	}
+	return nil
+}
+
+// HasManagedKinds reports whether any kind of resource is managed.
+func (r *Rules) HasManagedKinds() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(r.Kinds)), func(kind *policy.Kind) bool { return kind.Managed })
+}
+
+// CheckManaged leaves registering, moving and deleting resources of a managed kind to the platform's service accounts.
+func (r *Rules) CheckManaged(actor *Subject, kinds ...string) error {
+	for _, name := range kinds {
+		if kind := r.Kinds[name]; kind != nil && kind.Managed && !actor.IsServiceOf(NoOrg) {
+			return fault.Because(fault.Forbidden, fault.Managed, "Only the product's back end may register, move or delete a %s, or what contains one.", name)
+		}
 	}
 	return nil
 }

@@ -99,6 +99,9 @@ func (r *Rules) mayAppoint(actor, target *Subject, grant Grant, at Scope) error 
 	if err := r.MayGive(actor, policy.RolesManage, grant, at); err != nil {
 		return err
 	}
+	if target.IsService() {
+		return r.mayGiveToAccount(actor, grant, at)
+	}
 	// A platform admin could change the platform role first, so holding them to this would guard nothing.
 	if at.Kind() == policy.Org && !r.IsAdmin(actor) {
 		return meetsRequires(target, grant.Role)
@@ -119,6 +122,13 @@ func Givable(role *policy.Role, at Scope) error {
 	return nil
 }
 
+// GivableToAccount is Givable for the operator, who may store a claim's role for a service account, since that has no token.
+func GivableToAccount(role *policy.Role, at Scope) error {
+	stored := *role
+	stored.Claim = nil
+	return Givable(&stored, at)
+}
+
 // MayActOn is the ceiling for writes: the permission at the scope, and a rank that comes with it above the target's.
 // Holders of a role that manages its peers may act on each other too.
 func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) error {
@@ -129,11 +139,12 @@ func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) 
 		return fault.Because(fault.Forbidden, fault.Self, "You cannot do this to yourself.")
 	}
 	// Only a platform admin brings an outsider into an org, and only by giving them a role in it.
+	// An org's own service account is no outsider there, even when it has lost its last role.
 	if !target.MayHoldIn(at.Org) {
-		if !r.Ceiling(actor, NoOrg).Covers(target) {
+		if !target.IsServiceOf(at.Org) && !r.Ceiling(actor, NoOrg).Covers(target) {
 			return Hidden("person")
 		}
-		if p != policy.RolesManage || at.Resource != nil {
+		if p != policy.RolesManage && p != r.KeysManage || at.Resource != nil {
 			return fault.New(fault.NotFound, "That person is not a member of the org.")
 		}
 	}

@@ -15,6 +15,9 @@ import (
 // who is a platform admin, and who oversees an org's members.
 type Rules struct {
 	*policy.Policy
+	// KeysManage is off unless the policy has opted into it.
+	KeysManage policy.Permission
+
 	admin     *policy.Role
 	overseers []*policy.Role
 }
@@ -22,6 +25,7 @@ type Rules struct {
 // Bind resolves the schema's role names in a policy. The policy may lack any of the overseers.
 func Bind(p *policy.Policy, admin string, overseers []string) (*Rules, error) {
 	r := &Rules{Policy: p, admin: p.Role(admin), overseers: Known(p, overseers)}
+	r.KeysManage, _ = p.BuiltIn(policy.KeysManage)
 	if r.admin == nil || !r.admin.HeldAt(policy.Platform) || r.admin.Retired {
 		return nil, fmt.Errorf("%s: no platform role is named %s, as that of your platform admins must be. %s", p.Name, admin, HowToAddPlatformRole(p, admin))
 	}

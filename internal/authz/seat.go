@@ -47,6 +47,9 @@ func (r *Rules) SeatAs(role *policy.Role) Seat {
 
 // Previews lists the roles that the seat may view as.
 func (s Seat) Previews() []*policy.Role {
+	if s.holder != nil && s.holder.IsService() {
+		return nil
+	}
 	var roles []*policy.Role
 	for _, g := range s.grants {
 		for _, role := range g.Role.ViewAs {

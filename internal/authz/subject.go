@@ -19,6 +19,8 @@ type Subject struct {
 	Suspended bool
 	// SeenClaims are the claim roles last seen on their token. They raise their rank as a target, and give no right.
 	SeenClaims []*policy.Role
+	// Home is where a service account belongs: the platform or one org. It is nil for a person.
+	Home *Scope
 
 	// grants has every platform and org grant that they hold, and the shares that the decision needs. Both lists
 	// are sorted, so that a question about one org costs the same for someone who is in thousands.

@@ -37,6 +37,7 @@ func (r *importRun) loadUsers(ctx context.Context, batch []*importedUser) error 
 			continue
 		}
 		u.setAccount(known[u.ClerkID][0])
+		u.isService = known[u.ClerkID][0].IsService
 		for _, atScope := range lists.GroupBy(held[u.ID], func(row read.ImportKnownGrantsRow) uuid.UUID { return row.ScopeKey }) {
 			s, err := r.knownScope(atScope)
 			if err != nil {

@@ -3,7 +3,6 @@ package bulk
 import (
 	"cmp"
 	"context"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,10 +15,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/sheet"
 )
-
-const maxClerkID = 255
-
-var clerkIDForm = regexp.MustCompile(`^user_\w+$`)
 
 // The words of the status columns, as an export writes them.
 const (
@@ -47,9 +42,9 @@ func statusWord(a ledger.Account) string {
 type importedUser struct {
 	ledger.UserChange
 	// line is that of the status, or else of the first row. lines has those of the rows at each scope.
-	line       int
-	lines      []scopeLines
-	hasProfile bool
+	line                  int
+	lines                 []scopeLines
+	hasProfile, isService bool
 }
 
 type scopeLines struct {
@@ -70,7 +65,7 @@ func (r *importRun) planUsers(ctx context.Context) error {
 	for i := range r.File.Rows {
 		row := &r.File.Rows[i]
 		var in input.Checker
-		id := in.Line("clerk_id", row.ClerkID, maxClerkID)
+		id := in.Line("clerk_id", row.ClerkID, input.MaxClerkID)
 		switch {
 		case r.refuse(row.Line, in.Err()):
 		case id != "":
@@ -91,13 +86,17 @@ func (r *importRun) planUsers(ctx context.Context) error {
 		}
 		for _, u := range batch {
 			rows := rowsOf[u.ClerkID]
+			if u.isService {
+				r.refusef(u.line, "That id is a service account's, and an import is only for people.")
+				continue
+			}
 			if null.OrZero(u.Was).Deleted {
 				if r.statusIn(rows[0].Line, "status", rows[0].Status, wordBanned, wordBoth, wordDeleted) != wordDeleted {
 					r.note(u.line, "Users skipped because they are deleted")
 				}
 				continue
 			}
-			if !clerkIDForm.MatchString(u.ClerkID) {
+			if !input.IsClerkUserID(u.ClerkID) {
 				r.note(u.line, "Users who cannot sign in, since their id is not one of Clerk's (user_…)")
 			}
 			r.planAccount(u, rows)

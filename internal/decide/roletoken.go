@@ -28,6 +28,11 @@ func TokenHolder(ctx context.Context, c *rights.Caller) (roletoken.Holder, error
 		until := authz.FirstEnd(share.ExpiresAt, share.MembershipEndsAt)
 		roles = append(roles, roletoken.Role{Role: share.Role, ScopeType: &share.Kind, ScopeID: &share.ID, Until: until})
 	}
+	if key := c.UsedKey; key != nil {
+		for i := range roles {
+			roles[i].Until = authz.FirstEnd(roles[i].Until, key.ExpiresAt)
+		}
+	}
 	return roletoken.Holder{ClerkID: c.ClerkID, UserID: c.User.ID.String(), Impersonator: c.Impersonator, Roles: roles}, nil
 }
 

@@ -14,8 +14,8 @@ import (
 
 // banner is what `lintel dev` prints once it is ready.
 type banner struct {
-	rules                                *authz.Rules
-	base, data, cluster, urlFile, apiKey string
+	rules                                             *authz.Rules
+	base, data, cluster, urlFile, apiKey, platformKey string
 }
 
 func (b banner) write(out io.Writer) error {
@@ -29,6 +29,7 @@ func (b banner) write(out io.Writer) error {
 	line("  Playground\t%s/playground", b.base)
 	line("  GraphQL\t%s/graphql", b.base)
 	line("  AuthZEN\t%s%s, with the key %s", b.base, authzen.Prefix, b.apiKey)
+	line("  Back end\texport LINTEL_KEY=%s", b.platformKey)
 	line("  Data\t%s", b.data)
 	if filepath.Dir(b.cluster) != b.data {
 		line("  \t(the cluster is in %s, where Postgres's account can reach it)", b.cluster)

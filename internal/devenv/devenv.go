@@ -102,12 +102,18 @@ func Run(ctx context.Context, c Config) (err error) {
 		return err
 	}
 
+	platformKey, err := data.platformKey(ctx, lintel.Ledger, rules)
+	if err != nil {
+		return err
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return server.Serve(ctx, issuerListener, issuer, c.Log) })
 	group.Go(func() error {
 		return server.Serve(ctx, listener, routes{issuer, lintel.Ledger.Rights, origins}.wrap(lintel), c.Log)
 	})
-	group.Go(func() error { return banner{rules, base, data.path, cluster, urlFile, shownKey}.write(c.Out) })
+	group.Go(func() error {
+		return banner{rules, base, data.path, cluster, urlFile, shownKey, platformKey}.write(c.Out)
+	})
 	return group.Wait()
 }
 

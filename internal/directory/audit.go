@@ -46,12 +46,12 @@ type AuditFilter struct{ OrgID, UserID, ActorID, Action *string }
 func (s AuditService) List(ctx context.Context, paging Paging, f AuditFilter) (*Page[*AuditEvent], error) {
 	var in input.Checker
 	w := checkPaging(&in, eventList, paging)
-	org := in.OptionalID("orgId", f.OrgID)
+	org := s.OptionalOrgID(ctx, &in, "orgId", f.OrgID)
 	ceiling := s.Rules.Ceiling(s.Subject, org)
 	query := read.AuditListParams{
 		OrgID:    null.IfZero(org),
-		TargetID: null.IfZero(in.OptionalID("userId", f.UserID)),
-		ActorID:  null.IfZero(in.OptionalID("actorId", f.ActorID)),
+		TargetID: null.IfZero(s.OptionalUserID(ctx, &in, "userId", f.UserID)),
+		ActorID:  null.IfZero(s.OptionalUserID(ctx, &in, "actorId", f.ActorID)),
 		Action:   null.IfZero(in.Line("action", null.OrZero(f.Action), input.MaxName)),
 		Below:    s.Subject.CanBelow(policy.AuditRead, authz.InOrg(org)),
 		After:    null.IfZero(w.After), MaxRows: w.MaxRows,

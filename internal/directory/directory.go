@@ -2,7 +2,7 @@
 // the ledger write the outcome.
 //
 // They are grouped by what they are about, each group in the files of its name: People, Orgs, Members, Roles, Resources,
-// Invitations, Audit and Why. Viewer has only what a caller asks about themself.
+// Invitations, ServiceAccounts, Audit and Why. Viewer has only what a caller asks about themself.
 //
 // A read relies on its field's rule in the schema. A write asks again under its lock.
 package directory
@@ -12,6 +12,7 @@ import (
 	"errors"
 	"log/slog"
 
+	"github.com/lintel-authz/lintel/internal/apikey"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/provision"
@@ -30,8 +31,9 @@ type Directory struct {
 // Request is what a request says about its caller.
 type Request struct {
 	ID string
-	// Session is nil for someone signed out.
+	// Session is nil for someone signed out, and for a service account, which has a Key.
 	Session *clerk.Session
+	Key     apikey.Hash
 	// OrgID is the X-Organization-Id header, and Preview the role from View As. Neither is checked yet.
 	OrgID, Preview string
 	// Language is the Accept-Language header.
@@ -42,7 +44,7 @@ type Request struct {
 func (r Request) Credentials() rights.Credentials {
 	s := r.Session
 	if s == nil {
-		return rights.Credentials{}
+		return rights.Credentials{Key: r.Key, OrgHeader: r.OrgID}
 	}
 	return rights.Credentials{
 		ClerkID: s.UserID, SessionID: s.ID, Impersonator: s.Impersonator,
@@ -67,6 +69,9 @@ func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) 
 	if err := d.Ledger.NoteClaimRoles(ctx, caller); err != nil {
 		return nil, err
 	}
+	if err := d.Ledger.NoteKeyUse(ctx, caller); err != nil {
+		return nil, err
+	}
 	v := &Viewer{call: call{Caller: caller, dir: d, request: request}, requestContext: ctx}
 	v.logIgnoredPreview(ctx)
 	return v, nil
@@ -76,7 +81,7 @@ func (d *Directory) readCaller(ctx context.Context, request Request) (*rights.Ca
 	who := request.Credentials()
 	caller, err := d.Ledger.Rights.Caller(ctx, who)
 	isNew := errors.Is(err, rights.ErrNewUser)
-	lacksProfile := err == nil && caller.SignedIn() && !caller.User.HasProfile
+	lacksProfile := err == nil && request.Session != nil && !caller.User.HasProfile
 	if !isNew && (!lacksProfile || !d.Provisioner.CanAskClerk()) {
 		return caller, err
 	}

@@ -115,7 +115,7 @@ func (s InvitationService) answerAsInvitee(ctx context.Context, id string, work 
 	if err != nil {
 		return nil, err
 	}
-	if requireOpen(found) == nil {
+	if requireOpen(found) == nil && !s.Subject.IsService() {
 		if err := s.dir.Provisioner.Refresh(ctx, s.request.ID, s.ClerkID); err != nil {
 			return nil, err
 		}

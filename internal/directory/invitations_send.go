@@ -18,7 +18,7 @@ type InviteInput struct{ OrgID, Email, Role string }
 // The caller needs invites.manage, with a rank above the role.
 func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *Invitation, err error) {
 	var in input.Checker
-	org := in.ID("orgId", args.OrgID)
+	org := s.OrgID(ctx, &in, "orgId", args.OrgID)
 	email := in.Email("email", args.Email)
 	if in.Err() != nil {
 		return nil, in.Err()

@@ -9,8 +9,10 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
@@ -31,7 +33,13 @@ type OrgRole struct {
 	ExpiresAt *time.Time
 	Status    Status
 	Grants    []Grant
+
+	// place is where it stands in the list that it was loaded for.
+	place memberPlace
 }
+
+// ID is the same for a user in an org whenever it is asked, even after they leave and join again.
+func (m *OrgRole) ID() uuid.UUID { return uuid.NewSHA1(m.Org.ID, m.User.ID[:]) }
 
 // Scoped is the caller in the membership's org.
 func (m *OrgRole) Scoped(c *rights.Caller) rights.Scoped { return m.Org.Scoped(c) }
@@ -63,8 +71,26 @@ func (s MemberService) OfPerson(ctx context.Context, p *Person) ([]*OrgRole, err
 	return all[p.ID], err
 }
 
+// JoinedAt is when the membership began.
+func (s MemberService) JoinedAt(ctx context.Context, m *OrgRole) (*time.Time, error) {
+	type membership struct{ user, org uuid.UUID }
+	starts, err := loadOnce(m.User.cohort, "joined", func(people []*Person) (map[membership]*time.Time, error) {
+		rows, err := s.Queries.MembershipStarts(ctx, lists.Map(people, personID))
+		starts := make(map[membership]*time.Time, len(rows))
+		for _, row := range rows {
+			starts[membership{row.UserID, row.OrgID}] = &row.StartedAt
+		}
+		return starts, err
+	})
+	start := starts[membership{m.User.ID, m.Org.ID}]
+	if err == nil && start == nil {
+		err = fault.New(fault.Conflict, "The org was deleted while this was being read.")
+	}
+	return start, err
+}
+
 // List lists the members of the org that is named, or else of the active org.
-func (s MemberService) List(ctx context.Context, orgID *string, paging Paging, narrow Filter) (*Page[*OrgRole], error) {
+func (s MemberService) List(ctx context.Context, orgID *string, paging Paging, narrow Filter, order *MemberOrder) (*Page[*OrgRole], error) {
 	at, err := s.AtActiveOrg()
 	if orgID != nil {
 		at, err = s.AtArgs(ctx, rights.ScopeArgs{OrgID: orgID})
@@ -76,19 +102,19 @@ func (s MemberService) List(ctx context.Context, orgID *string, paging Paging, n
 	if err != nil {
 		return nil, err
 	}
-	return s.OfOrg(ctx, org, paging, narrow)
+	return s.OfOrg(ctx, org, paging, narrow, order)
 }
 
-// OfOrg lists the org's members under the caller's ceiling there, oldest account first.
-func (s MemberService) OfOrg(ctx context.Context, org *Org, paging Paging, narrow Filter) (*Page[*OrgRole], error) {
+// OfOrg lists the org's members under the caller's ceiling there. With no order, the oldest account comes first.
+func (s MemberService) OfOrg(ctx context.Context, org *Org, paging Paging, narrow Filter, order *MemberOrder) (*Page[*OrgRole], error) {
 	var in input.Checker
-	w := checkPaging(&in, memberList, paging)
+	w := checkMemberPaging(&in, paging, null.OrZero(order))
 	f := checkFilter(&in, s.Rules, narrow)
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
 	type membersKey struct {
-		window
+		memberWindow
 		filter
 	}
 	members, err := loadOnce(org.cohort, membersKey{w, f}, func(orgs []*Org) (map[uuid.UUID][]*OrgRole, error) {
@@ -98,7 +124,7 @@ func (s MemberService) OfOrg(ctx context.Context, org *Org, paging Paging, narro
 		return nil, err
 	}
 	ceiling := s.Rules.Ceiling(s.Subject, org.ID)
-	page := pageOf(w, members[org.ID], func(m *OrgRole) uuid.UUID { return m.User.ID })
+	page := pageWithCursors(w.window, members[org.ID], w.cursorOf)
 	page.keep(func(m *OrgRole) bool { return m.Org != nil && ceiling.Covers(m.User.Subject) })
 	page.count = func(ctx context.Context) (int64, error) { return s.count(ctx, org, f) }
 	return page, nil
@@ -132,11 +158,12 @@ func (s MemberService) query(orgs []*Org, f filter) read.MemberCountsParams {
 	return q
 }
 
-func (s MemberService) loadPages(ctx context.Context, orgs []*Org, w window, f filter) (map[uuid.UUID][]*OrgRole, error) {
+func (s MemberService) loadPages(ctx context.Context, orgs []*Org, w memberWindow, f filter) (map[uuid.UUID][]*OrgRole, error) {
 	q := s.query(orgs, f)
 	rows, err := s.Lists.MemberList(ctx, read.MemberListParams{
 		OrgIDs: q.OrgIDs, RanksPlatform: q.RanksPlatform, RanksOrg: q.RanksOrg, Viewer: q.Viewer, PlatformLevel: q.PlatformLevel,
-		Pattern: q.Pattern, Role: q.Role, Suspended: q.Suspended, After: w.After, MaxRows: w.MaxRows,
+		Pattern: q.Pattern, Role: q.Role, Suspended: q.Suspended, MaxRows: w.MaxRows,
+		OrderBy: string(w.order), After: w.After, AfterName: w.after.sortName, AfterStart: w.after.startedAt,
 	})
 	if err != nil {
 		return nil, err
@@ -151,7 +178,9 @@ func (s MemberService) loadPages(ctx context.Context, orgs []*Org, w window, f f
 		for _, row := range byOrg[org.ID] {
 			// Someone who has just left has no Org, and only holds their place in the page.
 			p := people[row.UserID]
-			members[org.ID] = append(members[org.ID], cmp.Or(orgRoleOf(p, org), &OrgRole{User: p}))
+			m := cmp.Or(orgRoleOf(p, org), &OrgRole{User: p})
+			m.place = memberPlace{sortName: row.SortName, startedAt: row.StartedAt}
+			members[org.ID] = append(members[org.ID], m)
 		}
 	}
 	return members, nil

@@ -35,7 +35,7 @@ func (s MemberService) Remove(ctx context.Context, args MemberInput) (*RoleChang
 // Leave ends the caller's own membership. A suspended member may leave, and the suspension stays.
 func (s MemberService) Leave(ctx context.Context, orgID string) error {
 	var in input.Checker
-	org := in.ID("orgId", orgID)
+	org := s.OrgID(ctx, &in, "orgId", orgID)
 	if in.Err() != nil {
 		return in.Err()
 	}

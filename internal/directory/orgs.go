@@ -2,7 +2,9 @@ package directory
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -79,10 +81,10 @@ func findOrg(ctx context.Context, c *rights.Caller, id uuid.UUID) (read.Org, err
 	return rows[0], nil
 }
 
-// Find loads an org by id, for a field under @ceiling.
+// Find loads an org by id or slug, for a field under @ceiling.
 func (s OrgService) Find(ctx context.Context, id string) (*Org, error) {
 	var in input.Checker
-	org := in.ID("id", id)
+	org := s.OrgID(ctx, &in, "id", id)
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
@@ -96,7 +98,7 @@ func shownOrg(row read.Org, err error) (*Org, error) {
 	return orgsOf(row)[0], nil
 }
 
-// List lists every org for a platform admin, and their own for anyone else, oldest first.
+// List lists every org for a platform admin, and their own for anyone else, in order of id.
 func (s OrgService) List(ctx context.Context, paging Paging, search *string, ownerless *bool) (*Page[*Org], error) {
 	var in input.Checker
 	w := checkPaging(&in, orgList, paging)
@@ -130,4 +132,19 @@ func (s OrgService) HasOwner(ctx context.Context, org *Org) (*bool, error) {
 		return s.Lists.OrgList(ctx, read.OrgListParams{OnlyIDs: lists.Map(orgs, orgID), LackingRole: new(ownerRoleKey(s.Rules)), MaxRows: len(orgs)})
 	})
 	return new(!slices.ContainsFunc(ownerless, func(row read.Org) bool { return row.ID == org.ID })), err
+}
+
+// Metadata is what the product's back end has stored on the org, or nil.
+func (s OrgService) Metadata(ctx context.Context, org *Org) (map[string]any, error) {
+	stored, err := loadOnce(org.cohort, "metadata", func(orgs []*Org) (map[uuid.UUID][]read.OrgMetadataRow, error) {
+		rows, err := s.Queries.OrgMetadata(ctx, lists.Map(orgs, orgID))
+		return lists.GroupBy(rows, func(row read.OrgMetadataRow) uuid.UUID { return row.OrgID }), err
+	})
+	if err != nil || stored[org.ID] == nil {
+		return nil, err
+	}
+	var metadata map[string]any
+	decoder := json.NewDecoder(strings.NewReader(stored[org.ID][0].Metadata))
+	decoder.UseNumber() // a float would round a large id
+	return metadata, decoder.Decode(&metadata)
 }

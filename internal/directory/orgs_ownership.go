@@ -13,8 +13,8 @@ import (
 // TransferOwnership makes a member the org's owner, and the owner steps down. The caller is that owner, or outranks them.
 func (s OrgService) TransferOwnership(ctx context.Context, args MemberInput) (*RoleChange, error) {
 	var in input.Checker
-	org := in.ID("orgId", args.OrgID)
-	heirID := in.ID("userId", args.UserID)
+	org := s.OrgID(ctx, &in, "orgId", args.OrgID)
+	heirID := s.namedUser(ctx, &in, "userId", args.UserID)
 	reason := in.Reason(args.Reason)
 	if in.Err() != nil {
 		return nil, in.Err()

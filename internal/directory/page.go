@@ -38,8 +38,15 @@ const (
 	accessList
 )
 
+// Lists that came later start here, since cursors that clients have stored keep their marks.
+const (
+	accountList list = iota + 32
+	membersByJoining
+	membersByName
+)
+
 // window is checked Paging. It has room for one row more than the page, to learn whether there is a next.
-// A cursor holds only the id of a row that was shown.
+// A cursor holds only the id of a row that was shown and, where the list is not in order of id, its sort key.
 type window struct {
 	rights.Window
 	list  list
@@ -49,7 +56,18 @@ type window struct {
 }
 
 func checkPaging(in *input.Checker, l list, paging Paging) window {
-	w := window{list: l, first: defaultPage, hasCursor: paging.After != nil}
+	w, sortKey := checkSortedPaging(in, l, paging)
+	if sortKey != "" {
+		failCursor(in)
+	}
+	return w
+}
+
+func failCursor(in *input.Checker) { in.Fail("after is not a cursor from this list.") }
+
+// checkSortedPaging also returns the cursor's sort key, which is not checked yet.
+func checkSortedPaging(in *input.Checker, l list, paging Paging) (w window, sortKey string) {
+	w = window{list: l, first: defaultPage, hasCursor: paging.After != nil}
 	if paging.First != nil {
 		w.first = *paging.First
 	}
@@ -59,18 +77,20 @@ func checkPaging(in *input.Checker, l list, paging Paging) window {
 	w.MaxRows = w.first + 1
 	if paging.After != nil {
 		raw, _ := base64.RawURLEncoding.DecodeString(*paging.After)
-		if len(raw) == 1+len(w.After) {
-			w.After = uuid.UUID(raw[1:])
+		if idEnd := 1 + len(w.After); len(raw) >= idEnd {
+			w.After, sortKey = uuid.UUID(raw[1:idEnd]), string(raw[idEnd:])
 		}
-		if w.cursor(w.After) != *paging.After {
-			in.Fail("after is not a cursor from this list.")
+		if w.sortedCursor(w.After, sortKey) != *paging.After {
+			failCursor(in)
 		}
 	}
-	return w
+	return w, sortKey
 }
 
-func (w window) cursor(id uuid.UUID) string {
-	return base64.RawURLEncoding.EncodeToString(append([]byte{byte(w.list)}, id[:]...))
+func (w window) cursor(id uuid.UUID) string { return w.sortedCursor(id, "") }
+
+func (w window) sortedCursor(id uuid.UUID, sortKey string) string {
+	return base64.RawURLEncoding.EncodeToString(slices.Concat([]byte{byte(w.list)}, id[:], []byte(sortKey)))
 }
 
 // Page is one page of a list.
@@ -103,9 +123,13 @@ func (p *Page[T]) TotalCount(ctx context.Context) (int, error) {
 
 // pageOf makes the page from up to w.MaxRows rows.
 func pageOf[T any](w window, rows []T, id func(T) uuid.UUID) *Page[T] {
+	return pageWithCursors(w, rows, func(row T) string { return w.cursor(id(row)) })
+}
+
+func pageWithCursors[T any](w window, rows []T, cursor func(T) string) *Page[T] {
 	p := &Page[T]{Nodes: rows[:min(len(rows), w.first)]}
 	p.PageInfo = PageInfo{HasNextPage: len(rows) > w.first, HasPreviousPage: w.hasCursor}
-	p.Edges = lists.Map(p.Nodes, func(node T) Edge[T] { return Edge[T]{w.cursor(id(node)), node} })
+	p.Edges = lists.Map(p.Nodes, func(node T) Edge[T] { return Edge[T]{cursor(node), node} })
 	if n := len(p.Edges); n > 0 {
 		p.PageInfo.StartCursor = &p.Edges[0].Cursor
 		p.PageInfo.EndCursor = &p.Edges[n-1].Cursor

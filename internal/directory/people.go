@@ -22,7 +22,7 @@ func People(v *Viewer) PeopleService { return PeopleService{&v.call} }
 // may see them: the schema puts all but the name and image behind @ceiling.
 type Person struct {
 	*rights.User
-	// Role is the key of the highest platform role, or nil for someone deleted.
+	// Role is the key of the highest platform role, or nil for someone deleted and for an org's service account.
 	Role   *string
 	Status Status
 
@@ -37,6 +37,31 @@ func (p *Person) ShowTo(c *rights.Caller) error {
 	return nil
 }
 
+// UserKind says whether a user is a person or a service account.
+type UserKind string
+
+// The kinds.
+const (
+	PersonKind  UserKind = "PERSON"
+	ServiceKind UserKind = "SERVICE"
+)
+
+// Kind says which the user is.
+func (p *Person) Kind() UserKind {
+	if p.Subject.IsService() {
+		return ServiceKind
+	}
+	return PersonKind
+}
+
+// IDInClerk is nil for a service account.
+func (p *Person) IDInClerk() *string {
+	if p.Subject.IsService() {
+		return nil
+	}
+	return &p.ClerkID
+}
+
 // Grants lists the person's platform roles, highest first.
 func (p *Person) Grants() []Grant { return shownGrants(p.Subject.HeldAt(authz.Platform)) }
 
@@ -48,7 +73,7 @@ func peopleOf(rules *authz.Rules, users map[uuid.UUID]*rights.User) map[uuid.UUI
 	all := &cohort[*Person]{}
 	for id, u := range users {
 		p := &Person{User: u, Status: statusOf(u.Subject.Suspended), cohort: all}
-		if u.DeletedAt == nil {
+		if home := u.Subject.Home; u.DeletedAt == nil && (home == nil || *home == authz.Platform) {
 			p.Role = &rules.PlatformRole(u.Subject).Key
 		}
 		people[id] = p
@@ -68,6 +93,17 @@ func loadPeople(ctx context.Context, r rights.Reader, ids ...uuid.UUID) (map[uui
 	return peopleOf(r.Rules, users), err
 }
 
+// namedUser reads a user's Lintel id or Clerk id. Whoever acts for the platform may name someone who has not
+// signed in yet, and Clerk is then asked for them.
+func (c *call) namedUser(ctx context.Context, in *input.Checker, field, text string) uuid.UUID {
+	id := c.UserID(ctx, in, field, text)
+	if id != rights.NoSuchID || in.Err() != nil || !input.IsClerkUserID(text) || !c.Rules.ActsForPlatform(c.Subject) {
+		return id
+	}
+	in.Check(c.dir.Provisioner.Fetch(ctx, c.request.ID, text))
+	return c.UserID(ctx, in, field, text)
+}
+
 // findPerson loads a user who is not deleted.
 func (c *call) findPerson(ctx context.Context, id uuid.UUID) (*Person, error) {
 	users, err := c.Users(ctx, id)
@@ -80,30 +116,34 @@ func (c *call) findPerson(ctx context.Context, id uuid.UUID) (*Person, error) {
 	return peopleOf(c.Rules, users)[id], nil
 }
 
-// Find loads a user by id, for a field under @ceiling.
+// Find loads a user by either id, for a field under @ceiling.
 func (s PeopleService) Find(ctx context.Context, id string) (*Person, error) {
 	var in input.Checker
-	userID := in.ID("id", id)
+	userID := s.namedUser(ctx, &in, "id", id)
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
 	return s.findPerson(ctx, userID)
 }
 
-// List lists the users under the caller's ceiling on the platform, oldest first.
-func (s PeopleService) List(ctx context.Context, paging Paging, narrow Filter) (*Page[*Person], error) {
+// List lists the users under the caller's ceiling on the platform, oldest first. email keeps whoever has verified that address.
+func (s PeopleService) List(ctx context.Context, paging Paging, narrow Filter, email *string) (*Page[*Person], error) {
 	var in input.Checker
 	w := checkPaging(&in, userList, paging)
 	f := checkFilter(&in, s.Rules, narrow)
+	var emails []string
+	if email != nil {
+		emails = input.EmailSpellings(in.Email("email", *email))
+	}
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
 	ceiling := s.Rules.Ceiling(s.Subject, authz.NoOrg)
-	all := read.UserCountParams{Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform}
+	all := read.UserCountParams{Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform, Emails: emails}
 	all.Pattern, all.Role, all.Suspended = f.columns()
 	ids, err := s.Lists.UserList(ctx, read.UserListParams{
 		Viewer: all.Viewer, PlatformLevel: all.PlatformLevel, Pattern: all.Pattern, Role: all.Role, Suspended: all.Suspended,
-		After: w.After, MaxRows: w.MaxRows,
+		Emails: all.Emails, After: w.After, MaxRows: w.MaxRows,
 	})
 	if err != nil {
 		return nil, err

@@ -53,8 +53,8 @@ func (s PeopleService) SetStatus(ctx context.Context, args SetUserStatusInput) (
 
 // manage runs a write that needs members.manage over a user, and returns them as it left them.
 func (c *call) manage(ctx context.Context, in *input.Checker, userID string, orgID *string, work func(*ledger.Tx, *rights.User) error) (*Person, error) {
-	id := in.ID("userId", userID)
-	org := in.OptionalID("orgId", orgID)
+	id := c.namedUser(ctx, in, "userId", userID)
+	org := c.OptionalOrgID(ctx, in, "orgId", orgID)
 	if in.Err() != nil {
 		return nil, in.Err()
 	}

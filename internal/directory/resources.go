@@ -134,7 +134,7 @@ type ResourceFilter struct {
 func (s ResourceService) List(ctx context.Context, paging Paging, f ResourceFilter) (*Page[*Resource], error) {
 	var in input.Checker
 	w := checkPaging(&in, resourceList, paging)
-	onlyOrg := null.IfZero(in.OptionalID("orgId", f.OrgID))
+	onlyOrg := null.IfZero(s.OptionalOrgID(ctx, &in, "orgId", f.OrgID))
 	_, err := s.Rules.NamedKind(f.Kind)
 	in.Check(err)
 	counts := func(*policy.Role) bool { return true }

@@ -14,43 +14,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
-// CreateResourceInput is the input of createResource.
-type CreateResourceInput struct {
-	Kind, ID string
-	OrgID    *string
-	Parent   *ResourceRef
-}
-
-// Create registers a resource under a parent, an org or the platform, and gives its creator their role.
-// The caller needs resources.create there.
-func (s ResourceService) Create(ctx context.Context, args CreateResourceInput) (created *Resource, err error) {
-	var in input.Checker
-	ref := s.CheckResource(&in, ResourceRef{Kind: args.Kind, ID: args.ID})
-	parent := s.CheckScope(&in, rights.ScopeArgs{OrgID: args.OrgID, Resource: args.Parent})
-	if in.Err() != nil {
-		return nil, in.Err()
-	}
-	_, err = s.writeAt(ctx, policy.ResourcesCreate, rights.Wanted{Scope: parent}, func(tx *ledger.Tx) error {
-		at, err := tx.CreateResource(ctx, ref, tx.At.Scope)
-		if err != nil {
-			return err
-		}
-		// Platform staff are members of no org, so they hold no role at what they make in one.
-		creator := tx.At.Subject
-		if role := tx.Rules.Kinds[ref.Kind].Creator; role != nil && creator.MayHoldIn(at.Org) {
-			if err := tx.Apply(ctx, ledger.Change{Change: authz.SetRole(creator, at, role), Action: ledger.OwnershipReceived}); err != nil {
-				return err
-			}
-		}
-		created, err = findResource(ctx, tx.Actor, ref)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return created, nil
-}
-
 // MoveResourceInput is the input of moveResource.
 type MoveResourceInput struct {
 	Resource ResourceRef
@@ -61,8 +24,8 @@ type MoveResourceInput struct {
 // Move hangs a resource under another, or at the top of its org. authz.MayMove says who may.
 func (s ResourceService) Move(ctx context.Context, args MoveResourceInput) (moved *Resource, err error) {
 	var in input.Checker
-	ref := s.CheckScope(&in, rights.ScopeArgs{Resource: &args.Resource})
-	to := s.CheckScope(&in, rights.ScopeArgs{Resource: args.Parent})
+	ref := s.CheckScope(ctx, &in, rights.ScopeArgs{Resource: &args.Resource})
+	to := s.CheckScope(ctx, &in, rights.ScopeArgs{Resource: args.Parent})
 	reason := in.Reason(args.Reason)
 	if in.Err() != nil {
 		return nil, in.Err()
@@ -109,7 +72,7 @@ func (s ResourceService) Move(ctx context.Context, args MoveResourceInput) (move
 // Delete deletes a resource, all below it and their grants, and returns how many resources that was. authz.MayDelete says who may.
 func (s ResourceService) Delete(ctx context.Context, resource ResourceRef, why *string) (*int, error) {
 	var in input.Checker
-	ref := s.CheckScope(&in, rights.ScopeArgs{Resource: &resource})
+	ref := s.CheckScope(ctx, &in, rights.ScopeArgs{Resource: &resource})
 	reason := in.Reason(why)
 	if in.Err() != nil {
 		return nil, in.Err()

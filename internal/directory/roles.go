@@ -120,13 +120,10 @@ func checkExpectedStandingRoles(rules *authz.Rules, names []string, standing []a
 
 // Grant adds a role at a scope, for good or until a time.
 func (s RoleService) Grant(ctx context.Context, args GrantRoleInput) (*RoleChange, error) {
-	expiresAt := args.ExpiresAt
-	if expiresAt != nil {
-		// Postgres keeps microseconds, and the same request twice should be the same grant.
-		expiresAt = new(expiresAt.UTC().Truncate(time.Microsecond))
-		if !expiresAt.After(time.Now()) || expiresAt.Year() > 9999 {
-			return nil, fault.New(fault.BadInput, "expiresAt must be in the future, and before the year 10000.")
-		}
+	var in input.Checker
+	expiresAt := in.End("expiresAt", args.ExpiresAt)
+	if in.Err() != nil {
+		return nil, in.Err()
 	}
 	return s.apply(ctx, args.RoleInput, authz.Givable, func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledger.Change, error) {
 		c, err := tx.Rules.GrantRole(tx.At.Subject, target, tx.At.Scope, role, expiresAt)
@@ -153,8 +150,8 @@ type planner func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledg
 // apply checks the role before it looks for the target, so that a bad role does not tell a hidden user from a missing one.
 func (s RoleService) apply(ctx context.Context, args RoleInput, checkRole func(*policy.Role, authz.Scope) error, plan planner) (*RoleChange, error) {
 	var in input.Checker
-	userID := in.ID("userId", args.UserID)
-	want := rights.Wanted{Scope: s.CheckScope(&in, args.ScopeArgs), Targets: []uuid.UUID{userID}}
+	userID := s.namedUser(ctx, &in, "userId", args.UserID)
+	want := rights.Wanted{Scope: s.CheckScope(ctx, &in, args.ScopeArgs), Targets: []uuid.UUID{userID}}
 	reason := in.Reason(args.Reason)
 	if in.Err() != nil {
 		return nil, in.Err()

@@ -20,7 +20,7 @@ type cohortAt struct {
 
 func (s RoleService) cohortAt(ctx context.Context, p *Person, args rights.ScopeArgs) (cohortAt, error) {
 	var in input.Checker
-	ref := s.CheckScope(&in, args)
+	ref := s.CheckScope(ctx, &in, args)
 	if in.Err() != nil {
 		return cohortAt{}, in.Err()
 	}

@@ -65,13 +65,15 @@ func (v *Viewer) ActiveOrg(ctx context.Context) (*Org, error) {
 	return orgs[id], err
 }
 
-// RequireRecentVerification refuses a mutation that the policy wants a fresher session for.
+// RequireRecentVerification refuses a mutation that the policy wants a fresher session for. A key has no session to verify,
+// so where the policy lists any mutation, issuing a key needs one too.
 func (v *Viewer) RequireRecentVerification(mutation string) error {
-	sessions := v.call.Rules.Sessions
-	if !slices.Contains(sessions.Reverify, mutation) {
+	sessions, session := v.call.Rules.Sessions, v.call.request.Session
+	isListed := slices.Contains(sessions.Reverify, mutation) || mutation == "issueApiKey" && len(sessions.Reverify) > 0
+	if !isListed || v.call.Subject.IsService() {
 		return nil
 	}
-	return v.call.request.Session.RequireVerified(sessions.Reverification)
+	return session.RequireVerified(sessions.Reverification)
 }
 
 // RoleToken is a signed list of someone's roles.

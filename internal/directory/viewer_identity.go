@@ -20,7 +20,7 @@ func (v *Viewer) Identity(at *RouteDecision) Identity {
 		return Identity{}
 	}
 	return Identity{
-		UserID: v.ID(), OrgID: at.org, ClerkID: c.ClerkID,
+		UserID: v.ID(), OrgID: at.org, ClerkID: null.OrZero(v.User().IDInClerk()),
 		Name: null.OrZero(c.User.Name), Role: v.roleIn(at.org), Impersonator: c.Impersonator,
 	}
 }

@@ -107,6 +107,9 @@ func (v *Viewer) Home() (string, error) {
 
 // ViewAs starts a preview. No role, or the viewer's own, ends it.
 func (v *Viewer) ViewAs(name *string) (*Viewer, error) {
+	if v.call.Subject.IsService() {
+		return nil, fault.Because(fault.Forbidden, fault.ServiceAccount, "A service account has no View As.")
+	}
 	chosen := ""
 	if name != nil {
 		role, err := v.call.Rules.NamedRole(*name)

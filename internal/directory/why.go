@@ -49,7 +49,7 @@ type Remedy struct{ Role, Scope string }
 func (s WhyService) question(ctx context.Context, in *input.Checker, permission string, args rights.ScopeArgs) (policy.Permission, authz.Scope, error) {
 	p, err := s.Rules.NamedPermission(permission)
 	in.Check(err)
-	ref := s.CheckScope(in, args)
+	ref := s.CheckScope(ctx, in, args)
 	if in.Err() != nil {
 		return p, authz.Scope{}, in.Err()
 	}
@@ -64,7 +64,7 @@ func (s WhyService) question(ctx context.Context, in *input.Checker, permission 
 // Explain says whether a user has a permission, as Can would tell them, and why.
 func (s WhyService) Explain(ctx context.Context, userID, permission string, args rights.ScopeArgs, ownerID *string) (*Explanation, error) {
 	var in input.Checker
-	id := in.ID("userId", userID)
+	id := s.namedUser(ctx, &in, "userId", userID)
 	p, at, err := s.question(ctx, &in, permission, args)
 	if err != nil {
 		return nil, err

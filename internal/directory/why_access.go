@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/lists"
-	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store/read"
@@ -33,15 +31,12 @@ type Access struct {
 // Permissions lists what the roles held at this scope grant.
 func (a *Access) Permissions() []string { return a.rules.PermissionsOf(a.inForce...) }
 
-// platformCursor stands for the platform in a cursor, where its own key, the nil UUID, means the start.
-var platformCursor = uuid.UUID{15: 1}
-
 // Access lists every scope where a user holds a role, as far as the caller may know: the platform, the orgs where
 // they can see the user, and the resources whose shares they may list. Of their own shares, they see those that they can open.
 func (s WhyService) Access(ctx context.Context, userID string, paging Paging) (*Page[*Access], error) {
 	var in input.Checker
 	w := checkPaging(&in, accessList, paging)
-	id := in.ID("userId", userID)
+	id := s.namedUser(ctx, &in, "userId", userID)
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
@@ -68,7 +63,7 @@ func (s WhyService) Access(ctx context.Context, userID string, paging Paging) (*
 		scope := scopes.of(held[0])
 		a := &Access{
 			Scope: scope.kind, Org: scope.org, Resource: scope.resource, Status: Suspended, Grants: shownGrants(held),
-			cursorID: cmp.Or(key, platformCursor), rules: s.Rules,
+			cursorID: key, rules: s.Rules,
 		}
 		if user.Subject.RequireActive(authz.InOrg(held[0].Org)) == nil {
 			a.Status, a.inForce = Active, authz.RolesOf(held)
@@ -82,8 +77,13 @@ func (s WhyService) Access(ctx context.Context, userID string, paging Paging) (*
 func (s WhyService) grantsInSight(ctx context.Context, user *Person, w window) ([]authz.Grant, error) {
 	self := user.ID == s.User.ID
 	managed := s.Rules.ExtentWith(s.Subject, policy.RolesManage)
+	// The platform's key is the nil UUID, so only hasCursor tells the start from the page after it.
+	var after *uuid.UUID
+	if w.hasCursor {
+		after = &w.After
+	}
 	rows, err := s.Lists.AccessList(ctx, read.AccessListParams{
-		UserID: user.ID, After: null.IfZero(w.After), MaxRows: w.MaxRows, SeenOrgs: s.Rules.SeenOrgs(s.Subject, user.Subject),
+		UserID: user.ID, After: after, MaxRows: w.MaxRows, SeenOrgs: s.Rules.SeenOrgs(s.Subject, user.Subject),
 		Viewer: s.User.ID, OwnShares: self, Everywhere: managed.Everywhere || self && s.Rules.IsAdmin(s.Subject),
 		WholeOrgs: managed.WholeOrgs, Roles: policy.Keys(managed.Roles), CascadingRoles: policy.Keys(managed.Cascading),
 	})

@@ -2,7 +2,9 @@
 package input
 
 import (
+	"encoding/json"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -20,6 +22,8 @@ const (
 	MaxResourceID = 255
 	maxEmail      = 254
 )
+
+const maxMetadataBytes = 8 << 10
 
 // Checker checks a caller's arguments one after another, and keeps the first fault.
 type Checker struct {
@@ -110,6 +114,37 @@ func FitName(text string) string {
 // Reason checks the reason for a write, which may be left out.
 func (in *Checker) Reason(text *string) string {
 	return in.Text("reason", strings.TrimSpace(null.OrZero(text)), maxReason)
+}
+
+// End checks the time when a grant or a key is to end, which may be left out.
+func (in *Checker) End(field string, at *time.Time) *time.Time {
+	if at == nil {
+		return nil
+	}
+	// Postgres keeps microseconds, and the same request twice should give the same row.
+	end := at.UTC().Truncate(time.Microsecond)
+	if !end.After(time.Now()) || end.Year() > 9999 {
+		in.Fail("%s must be in the future, and before the year 10000.", field)
+	}
+	return &end
+}
+
+// Metadata checks an org's metadata, and returns it as JSON. It is empty when none is given.
+func (in *Checker) Metadata(object map[string]any) string {
+	if object == nil {
+		return ""
+	}
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	if encoder.Encode(object) != nil {
+		in.Fail("metadata must be a JSON object.")
+	}
+	encoded := strings.TrimSpace(text.String())
+	if len(encoded) > maxMetadataBytes {
+		in.Fail("metadata is too large: it has %d bytes as JSON, and the most is %d.", len(encoded), maxMetadataBytes)
+	}
+	return encoded
 }
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)

@@ -1,10 +1,21 @@
 package input
 
 import (
+	"regexp"
 	"unicode/utf8"
 
 	"github.com/google/uuid"
 )
+
+// MaxClerkID is in characters.
+const MaxClerkID = 255
+
+var clerkUserIDForm = regexp.MustCompile(`^user_\w+$`)
+
+// IsClerkUserID reports whether Clerk could have given a user the id.
+func IsClerkUserID(text string) bool {
+	return len(text) <= MaxClerkID && clerkUserIDForm.MatchString(text)
+}
 
 // IDOrName returns the text as one or the other, or as neither if no row can have it.
 func IDOrName(text string) (uuid.UUID, string) {

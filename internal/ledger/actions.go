@@ -43,5 +43,10 @@ const (
 	InvitationDeclined Action = "invitation.declined"
 	InvitationRevoked  Action = "invitation.revoked"
 
+	ServiceAccountCreated Action = "service_account.created"
+	ServiceAccountDeleted Action = "service_account.deleted"
+	KeyIssued             Action = "key.issued"
+	KeyRevoked            Action = "key.revoked"
+
 	PolicyApplied Action = "policy.applied"
 )

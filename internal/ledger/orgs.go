@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"strings"
@@ -15,8 +16,12 @@ import (
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
+// OrgFields are what can be said of an org. One that is empty is not given. Metadata is JSON.
+type OrgFields struct{ Name, Slug, Metadata string }
+
 // CreateOrg makes an org with no members. It makes a slug from the name when none is given.
-func (t *Tx) CreateOrg(ctx context.Context, id uuid.UUID, name, slug string) (read.Org, error) {
+func (t *Tx) CreateOrg(ctx context.Context, id uuid.UUID, fields OrgFields) (read.Org, error) {
+	name, slug := fields.Name, fields.Slug
 	if t.Rules.Top(policy.Org) == nil {
 		return read.Org{}, fault.New(fault.BadInput, "The policy has no org roles, so there can be no orgs.")
 	}
@@ -41,6 +46,9 @@ func (t *Tx) CreateOrg(ctx context.Context, id uuid.UUID, name, slug string) (re
 		}
 		if len(created) > 0 {
 			org := read.Org(created[0])
+			if _, err := t.setMetadata(ctx, org.ID, fields.Metadata); err != nil {
+				return org, err
+			}
 			return org, t.record(ctx, orgCreatedEvent(org))
 		}
 	}
@@ -49,7 +57,7 @@ func (t *Tx) CreateOrg(ctx context.Context, id uuid.UUID, name, slug string) (re
 
 // checkOrgsCreated is the limit max_orgs_created.
 func (t *Tx) checkOrgsCreated(ctx context.Context) error {
-	if t.Actor == nil || t.Rules.IsAdmin(t.Actor.Subject) {
+	if t.Actor == nil || t.Rules.ActsForPlatform(t.Actor.Subject) {
 		return nil
 	}
 	// Each new org has a lock of its own, so it is the user's that keeps two at once from both passing.
@@ -63,28 +71,52 @@ func (t *Tx) checkOrgsCreated(ctx context.Context) error {
 	return err
 }
 
-// UpdateOrg gives an org a name and a slug.
-func (t *Tx) UpdateOrg(ctx context.Context, org read.Org, name, slug, reason string) (read.Org, error) {
-	if org.Name == name && org.Slug == slug {
-		return org, nil
+// UpdateOrg changes the fields that are given. The event leaves the metadata itself out, since it may name people.
+func (t *Tx) UpdateOrg(ctx context.Context, was read.Org, fields OrgFields, reason string) (read.Org, error) {
+	org := was
+	org.Name, org.Slug = cmp.Or(fields.Name, was.Name), cmp.Or(fields.Slug, was.Slug)
+	if err := t.Rules.CheckSlug(org.Slug); err != nil && org.Slug != was.Slug {
+		return was, err
 	}
-	if err := t.Rules.CheckSlug(slug); err != nil && slug != org.Slug {
-		return org, err
+	metadataChanged, err := t.setMetadata(ctx, org.ID, fields.Metadata)
+	if err != nil || org == was && !metadataChanged {
+		return was, err
 	}
-	err := t.now.OrgUpdate(ctx, name, slug, org.ID)
+	err = t.now.OrgUpdate(ctx, org.Name, org.Slug, org.ID)
 	if fault.Is(err, fault.Conflict) {
-		err = errSlugTaken(slug)
+		err = errSlugTaken(org.Slug)
 	}
 	if err != nil {
-		return org, err
+		return was, err
 	}
-	before := orgValues(org)
-	org.Name, org.Slug = name, slug
-	return org, t.record(ctx, event{action: OrgUpdated, scope: authz.InOrg(org.ID), reason: reason, before: before, after: orgValues(org)})
+	e := event{action: OrgUpdated, scope: authz.InOrg(org.ID), reason: reason, before: orgValues(was), after: orgValues(org)}
+	if metadataChanged {
+		e.after["metadataChanged"] = true
+	}
+	return org, t.record(ctx, e)
 }
 
-// DeleteOrg deletes an org with its memberships, resources and invitations. Its events stay, and its resources' ids stay used.
+func (t *Tx) setMetadata(ctx context.Context, org uuid.UUID, metadata string) (changed bool, _ error) {
+	if metadata == "" {
+		return false, nil
+	}
+	stored, err := t.Queries.OrgMetadata(ctx, []uuid.UUID{org})
+	if err != nil || len(stored) > 0 && stored[0].Metadata == metadata {
+		return false, err
+	}
+	return true, t.queued.OrgMetadataSet(ctx, org, metadata)
+}
+
+// DeleteOrg deletes an org with its memberships, resources, invitations and service accounts.
+// Its events stay, and its resources' ids stay used.
 func (t *Tx) DeleteOrg(ctx context.Context, org read.Org, reason string) error {
+	accounts, err := t.Queries.ServiceAccountIDs(ctx, org.ID)
+	if err != nil {
+		return err
+	}
+	if err := t.queued.ServiceAccountsDelete(ctx, accounts); err != nil {
+		return err
+	}
 	if err := t.queued.OrgDelete(ctx, org.ID); err != nil {
 		return err
 	}

@@ -68,7 +68,7 @@ func (f *fitCheck) heldRoles(ctx context.Context) error {
 		switch role := f.role(row.Role); {
 		case role == nil:
 			f.misfit("it drops the role %s, which %d hold (%s). Keep it, mark it `retired: true`, or pass --move %[1]s=NEW", row.Role, row.Holders, row.Kind)
-		case !role.HeldAt(row.Kind) || role.Claim != nil:
+		case !role.HeldAt(row.Kind) || role.Claim != nil && row.People > 0:
 			f.misfit("%s could no longer be given at the scope %s, where %d hold it", row.Role, row.Kind, row.Holders)
 		case authz.HasTooManyHolders(role, row.MostAtOneScope):
 			f.misfit("%s is only_one, but %d hold it in one %s", row.Role, row.MostAtOneScope, row.Kind)

@@ -16,6 +16,11 @@ import (
 
 // CreateResource registers a resource with no shares, and returns its scope.
 func (t *Tx) CreateResource(ctx context.Context, ref rights.ResourceRef, parent authz.Scope) (authz.Scope, error) {
+	if t.Actor != nil {
+		if err := t.Rules.CheckManaged(t.Actor.Subject, ref.Kind); err != nil {
+			return authz.Scope{}, err
+		}
+	}
 	parent, err := t.Register(ctx, parent)
 	if err != nil {
 		return authz.Scope{}, err
@@ -72,6 +77,9 @@ func (t *Tx) mayUseID(ctx context.Context, ref rights.ResourceRef, parent authz.
 
 // MoveResource hangs a resource under a parent in the same org. depth is that of the deepest resource in it, before the move.
 func (t *Tx) MoveResource(ctx context.Context, at, parent authz.Scope, depth int, reason string) error {
+	if err := t.checkManagedWithin(ctx, at); err != nil {
+		return err
+	}
 	parent, err := t.Register(ctx, parent)
 	if err != nil {
 		return err
@@ -102,6 +110,9 @@ func (t *Tx) DeleteResource(ctx context.Context, at authz.Scope, reason string) 
 	if at.IsUnregistered() {
 		return 0, nil
 	}
+	if err := t.checkManagedWithin(ctx, at); err != nil {
+		return 0, err
+	}
 	deleted, err := t.now.ResourceDelete(ctx, at.Key())
 	if err != nil {
 		return 0, err
@@ -113,6 +124,18 @@ func (t *Tx) DeleteResource(ctx context.Context, at authz.Scope, reason string) 
 	}
 	all := lists.Map(deleted, func(row write.ResourceDeleteRow) values { return values{"kind": row.Kind, "id": row.ID} })
 	return len(deleted), t.record(ctx, event{action: ResourceDeleted, scope: at, reason: reason, before: values{"resources": all}})
+}
+
+// checkManagedWithin looks below the resource too, since all that is there is moved or deleted with it.
+func (t *Tx) checkManagedWithin(ctx context.Context, at authz.Scope) error {
+	if !t.Rules.HasManagedKinds() {
+		return nil
+	}
+	kinds, err := t.Queries.KindsInSubtree(ctx, at.Key())
+	if err != nil {
+		return err
+	}
+	return t.Rules.CheckManaged(t.Actor.Subject, kinds...)
 }
 
 func resourceRow(at authz.Scope) write.ResourceInsertParams {

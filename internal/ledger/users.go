@@ -78,7 +78,12 @@ func (t *Tx) DeleteUser(ctx context.Context, clerkID string) error {
 	if err := t.revokeAllSentBy(ctx, known.ID); err != nil {
 		return err
 	}
-	if err := t.takeAllGrants(ctx, known.ID); err != nil {
+	user, err := t.UserByID(ctx, known.ID)
+	if err != nil {
+		return err
+	}
+	last := Change{Change: authz.ClearRoles(user.Subject, authz.Platform), Action: UserDeleted}
+	if err := t.takeAllGrants(ctx, user, last, "The user was deleted."); err != nil {
 		return err
 	}
 	if err := t.queued.UserErase(ctx, known.ID); err != nil {
@@ -89,11 +94,9 @@ func (t *Tx) DeleteUser(ctx context.Context, clerkID string) error {
 }
 
 // takeAllGrants records an event for each scope, and deletes with one statement, since a user may be in thousands of orgs.
-func (t *Tx) takeAllGrants(ctx context.Context, id uuid.UUID) error {
-	user, err := t.UserByID(ctx, id)
-	if err != nil {
-		return err
-	}
+// last is the change at the scope where the user belongs, and reason is for the others.
+func (t *Tx) takeAllGrants(ctx context.Context, user *rights.User, last Change, reason string) error {
+	id := user.ID
 	// Grants at an org's resources end with the membership, which leaves those at resources in no org.
 	rows, err := t.Queries.ResourcesSharedOutsideOrgs(ctx, id)
 	if err != nil {
@@ -111,8 +114,7 @@ func (t *Tx) takeAllGrants(ctx context.Context, id uuid.UUID) error {
 	if err := t.queued.GrantsDeleteAll(ctx, id); err != nil {
 		return err
 	}
-	const reason = "The user was deleted."
-	for _, org := range orgs {
+	for _, org := range lists.Filter(orgs, func(org uuid.UUID) bool { return org != last.Scope.Org }) {
 		if err := t.recordLeaving(ctx, Change{Change: authz.ClearRoles(user.Subject, authz.InOrg(org)), Action: MemberRemoved, Reason: reason}); err != nil {
 			return err
 		}
@@ -122,7 +124,10 @@ func (t *Tx) takeAllGrants(ctx context.Context, id uuid.UUID) error {
 			return err
 		}
 	}
-	return t.record(ctx, Change{Change: authz.ClearRoles(user.Subject, authz.Platform), Action: UserDeleted}.event(id))
+	if last.Leaves() {
+		return t.recordLeaving(ctx, last)
+	}
+	return t.record(ctx, last.event(id))
 }
 
 // SetActiveOrg saves the actor's choice of org, or clears it with NoOrg.

@@ -10,9 +10,9 @@ import (
 // No line is written with a token or an address in it, but the errors of Postgres, Clerk and libraries quote what they were given.
 // An address has a dot after its @ and a letter after that dot, which module@v1.2.3 in a stack trace has not.
 var private = regexp.MustCompile(`(?:"[^"@]*"|[^\s"<>(),;:=/@]+)(?:@|%40|\\u0040)(?:[\pL\pN_-]+\.)+\pL[\pL\pN-]*` +
-	`|eyJ[\w-]{8,}(?:\.[\w-]*){0,2}|\b(?:sk_(?:test|live)|whsec)_[\w+/=-]+`)
+	`|eyJ[\w-]{8,}(?:\.[\w-]*){0,2}|\b(?:sk_(?:test|live)|whsec)_[\w+/=-]+|lintel_[[:xdigit:]]{9}\w*`)
 
-var signs = []string{"@", "%40", `\u0040`, "eyJ", "sk_", "whsec_"}
+var signs = []string{"@", "%40", `\u0040`, "eyJ", "sk_", "whsec_", "lintel_"}
 
 func redact(text string) string {
 	for _, sign := range signs {

@@ -44,7 +44,7 @@ func (o Operator) AddUser(ctx context.Context, profile *clerk.Profile) (*rights.
 func (o Operator) EnsureOrg(ctx context.Context, name string) (authz.Scope, error) {
 	org, err := o.Queries.OrgBySlug(ctx, input.SlugOf(name))
 	if store.IsNoRows(err) {
-		org, err = o.tx.CreateOrg(ctx, ledger.NewID(), name, "")
+		org, err = o.tx.CreateOrg(ctx, ledger.NewID(), ledger.OrgFields{Name: name})
 	}
 	return authz.InOrg(org.ID), err
 }

@@ -20,7 +20,9 @@ import (
 type RoleArgs struct {
 	// Email is a verified address. It is read only if ClerkID is empty.
 	Email, ClerkID string
-	Role           string
+	// Account is the name or the id of a platform service account, in place of those two.
+	Account string
+	Role    string
 	// Org is an id or a slug, and Resource is kind:id. With neither, the scope is the platform.
 	Org, Resource string
 	Reason        string
@@ -35,7 +37,11 @@ type RoleOutcome struct {
 // SetRole gives a user a role in place of their standing roles at a scope. It lifts no suspension.
 func SetRole(ctx context.Context, l *ledger.Ledger, args RoleArgs) (RoleOutcome, error) {
 	return changeRoles(ctx, l, args, func(_ *authz.Rules, user *authz.Subject, at authz.Scope, role *policy.Role) (ledger.Change, error) {
-		return ledger.Change{Change: authz.SetRole(user, at, role), Action: ledger.RoleChanged}, authz.Givable(role, at)
+		givable := authz.Givable
+		if user.IsService() {
+			givable = authz.GivableToAccount
+		}
+		return ledger.Change{Change: authz.SetRole(user, at, role), Action: ledger.RoleChanged}, givable(role, at)
 	})
 }
 
@@ -66,7 +72,7 @@ func changeRoles(ctx context.Context, l *ledger.Ledger, args RoleArgs, plan plan
 		if err != nil {
 			return err
 		}
-		user, err := o.findUser(ctx, args.Email, args.ClerkID)
+		user, err := o.findHolder(ctx, args)
 		if err != nil {
 			return err
 		}
@@ -90,6 +96,17 @@ func changeRoles(ctx context.Context, l *ledger.Ledger, args RoleArgs, plan plan
 		return o.tx.Apply(ctx, change)
 	})
 	return outcome, err
+}
+
+func (o Operator) findHolder(ctx context.Context, args RoleArgs) (*rights.User, error) {
+	if args.Account == "" {
+		return o.findUser(ctx, args.Email, args.ClerkID)
+	}
+	account, err := o.accountNamed(ctx, args.Account)
+	if err == nil && account == nil {
+		err = fmt.Errorf("the platform has no service account %q", args.Account)
+	}
+	return account, err
 }
 
 func (o Operator) findScope(ctx context.Context, org, resource string) (authz.Scope, error) {

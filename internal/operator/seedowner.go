@@ -30,7 +30,7 @@ func SeedOwner(ctx context.Context, l *ledger.Ledger, email, clerkID string) (ow
 func (o Operator) findUser(ctx context.Context, email, clerkID string) (*rights.User, error) {
 	if clerkID != "" {
 		user, err := o.UserByClerkID(ctx, clerkID)
-		if err == nil && user == nil {
+		if err == nil && (user == nil || user.Subject.IsService()) {
 			err = fmt.Errorf("no user has the Clerk id %q. They must sign in once first", clerkID)
 		}
 		return user, err

@@ -100,7 +100,8 @@ func (c *compiler) declareKinds(n *yaml.Node) []entry {
 
 func (c *compiler) readKind(e entry) {
 	kind := c.Kinds[e.key.Value]
-	f := c.fields(e.value, "resource "+kind.Name, "creator", "under", "implicit")
+	f := c.fields(e.value, "resource "+kind.Name, "creator", "under", "implicit", "managed")
+	kind.Managed = c.flag(f["managed"], "managed", false)
 	kind.Implicit = c.flag(f["implicit"], "implicit", false)
 	kind.Under = c.ScopeKinds()
 	if kind.Implicit {
@@ -115,6 +116,9 @@ func (c *compiler) readKind(e entry) {
 	}
 	if kind.Implicit && !slices.Equal(kind.Under, []string{Platform}) {
 		c.fail(f["implicit"], "%s is implicit, so it hangs under the platform alone.", kind.Name)
+	}
+	if kind.Implicit && kind.Managed {
+		c.fail(f["implicit"], "%s is implicit, so it cannot be managed: whoever names one registers it.", kind.Name)
 	}
 	if kind.Implicit && kind.Creator != nil {
 		c.fail(f["implicit"], "%s is implicit, so it has no creator: whoever first named one would own it.", kind.Name)

@@ -11,8 +11,10 @@
 # reserved_slugs     Slugs that no org may take, such as [new, settings].
 # permissions        Your own, under any names. These are built in: roles.manage, members.manage,
 #                    invites.manage, orgs.create, org.manage, org.delete, resources.create, audit.read.
+#                    So is keys.manage, for service accounts, once a role names it.
 # resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.
 #                    With `implicit: true` they hang under the platform and need no registering.
+#                    With `managed: true` only your back end registers, moves and deletes them.
 # invitations        days, strangers, org_owners, ineligible.
 # sessions           revoke_on_role_change, and the mutations to `reverify` for.
 #

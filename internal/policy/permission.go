@@ -93,12 +93,8 @@ func ValidPermission(name string) bool {
 
 func (c *compiler) declarePermissions(n *yaml.Node) {
 	c.permissionIndex, c.permissionLines = map[string]int{}, map[string]int{}
-	declare := func(name string) {
-		c.permissionIndex[name] = len(c.permissions)
-		c.permissions = append(c.permissions, name)
-	}
 	for _, p := range builtIn {
-		declare(p.Name)
+		c.declare(p.Name)
 	}
 	items := c.names(n, "permissions")
 	if len(items) > MaxPermissions {
@@ -114,10 +110,15 @@ func (c *compiler) declarePermissions(n *yaml.Node) {
 		case !ValidPermission(name):
 			c.fail(item, "permission %q must be at most 200 bytes, with no spaces. Is a comma missing?", name)
 		default:
-			declare(name)
+			c.declare(name)
 			c.permissionLines[name] = item.Line
 		}
 	}
+}
+
+func (c *compiler) declare(name string) {
+	c.permissionIndex[name] = len(c.permissions)
+	c.permissions = append(c.permissions, name)
 }
 
 func (c *compiler) permission(n *yaml.Node) (Permission, bool) {
@@ -127,7 +128,7 @@ func (c *compiler) permission(n *yaml.Node) (Permission, bool) {
 	case c.full() || name == "":
 	case !ok:
 		c.fail(n, "unknown permission %q; declare it under permissions.%s", name, c.SuggestPermission(name))
-	case p.Own && p.index < len(builtIn):
+	case p.Own && c.LineOf(p) == 0:
 		c.fail(n, "%s is built in and has no %s form.", p.Name, ownSuffix)
 	}
 	return p, ok

@@ -104,6 +104,8 @@ type Kind struct {
 	Under []string
 	// Implicit says that every id names one, under the platform, whether or not it is registered.
 	Implicit bool
+	// Managed leaves registering, moving and deleting one to platform service accounts and the operator.
+	Managed bool
 }
 
 // Invitations holds the rules on who may be invited.

@@ -21,13 +21,16 @@ func (c *compiler) readRoles(n *yaml.Node) {
 		return
 	}
 	nodes := map[*Role]roleNodes{}
+	permissionLists := map[*yaml.Node]bool{}
 	for _, e := range entries {
 		role := &Role{Key: e.key.Value, Line: e.key.Line}
 		if c.nameRole(e.key, role) {
 			nodes[role] = c.readRole(e, role)
+			permissionLists[nodes[role]["permissions"]] = true
 			c.Roles = append(c.Roles, role)
 		}
 	}
+	c.optInto(permissionLists)
 	inheritance := inheritance{compiler: c, nodes: nodes, done: map[*Role]bool{}, lists: map[*yaml.Node]granted{}}
 	for _, role := range c.Roles {
 		f := nodes[role]

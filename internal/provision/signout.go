@@ -26,7 +26,7 @@ func (p *Provisioner) Workers() *river.Workers {
 
 func (p *Provisioner) signOut(ctx context.Context, job ledger.SignOutJob) error {
 	rows, err := p.Ledger.Rights.Queries.PeopleByID(ctx, []uuid.UUID{job.UserID})
-	if err != nil || len(rows) == 0 || rows[0].DeletedAt != nil {
+	if err != nil || len(rows) == 0 || rows[0].DeletedAt != nil || rows[0].ServiceOf != nil {
 		return err
 	}
 	sessions, err := p.Clerk.ActiveSessions(ctx, rows[0].ClerkID, job.Before)

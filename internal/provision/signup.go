@@ -49,6 +49,24 @@ func (p *Provisioner) signUp(ctx context.Context, requestID, clerkID string) err
 	return p.Ledger.Run(ctx, w, func(tx *ledger.Tx) error { return tx.AddUser(ctx, clerkID) })
 }
 
+// Fetch creates a user whom a back end has named before their first request, if Clerk knows them.
+// Unlike SignUp it has no token to vouch for the id, so it fails while Clerk cannot be asked.
+func (p *Provisioner) Fetch(ctx context.Context, requestID, clerkID string) error {
+	if !p.Clerk.HasAPI() || p.unknown.has(clerkID, p.now()) {
+		return nil
+	}
+	profile, err := p.fetchProfile(ctx, clerkID)
+	switch {
+	case fault.Is(err, fault.Unauthenticated):
+		return nil
+	case err != nil:
+		return err
+	case profile == nil:
+		return fault.Outage(errors.New("clerk could not be asked about a user who has not signed in"))
+	}
+	return p.saveProfiles(ctx, requestID, profile)
+}
+
 // Refresh takes a user's profile from Clerk again. Where Clerk cannot be asked, the stored one stands.
 func (p *Provisioner) Refresh(ctx context.Context, requestID, clerkID string) error {
 	profile, err := p.fetchProfile(ctx, clerkID)

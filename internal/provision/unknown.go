@@ -11,7 +11,7 @@ import (
 const unknownFor = 3 * time.Second
 
 // unknownUsers remembers whom Clerk did not know, so that their requests cannot use up its rate limit.
-// It stays small: each entry takes a signed token and a call to Clerk, and goes when a later one is added.
+// It stays small: each entry takes a signed token or a platform admin, and a call to Clerk, and goes when a later one is added.
 type unknownUsers struct {
 	mu    sync.Mutex
 	until map[string]time.Time

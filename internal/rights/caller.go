@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/apikey"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/input"
@@ -16,8 +17,10 @@ import (
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
-// Credentials are what a request says of its caller. All but OrgHeader come from a verified token.
+// Credentials are what a request says of its caller. All but Key and OrgHeader come from a verified token.
 type Credentials struct {
+	// Key is set, in place of all that a token gives, for a service account.
+	Key apikey.Hash
 	// ClerkID is empty for someone signed out.
 	ClerkID, SessionID string
 	// Impersonator is the Clerk id of whoever is acting as the user, or empty.
@@ -25,7 +28,7 @@ type Credentials struct {
 	Claims       map[string]any
 	SecondFactor bool
 	IssuedAt     time.Time
-	// OrgHeader is X-Organization-Id, as it was sent.
+	// OrgHeader is X-Organization-Id. In a Caller, a slug in it has been replaced by the org's id.
 	OrgHeader string
 }
 
@@ -39,6 +42,10 @@ type Caller struct {
 	Subject *authz.Subject
 	// Unverified are the claim roles that wait for a second factor.
 	Unverified []authz.Grant
+	// UsedKey is nil for a person.
+	UsedKey *UsedKey
+
+	ids *foundIDs
 }
 
 // ErrNewUser means that the token's user is not in the database yet.
@@ -51,18 +58,31 @@ func NoSuchUser() error {
 
 // Caller reads the caller's rights and the policy in force, in one statement that it shares with other requests.
 func (s *Source) Caller(ctx context.Context, who Credentials) (*Caller, error) {
-	if who.ClerkID == "" {
+	gather := s.people
+	switch {
+	case who.HasKey():
+		gather = s.accounts
+	case who.ClerkID == "":
 		reader, err := s.Reader(ctx, s.Statements)
-		return &Caller{Reader: reader, Subject: &authz.Subject{}}, err
+		return &Caller{Reader: reader, Subject: &authz.Subject{}, ids: &foundIDs{}}, err
 	}
-	found, err := s.callers.Get(ctx, who.session())
+	found, err := gather.Get(ctx, who.session())
 	if err != nil {
 		return nil, err
 	}
-	return s.callerOf(ctx, s.Statements, who, found)
+	caller, err := s.callerOf(ctx, s.Statements, who, found)
+	if err != nil {
+		return nil, err
+	}
+	return caller, caller.resolveOrgHeader(ctx)
 }
 
 func (s *Source) callerOf(ctx context.Context, on Statements, who Credentials, found callerRows) (*Caller, error) {
+	if who.HasKey() {
+		if err := requireLive(found.key); err != nil {
+			return nil, err
+		}
+	}
 	switch {
 	case len(found.rows) == 0:
 		return nil, ErrNewUser
@@ -80,7 +100,11 @@ func (s *Source) callerOf(ctx context.Context, on Statements, who Credentials, f
 		return nil, err
 	}
 	claimed, unverified := reader.Rules.Claimed(who.Claims, who.SecondFactor)
-	return &Caller{Reader: reader, Credentials: who, User: user, Subject: user.Subject.With(claimed...), Unverified: unverified}, nil
+	who.ClerkID = user.ClerkID
+	return &Caller{
+		Reader: reader, Credentials: who, User: user, Subject: user.Subject.With(claimed...), Unverified: unverified,
+		UsedKey: found.key, ids: &foundIDs{},
+	}, nil
 }
 
 // Outside returns the caller, who was read in a transaction, for use after it.
@@ -90,18 +114,26 @@ func (s *Source) Outside(c *Caller) *Caller {
 	return &outside
 }
 
-// session is a user in one session, by Clerk's ids.
-type session struct{ user, id string }
+// session is a user in one session, by Clerk's ids, or a service account with one key.
+type session struct {
+	user, id string
+	key      apikey.Hash
+}
 
-func (c Credentials) session() session { return session{user: c.ClerkID, id: c.SessionID} }
+func (c Credentials) session() session { return session{user: c.ClerkID, id: c.SessionID, key: c.Key} }
 
 // callerRows is what the database says of a session. It has no rows for someone new.
 type callerRows struct {
 	rows         []read.Person
 	sessionEnded bool
+	key          *UsedKey
 }
 
+// readCallers makes one query. The sessions are all people's, or all service accounts'.
 func readCallers(ctx context.Context, q *read.Queries, sessions []session) (map[session]callerRows, error) {
+	if sessions[0].key != (apikey.Hash{}) {
+		return readKeyCallers(ctx, q, sessions)
+	}
 	sessionIDs := lists.Map(sessions, func(s session) string { return s.id })
 	clerkIDs := lists.Map(sessions, func(s session) string { return s.user })
 	rows, err := q.Callers(ctx, sessionIDs, clerkIDs)
@@ -123,7 +155,7 @@ func readCallers(ctx context.Context, q *read.Queries, sessions []session) (map[
 	return found, nil
 }
 
-// SignedIn reports whether the request had a session.
+// SignedIn reports whether the request had a session or a key.
 func (c *Caller) SignedIn() bool { return c.User != nil }
 
 // ClaimRoles lists the roles that the token names, with or without a second factor, and whether others were last seen.
@@ -149,7 +181,7 @@ func (c *Caller) ActiveOrg() (uuid.UUID, error) {
 
 func (c *Caller) headerOrg() (uuid.UUID, error) {
 	var in input.Checker
-	org := in.ID("X-Organization-Id", c.OrgHeader)
+	org := checkUUID(&in, orgHeaderName, c.OrgHeader, "an org's id or slug")
 	in.Check(c.RequireMember(org))
 	if in.Err() != nil {
 		return authz.NoOrg, in.Err()

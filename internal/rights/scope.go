@@ -35,10 +35,10 @@ type ScopeRef struct {
 func (s ScopeRef) IsResource() bool { return s.Resource != ResourceRef{} }
 
 // CheckScope checks the arguments.
-func (r Reader) CheckScope(in *input.Checker, args ScopeArgs) ScopeRef {
-	ref := ScopeRef{Org: in.OptionalID("orgId", args.OrgID)}
+func (c *Caller) CheckScope(ctx context.Context, in *input.Checker, args ScopeArgs) ScopeRef {
+	ref := ScopeRef{Org: c.OptionalOrgID(ctx, in, "orgId", args.OrgID)}
 	if args.Resource != nil {
-		ref.Resource = r.CheckResource(in, *args.Resource)
+		ref.Resource = c.CheckResource(in, *args.Resource)
 	}
 	return ref
 }
@@ -69,7 +69,7 @@ type Scoped struct {
 // AtArgs is At for a scope as the caller typed it.
 func (c *Caller) AtArgs(ctx context.Context, args ScopeArgs) (Scoped, error) {
 	var in input.Checker
-	ref := c.CheckScope(&in, args)
+	ref := c.CheckScope(ctx, &in, args)
 	if in.Err() != nil {
 		return Scoped{}, in.Err()
 	}

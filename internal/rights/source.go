@@ -28,7 +28,7 @@ type Source struct {
 	// Bind checks a policy against the schema. A policy that it refuses is never applied or followed.
 	Bind func(*policy.Policy) (*authz.Rules, error)
 
-	callers *store.Gather[session, callerRows]
+	people, accounts *store.Gather[session, callerRows]
 	// Two policies are kept, since requests that began under the last one may still be running.
 	compiled  [2]atomic.Pointer[compiledPolicy]
 	compiling sync.Mutex
@@ -42,9 +42,10 @@ type compiledPolicy struct {
 // NewSource reads from the store.
 func NewSource(st *store.Store, bind func(*policy.Policy) (*authz.Rules, error)) *Source {
 	s := &Source{Statements: StatementsOn(st.Conn()), Bind: bind}
-	s.callers = store.NewGather(func(ctx context.Context, sessions []session) (map[session]callerRows, error) {
+	fetch := func(ctx context.Context, sessions []session) (map[session]callerRows, error) {
 		return readCallers(ctx, s.Queries, sessions)
-	})
+	}
+	s.people, s.accounts = store.NewGather(fetch), store.NewGather(fetch)
 	return s
 }
 

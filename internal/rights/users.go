@@ -17,7 +17,8 @@ import (
 
 // User is an account as it is stored, with its platform and org grants.
 type User struct {
-	ID                    uuid.UUID
+	ID uuid.UUID
+	// ClerkID is their Lintel id again for a service account, which Clerk does not know.
 	ClerkID               string
 	Name, ImageURL, Email *string
 	VerifiedEmails        []string
@@ -71,6 +72,9 @@ func (r Reader) userOf(rows []read.Person) (*User, error) {
 		}
 	}
 	u.Subject = authz.StoredSubject(u.ID, u.Suspended || u.Banned || u.DeletedAt != nil, grants, memberships)
+	if account.ServiceOf != nil {
+		u.Subject.Home = new(authz.InOrg(*account.ServiceOf))
+	}
 	for _, key := range account.ClaimRoles {
 		if role := r.Rules.Role(key); role != nil && role.Key == key && role.Claim != nil {
 			u.Subject.SeenClaims = append(u.Subject.SeenClaims, role)

@@ -23,7 +23,7 @@ func (s *Server) authZENRoutes(r chi.Router) {
 		r.Get(authzen.MetadataPath+base.EscapedPath(), s.authZENMetadata)
 	}
 	r.Route(authzen.Prefix, func(r chi.Router) {
-		r.Use(s.requireKey(authzen.NewKeys(s.config.APIKeys)))
+		r.Use(s.requireKey)
 		for _, endpoint := range authzen.Endpoints {
 			r.Post(endpoint.Path, s.authZEN(endpoint))
 		}
@@ -38,28 +38,6 @@ func echoRequestID(next http.Handler) http.Handler {
 		}
 		next.ServeHTTP(w, r)
 	})
-}
-
-func (s *Server) requireAuthZEN(next http.Handler) http.Handler {
-	if len(s.config.APIKeys) > 0 {
-		return next
-	}
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.writeFault(r.Context(), w, fault.New(fault.NotFound, "AuthZEN is off, because LINTEL_API_KEYS is not set."))
-	})
-}
-
-func (s *Server) requireKey(keys authzen.Keys) func(http.Handler) http.Handler {
-	return func(next http.Handler) http.Handler {
-		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if key, ok := bearer(r.Header.Get("Authorization")); !ok || !keys.Has(key) {
-				w.Header().Set("WWW-Authenticate", `Bearer realm="lintel"`)
-				s.writeFault(r.Context(), w, fault.New(fault.Unauthenticated, "The Authorization header must be Bearer and a key from LINTEL_API_KEYS."))
-				return
-			}
-			next.ServeHTTP(w, r)
-		})
-	}
 }
 
 func (s *Server) authZEN(endpoint authzen.Endpoint) http.HandlerFunc {

@@ -106,14 +106,14 @@ func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Requ
 		return s.refuse(ctx, http.StatusMethodNotAllowed, fault.New(fault.BadInput, "GET is for queries only. Send this with POST."))
 	}
 
-	if wait, err := s.mutations.admit(request.Session, operation, time.Now()); err != nil {
-		if wait > 0 {
-			w.Header().Set("Retry-After", strconv.Itoa(wait))
-		}
+	// A person is limited before anything is read. Whose a key is, only the database can say.
+	if err := s.limitMutations(w, request.Credentials().ClerkID, operation); err != nil {
 		return s.refuse(ctx, 0, err)
 	}
-
 	viewer, err := s.openViewer(ctx, request)
+	if err == nil {
+		err = s.limitMutations(w, allowanceOf(viewer.Caller().Subject), operation)
+	}
 	if err != nil {
 		return s.refuse(ctx, 0, err)
 	}
@@ -122,6 +122,14 @@ func (s *Server) answer(ctx context.Context, w http.ResponseWriter, r *http.Requ
 		answer.cookie = s.previewCookie(request.Session, role)
 	}
 	return answer
+}
+
+func (s *Server) limitMutations(w http.ResponseWriter, allowance string, operation *graphql.OperationContext) error {
+	wait, err := s.mutations.admit(allowance, operation, time.Now())
+	if wait > 0 {
+		w.Header().Set("Retry-After", strconv.Itoa(wait))
+	}
+	return err
 }
 
 // openViewer has a span of its own, since its statement is shared by several requests and is in no one's trace.

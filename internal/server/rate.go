@@ -10,7 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/lintel-authz/lintel/graph/limits"
-	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
 )
 
@@ -32,17 +32,26 @@ func newMutationLimiter(r MutationRate) *mutationLimiter {
 	return &mutationLimiter{r, otter.Must(&otter.Options[string, *rate.Limiter]{MaximumSize: limitedUsers})}
 }
 
-// admit takes from the user's allowance all of an operation's mutations, or none. With an error it returns the
-// seconds until they would fit, or 0 for never. Someone signed out has no allowance, since no mutation runs for them.
-func (l *mutationLimiter) admit(session *clerk.Session, operation *graphql.OperationContext, now time.Time) (wait int, _ error) {
-	if l.PerSecond == 0 || session == nil || operation.Operation.Operation != ast.Mutation {
+// allowanceOf names the allowance that a service account draws on. An org's accounts share one, or making more
+// would get round the limit. The platform's have none, since they are the operator's own back end.
+func allowanceOf(account *authz.Subject) string {
+	if !account.IsService() || account.IsServiceOf(authz.NoOrg) {
+		return ""
+	}
+	return account.Home.Org.String()
+}
+
+// admit takes from an allowance all of an operation's mutations, or none. With an error it returns the seconds
+// until they would fit, or 0 for never. A person's allowance has their Clerk id for a name, and no name is no limit.
+func (l *mutationLimiter) admit(name string, operation *graphql.OperationContext, now time.Time) (wait int, _ error) {
+	if l.PerSecond == 0 || name == "" || operation.Operation.Operation != ast.Mutation {
 		return 0, nil
 	}
 	n := len(graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Mutation"}))
 	if n > l.Burst {
 		return 0, fault.Because(fault.BadInput, limits.Mutations, "The request has %d mutations, and the limit is %d at once.", n, l.Burst)
 	}
-	allowance, _ := l.users.ComputeIfAbsent(session.UserID, func() (*rate.Limiter, bool) {
+	allowance, _ := l.users.ComputeIfAbsent(name, func() (*rate.Limiter, bool) {
 		return rate.NewLimiter(rate.Limit(l.PerSecond), l.Burst), false
 	})
 	if allowance.AllowN(now, n) {

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/lintel-authz/lintel/internal/apikey"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
@@ -27,8 +28,15 @@ func (s *Server) identify(ctx context.Context, r *http.Request) (directory.Reque
 }
 
 func (s *Server) identifyWith(ctx context.Context, r *http.Request, azp azpRule) (directory.Request, error) {
-	session, err := s.session(ctx, r, azp)
 	request := directory.Request{ID: logs.RequestID(ctx), OrgID: r.Header.Get(orgHeader), Language: r.Header.Get("Accept-Language")}
+	if token, ok := bearer(r.Header.Get("Authorization")); ok && apikey.LooksLikeKey(token) {
+		secret, err := apikey.Parse(token)
+		if err == nil {
+			request.Key = secret.Hash()
+		}
+		return request, err
+	}
+	session, err := s.session(ctx, r, azp)
 	if err == nil && session != nil && !session.Pending {
 		request.Session, request.Preview = session, s.preview(ctx, r, session)
 	}
@@ -40,7 +48,7 @@ func (s *Server) session(ctx context.Context, r *http.Request, azp azpRule) (*cl
 	if header := r.Header.Get("Authorization"); header != "" {
 		token, ok := bearer(header)
 		if !ok {
-			return nil, fault.New(fault.Unauthenticated, "The Authorization header must be Bearer and a session token.")
+			return nil, fault.New(fault.Unauthenticated, "The Authorization header must be Bearer and a session token or an API key.")
 		}
 		return s.Clerk.Verify(ctx, token)
 	}

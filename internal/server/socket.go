@@ -14,6 +14,7 @@ import (
 	"github.com/lintel-authz/lintel/graph"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/rights"
 )
 
 // This is the server's half of the graphql-ws protocol. gqlgen has one, but it completes every subscription
@@ -53,8 +54,9 @@ type message struct {
 type socket struct {
 	server *Server
 	conn   *websocket.Conn
-	// request is set by connection_init.
+	// These are set by connection_init. caller only says who it is: each operation reads their rights again.
 	request directory.Request
+	caller  *rights.Caller
 
 	mu         sync.Mutex
 	operations map[string]*operation
@@ -93,7 +95,7 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 	if !c.init(ctx, r) {
 		return
 	}
-	if user := c.request.Session.UserID; s.sockets.enter(user) {
+	if user := c.caller.ClerkID; s.sockets.enter(user) {
 		defer s.sockets.leave(user)
 		c.serve(ctx)
 	} else {
@@ -129,23 +131,45 @@ func (c *socket) init(ctx context.Context, upgrade *http.Request) bool {
 
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	var err error
-	if c.request, err = c.server.identify(ctx, r); err == nil && c.request.Session == nil {
-		err = fault.New(fault.Unauthenticated, "Sign in first: send Authorization in connectionParams.")
-	}
-	if err == nil {
-		_, err = c.server.Directory.Open(ctx, c.request)
-	}
+	err := c.signIn(ctx, r)
 	if err != nil {
 		c.fail(ctx, err)
 	}
 	return err == nil
 }
 
+func (c *socket) signIn(ctx context.Context, r *http.Request) (err error) {
+	if c.request, err = c.server.identify(ctx, r); err != nil {
+		return err
+	}
+	viewer, err := c.server.Directory.Open(ctx, c.request)
+	if err != nil {
+		return err
+	}
+	if c.caller = viewer.Caller(); !c.caller.SignedIn() {
+		return fault.New(fault.Unauthenticated, "Sign in first: send Authorization in connectionParams.")
+	}
+	return nil
+}
+
+// closeAtExpiry closes the socket when its token or its key ends.
+func (c *socket) closeAtExpiry() (stop func() bool) {
+	closeAt := func(end time.Time, reason string) func() bool {
+		return time.AfterFunc(time.Until(end), func() { c.close(closeForbidden, reason) }).Stop
+	}
+	switch key := c.caller.UsedKey; {
+	case key == nil:
+		return closeAt(c.request.Session.ValidUntil(), "The session token has expired.")
+	case key.ExpiresAt != nil:
+		return closeAt(*key.ExpiresAt, "The API key has expired.")
+	}
+	return func() bool { return false }
+}
+
 var socketHeaders = map[string]bool{"Authorization": true, orgHeader: true, viewAsHeader: true, "Accept-Language": true}
 
 func (c *socket) serve(ctx context.Context) {
-	defer time.AfterFunc(time.Until(c.request.Session.ValidUntil()), func() { c.close(closeForbidden, "The session token has expired.") }).Stop()
+	defer c.closeAtExpiry()()
 	c.running.Go(func() { c.keepAlive(ctx) })
 	c.send(ctx, "", "connection_ack", nil)
 	for m, ok := c.read(ctx); ok; m, ok = c.read(ctx) {

@@ -85,7 +85,7 @@ func (c *socket) run(ctx context.Context, id string, params *graphql.RawParams) 
 	case operation.Operation.Operation == ast.Query:
 		return nil, c.next(ctx, id, params)
 	}
-	watch, err := s.watcher.Watch(ctx, c.request.Credentials())
+	watch, err := s.watcher.Watch(ctx, c.caller.Credentials)
 	for err == nil {
 		if err = c.next(ctx, id, params); err == nil {
 			select {

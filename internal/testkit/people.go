@@ -20,6 +20,8 @@ type Person struct {
 	ClerkID, Name, Email string
 	// Token is sent as a Bearer token unless it is empty.
 	Token string
+	// KeyID is set for a service account, whose Token is that key's secret.
+	KeyID string
 
 	world   *World
 	replica *Replica

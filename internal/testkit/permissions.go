@@ -18,7 +18,7 @@ func declaringAll(t testing.TB, p *policy.Policy) *policy.Policy {
 	var lacking []*yaml.Node
 	for _, field := range access.Fields(graph.Schema()) {
 		name := field.Permission()
-		if _, known := p.Permission(name); name != "" && !known && !slices.ContainsFunc(lacking, func(n *yaml.Node) bool { return n.Value == name }) {
+		if _, known := field.PermissionIn(p); name != "" && !known && !slices.ContainsFunc(lacking, func(n *yaml.Node) bool { return n.Value == name }) {
 			lacking = append(lacking, &yaml.Node{Kind: yaml.ScalarNode, Value: name})
 		}
 	}

@@ -5,10 +5,13 @@ package read
 
 import (
 	"context"
+	"time"
+
+	"github.com/google/uuid"
 )
 
 const callers = `-- name: Callers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
 FROM lintel.people p
 WHERE (SELECT lintel.require_primary()) AND p.clerk_id = ANY ((SELECT $2::text[])::text[])
 `
@@ -50,7 +53,74 @@ func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []s
 			&i.Person.PolicyID,
 			&i.Person.MembershipEndsAt,
 			&i.Person.ClaimRoles,
+			&i.Person.ServiceOf,
 			&i.Ended,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const keyCallers = `-- name: KeyCallers :many
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, k.id AS key_id, k.hash, k.state, k.opens_authzen, k.expires_at AS key_expires_at,
+       coalesce(k.last_used_at < statement_timestamp() - interval '5 minutes', true)::boolean AS use_is_unnoted
+FROM lintel.key_states k JOIN lintel.people p ON p.id = k.user_id
+WHERE (SELECT lintel.require_primary()) AND k.hash = ANY ((SELECT $1::bytea[])::bytea[])
+`
+
+type KeyCallersRow struct {
+	Person       Person
+	KeyID        uuid.UUID
+	Hash         []byte
+	State        string
+	OpensAuthZEN bool
+	KeyExpiresAt *time.Time
+	UseIsUnnoted bool
+}
+
+// The same for requests that bring a key. A key's use is noted at most every five minutes.
+func (q *Queries) KeyCallers(ctx context.Context, hashes [][]byte) ([]KeyCallersRow, error) {
+	rows, err := q.db.Query(ctx, keyCallers, hashes)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []KeyCallersRow
+	for rows.Next() {
+		var i KeyCallersRow
+		if err := rows.Scan(
+			&i.Person.ID,
+			&i.Person.ClerkID,
+			&i.Person.Email,
+			&i.Person.VerifiedEmails,
+			&i.Person.Name,
+			&i.Person.ImageURL,
+			&i.Person.Suspended,
+			&i.Person.Banned,
+			&i.Person.ActiveOrgID,
+			&i.Person.CreatedAt,
+			&i.Person.DeletedAt,
+			&i.Person.HasProfile,
+			&i.Person.Role,
+			&i.Person.OrgID,
+			&i.Person.ExpiresAt,
+			&i.Person.MemberName,
+			&i.Person.MemberSuspended,
+			&i.Person.PolicyID,
+			&i.Person.MembershipEndsAt,
+			&i.Person.ClaimRoles,
+			&i.Person.ServiceOf,
+			&i.KeyID,
+			&i.Hash,
+			&i.State,
+			&i.OpensAuthZEN,
+			&i.KeyExpiresAt,
+			&i.UseIsUnnoted,
 		); err != nil {
 			return nil, err
 		}

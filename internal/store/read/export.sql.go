@@ -200,7 +200,7 @@ func (q *Queries) ExportResources(ctx context.Context, afterKind string, afterID
 
 const exportUsers = `-- name: ExportUsers :many
 SELECT id, clerk_id, email, verified_emails, name, suspended, banned, (deleted_at IS NOT NULL)::boolean AS deleted
-FROM lintel.users WHERE clerk_id > $1::text ORDER BY clerk_id LIMIT $2::integer
+FROM lintel.users WHERE clerk_id > $1::text AND service_of IS NULL ORDER BY clerk_id LIMIT $2::integer
 `
 
 type ExportUsersRow struct {

@@ -97,7 +97,7 @@ SELECT wanted.scope_key::uuid AS scope_key, wanted.role::text AS role,
             ELSE coalesce((SELECT res.kind FROM lintel.resources res WHERE res.key = wanted.scope_key),
                           (SELECT 'org' FROM lintel.orgs o WHERE o.id = wanted.scope_key), '') END::text AS kind,
        cardinality(ARRAY(SELECT g.user_id FROM lintel.grant_states g WHERE g.scope_key = wanted.scope_key AND g.role = wanted.role AND g.held
-                         LIMIT $1::integer))::integer AS holders,
+                         AND NOT g.holder_is_service LIMIT $1::integer))::integer AS holders,
        cardinality(ARRAY(SELECT k.user_id FROM lintel.keepers k WHERE k.scope_key = wanted.scope_key AND k.role = wanted.role
                          LIMIT $1::integer))::integer AS keepers
 FROM (SELECT unnest($2::uuid[]) AS scope_key, unnest($3::text[]) AS role) wanted
@@ -486,10 +486,10 @@ func (q *Queries) SharesOfEachRole(ctx context.Context, userID uuid.UUID) ([]Sha
 }
 
 const standingHolders = `-- name: StandingHolders :many
-SELECT user_id FROM lintel.grant_states WHERE scope_key = $1 AND role = $2 AND expires_at IS NULL AND held LIMIT 2
+SELECT user_id FROM lintel.grant_states WHERE scope_key = $1 AND role = $2 AND expires_at IS NULL AND held AND NOT holder_is_service LIMIT 2
 `
 
-// The first two who hold a role at a scope with no end.
+// The first two people who hold a role at a scope with no end.
 func (q *Queries) StandingHolders(ctx context.Context, scopeKey uuid.UUID, role string) ([]uuid.UUID, error) {
 	rows, err := q.db.Query(ctx, standingHolders, scopeKey, role)
 	if err != nil {

@@ -166,7 +166,8 @@ func (q *Queries) ImportKnownResources(ctx context.Context, kinds []string, ids 
 
 const importKnownUsers = `-- name: ImportKnownUsers :many
 SELECT id, clerk_id, email, verified_emails, name, suspended, banned,
-       (clerk_updated_at IS NOT NULL)::boolean AS has_profile, (deleted_at IS NOT NULL)::boolean AS deleted
+       (clerk_updated_at IS NOT NULL)::boolean AS has_profile, (deleted_at IS NOT NULL)::boolean AS deleted,
+       (service_of IS NOT NULL)::boolean AS is_service
 FROM lintel.users WHERE clerk_id = ANY ($1::text[])
 `
 
@@ -180,6 +181,7 @@ type ImportKnownUsersRow struct {
 	Banned         bool
 	HasProfile     bool
 	Deleted        bool
+	IsService      bool
 }
 
 func (q *Queries) ImportKnownUsers(ctx context.Context, clerkIds []string) ([]ImportKnownUsersRow, error) {
@@ -201,6 +203,7 @@ func (q *Queries) ImportKnownUsers(ctx context.Context, clerkIds []string) ([]Im
 			&i.Banned,
 			&i.HasProfile,
 			&i.Deleted,
+			&i.IsService,
 		); err != nil {
 			return nil, err
 		}

@@ -102,18 +102,23 @@ func (q *Queries) MemberCounts(ctx context.Context, arg MemberCountsParams) ([]M
 }
 
 const memberList = `-- name: MemberList :many
-SELECT page.org_id::uuid AS org_id, page.user_id::uuid AS user_id
+SELECT page.org_id::uuid AS org_id, page.user_id::uuid AS user_id, page.started_at::timestamptz AS started_at, page.sort_name::text AS sort_name
 FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::integer[]) AS rank_platform,
              unnest($3::integer[]) AS rank_org) ceiling,
 LATERAL (
-    SELECT m.org_id, m.user_id
+    SELECT m.org_id, m.user_id, m.started_at, m.sort_name
     FROM lintel.listed_members(ceiling.org_id, $4::uuid, $5::integer, ceiling.rank_platform,
                                ceiling.rank_org, $6::text, $7::text, $8::boolean) m
-    WHERE m.user_id > $9::uuid
-    ORDER BY m.user_id
-    LIMIT $10::integer
+    WHERE CASE $9::text
+          WHEN 'NAME' THEN (m.sort_name, m.user_id) > ($10::text, $11::uuid)
+          WHEN 'JOINED' THEN (m.started_at, m.user_id) > ($12::timestamptz, $11::uuid)
+          ELSE m.user_id > $11::uuid END
+    ORDER BY CASE WHEN $9::text = 'NAME' THEN m.sort_name END,
+             CASE WHEN $9::text = 'JOINED' THEN m.started_at END, m.user_id
+    LIMIT $13::integer
 ) page
-ORDER BY page.user_id
+ORDER BY CASE WHEN $9::text = 'NAME' THEN page.sort_name END,
+         CASE WHEN $9::text = 'JOINED' THEN page.started_at END, page.user_id
 `
 
 type MemberListParams struct {
@@ -125,16 +130,22 @@ type MemberListParams struct {
 	Pattern       *string
 	Role          *string
 	Suspended     *bool
+	OrderBy       string
+	AfterName     string
 	After         uuid.UUID
+	AfterStart    time.Time
 	MaxRows       int
 }
 
 type MemberListRow struct {
-	OrgID  uuid.UUID
-	UserID uuid.UUID
+	OrgID     uuid.UUID
+	UserID    uuid.UUID
+	StartedAt time.Time
+	SortName  string
 }
 
 // One page for each of several orgs. The three arrays run in step.
+// It is planned for its own arguments, so each CASE folds away and the index of that order serves the page.
 func (q *Queries) MemberList(ctx context.Context, arg MemberListParams) ([]MemberListRow, error) {
 	rows, err := q.db.Query(ctx, memberList,
 		arg.OrgIDs,
@@ -145,7 +156,10 @@ func (q *Queries) MemberList(ctx context.Context, arg MemberListParams) ([]Membe
 		arg.Pattern,
 		arg.Role,
 		arg.Suspended,
+		arg.OrderBy,
+		arg.AfterName,
 		arg.After,
+		arg.AfterStart,
 		arg.MaxRows,
 	)
 	if err != nil {
@@ -155,7 +169,42 @@ func (q *Queries) MemberList(ctx context.Context, arg MemberListParams) ([]Membe
 	var items []MemberListRow
 	for rows.Next() {
 		var i MemberListRow
-		if err := rows.Scan(&i.OrgID, &i.UserID); err != nil {
+		if err := rows.Scan(
+			&i.OrgID,
+			&i.UserID,
+			&i.StartedAt,
+			&i.SortName,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const membershipStarts = `-- name: MembershipStarts :many
+SELECT user_id, org_id, started_at FROM lintel.memberships WHERE user_id = ANY ($1::uuid[])
+`
+
+type MembershipStartsRow struct {
+	UserID    uuid.UUID
+	OrgID     uuid.UUID
+	StartedAt time.Time
+}
+
+func (q *Queries) MembershipStarts(ctx context.Context, userIds []uuid.UUID) ([]MembershipStartsRow, error) {
+	rows, err := q.db.Query(ctx, membershipStarts, userIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []MembershipStartsRow
+	for rows.Next() {
+		var i MembershipStartsRow
+		if err := rows.Scan(&i.UserID, &i.OrgID, &i.StartedAt); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

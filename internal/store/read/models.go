@@ -47,6 +47,19 @@ type Invitation struct {
 	ExpiresAt time.Time
 }
 
+type Key struct {
+	ID           uuid.UUID
+	UserID       uuid.UUID
+	Hash         []byte
+	Prefix       string
+	OpensAuthZEN bool
+	CreatedAt    time.Time
+	ExpiresAt    *time.Time
+	LastUsedAt   *time.Time
+	RevokedAt    *time.Time
+	State        string
+}
+
 type Org struct {
 	ID        uuid.UUID
 	Name      string
@@ -76,6 +89,7 @@ type Person struct {
 	PolicyID         uuid.UUID
 	MembershipEndsAt *time.Time
 	ClaimRoles       []string
+	ServiceOf        *uuid.UUID
 }
 
 type Policy struct {

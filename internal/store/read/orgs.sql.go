@@ -37,6 +37,21 @@ func (q *Queries) OrgCount(ctx context.Context, onlyIDs []uuid.UUID, pattern *st
 	return count, err
 }
 
+const orgIDIsUsed = `-- name: OrgIDIsUsed :one
+SELECT (EXISTS (SELECT FROM lintel.orgs o WHERE o.id = $1::uuid)
+     OR EXISTS (SELECT FROM lintel.resources res WHERE res.key = $1::uuid)
+     OR EXISTS (SELECT FROM lintel.creations c WHERE c.scope_key = $1::uuid)
+     OR EXISTS (SELECT FROM lintel.audit_events e WHERE e.org_id = $1::uuid))::boolean AS used
+`
+
+// Grants name an org and a resource in one column, and a deleted org's events stay under its id.
+func (q *Queries) OrgIDIsUsed(ctx context.Context, id uuid.UUID) (bool, error) {
+	row := q.db.QueryRow(ctx, orgIDIsUsed, id)
+	var used bool
+	err := row.Scan(&used)
+	return used, err
+}
+
 const orgList = `-- name: OrgList :many
 SELECT o.id, o.name, o.slug, o.created_at, o.created_by
 FROM lintel.listed_orgs($1::uuid[], $2::text, $3::text) o
@@ -75,6 +90,35 @@ func (q *Queries) OrgList(ctx context.Context, arg OrgListParams) ([]Org, error)
 			&i.CreatedAt,
 			&i.CreatedBy,
 		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const orgMetadata = `-- name: OrgMetadata :many
+SELECT org_id, metadata::text AS metadata FROM lintel.org_metadata WHERE org_id = ANY ($1::uuid[])
+`
+
+type OrgMetadataRow struct {
+	OrgID    uuid.UUID
+	Metadata string
+}
+
+func (q *Queries) OrgMetadata(ctx context.Context, orgIds []uuid.UUID) ([]OrgMetadataRow, error) {
+	rows, err := q.db.Query(ctx, orgMetadata, orgIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []OrgMetadataRow
+	for rows.Next() {
+		var i OrgMetadataRow
+		if err := rows.Scan(&i.OrgID, &i.Metadata); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
@@ -124,4 +168,15 @@ func (q *Queries) OrgsCreatedBy(ctx context.Context, userID uuid.UUID) (int64, e
 	var count int64
 	err := row.Scan(&count)
 	return count, err
+}
+
+const wasCreatedWith = `-- name: WasCreatedWith :one
+SELECT EXISTS (SELECT FROM lintel.creations WHERE scope_key = $1 AND input_digest = $2)
+`
+
+func (q *Queries) WasCreatedWith(ctx context.Context, scopeKey uuid.UUID, inputDigest []byte) (bool, error) {
+	row := q.db.QueryRow(ctx, wasCreatedWith, scopeKey, inputDigest)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
 }

@@ -12,10 +12,13 @@ import (
 const grantCounts = `-- name: GrantCounts :many
 
 SELECT at_scope.role::text AS role, at_scope.kind::text AS kind, sum(at_scope.holders)::integer AS holders,
-       max(at_scope.holders)::integer AS most_at_one_scope
+       sum(at_scope.people)::integer AS people, max(at_scope.people)::integer AS most_at_one_scope
 FROM (
-    SELECT g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind, count(*) AS holders
-    FROM lintel.grants g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+    SELECT g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind, count(*) AS holders,
+           count(*) FILTER (WHERE account.id IS NULL) AS people
+    FROM lintel.grants g
+    LEFT JOIN lintel.resources res ON res.key = g.resource_key
+    LEFT JOIN lintel.users account ON account.id = g.user_id AND account.service_of IS NOT NULL
     GROUP BY g.role, g.scope_key, 2
 ) at_scope
 GROUP BY at_scope.role, at_scope.kind
@@ -26,12 +29,13 @@ type GrantCountsRow struct {
 	Role           string
 	Kind           string
 	Holders        int
+	People         int
 	MostAtOneScope int
 }
 
 // What a new policy is checked against. These read the table itself, since what has ended is deleted first,
 // and grant_states would hide just the grants that do not fit.
-// For each role at each kind of scope: its holders, and the most at one scope.
+// For each role at each kind of scope: its holders, how many of them are people, and the most people at one scope.
 func (q *Queries) GrantCounts(ctx context.Context) ([]GrantCountsRow, error) {
 	rows, err := q.db.Query(ctx, grantCounts)
 	if err != nil {
@@ -45,6 +49,7 @@ func (q *Queries) GrantCounts(ctx context.Context) ([]GrantCountsRow, error) {
 			&i.Role,
 			&i.Kind,
 			&i.Holders,
+			&i.People,
 			&i.MostAtOneScope,
 		); err != nil {
 			return nil, err

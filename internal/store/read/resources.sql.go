@@ -38,6 +38,30 @@ func (q *Queries) HighestShareLevel(ctx context.Context, keys []uuid.UUID, roles
 	return column_1, err
 }
 
+const kindsInSubtree = `-- name: KindsInSubtree :many
+SELECT DISTINCT kind FROM lintel.resources WHERE path @> ARRAY[$1::uuid] ORDER BY kind
+`
+
+func (q *Queries) KindsInSubtree(ctx context.Context, key uuid.UUID) ([]string, error) {
+	rows, err := q.db.Query(ctx, kindsInSubtree, key)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var kind string
+		if err := rows.Scan(&kind); err != nil {
+			return nil, err
+		}
+		items = append(items, kind)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const resourceGet = `-- name: ResourceGet :one
 SELECT key, kind, id, org_id, path FROM lintel.resources WHERE kind = $1 AND id = $2
 `
@@ -174,6 +198,37 @@ WHERE g.user_id = $1 AND g.org_id IS NULL
 
 func (q *Queries) ResourcesSharedOutsideOrgs(ctx context.Context, userID uuid.UUID) ([]Resource, error) {
 	rows, err := q.db.Query(ctx, resourcesSharedOutsideOrgs, userID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Resource
+	for rows.Next() {
+		var i Resource
+		if err := rows.Scan(
+			&i.Key,
+			&i.Kind,
+			&i.ID,
+			&i.OrgID,
+			&i.Path,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const resourcesSharedWith = `-- name: ResourcesSharedWith :many
+SELECT res.key, res.kind, res.id, res.org_id, res.path FROM lintel.resources res
+WHERE res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grant_states g WHERE g.user_id = $1 AND g.resource_key IS NOT NULL AND g.held))
+`
+
+func (q *Queries) ResourcesSharedWith(ctx context.Context, userID uuid.UUID) ([]Resource, error) {
+	rows, err := q.db.Query(ctx, resourcesSharedWith, userID)
 	if err != nil {
 		return nil, err
 	}

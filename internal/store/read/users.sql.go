@@ -11,7 +11,7 @@ import (
 )
 
 const peopleByClerkID = `-- name: PeopleByClerkID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles FROM lintel.people WHERE clerk_id = ANY ($1::text[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of FROM lintel.people WHERE clerk_id = ANY ($1::text[])
 `
 
 func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Person, error) {
@@ -44,6 +44,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 			&i.PolicyID,
 			&i.MembershipEndsAt,
 			&i.ClaimRoles,
+			&i.ServiceOf,
 		); err != nil {
 			return nil, err
 		}
@@ -56,7 +57,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 }
 
 const peopleByID = `-- name: PeopleByID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles FROM lintel.people WHERE id = ANY ($1::uuid[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of FROM lintel.people WHERE id = ANY ($1::uuid[])
 `
 
 func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, error) {
@@ -89,6 +90,7 @@ func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, er
 			&i.PolicyID,
 			&i.MembershipEndsAt,
 			&i.ClaimRoles,
+			&i.ServiceOf,
 		); err != nil {
 			return nil, err
 		}
@@ -103,7 +105,8 @@ func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, er
 const userCount = `-- name: UserCount :one
 SELECT count(*)
 FROM lintel.listed_users($1::uuid, $2::integer,
-                         $3::text, $4::text, $5::boolean)
+                         $3::text, $4::text, $5::boolean) u
+WHERE $6::text[] IS NULL OR u.verified_emails && $6::text[]
 `
 
 type UserCountParams struct {
@@ -112,6 +115,7 @@ type UserCountParams struct {
 	Pattern       *string
 	Role          *string
 	Suspended     *bool
+	Emails        []string
 }
 
 func (q *Queries) UserCount(ctx context.Context, arg UserCountParams) (int64, error) {
@@ -121,10 +125,22 @@ func (q *Queries) UserCount(ctx context.Context, arg UserCountParams) (int64, er
 		arg.Pattern,
 		arg.Role,
 		arg.Suspended,
+		arg.Emails,
 	)
 	var count int64
 	err := row.Scan(&count)
 	return count, err
+}
+
+const userIDByClerkID = `-- name: UserIDByClerkID :one
+SELECT id FROM lintel.users WHERE clerk_id = $1
+`
+
+func (q *Queries) UserIDByClerkID(ctx context.Context, clerkID string) (uuid.UUID, error) {
+	row := q.db.QueryRow(ctx, userIDByClerkID, clerkID)
+	var id uuid.UUID
+	err := row.Scan(&id)
+	return id, err
 }
 
 const userIDsByVerifiedEmail = `-- name: UserIDsByVerifiedEmail :many
@@ -155,9 +171,9 @@ const userList = `-- name: UserList :many
 SELECT u.id
 FROM lintel.listed_users($1::uuid, $2::integer,
                          $3::text, $4::text, $5::boolean) u
-WHERE u.id > $6::uuid
+WHERE u.id > $6::uuid AND ($7::text[] IS NULL OR u.verified_emails && $7::text[])
 ORDER BY u.id
-LIMIT $7::integer
+LIMIT $8::integer
 `
 
 type UserListParams struct {
@@ -167,6 +183,7 @@ type UserListParams struct {
 	Role          *string
 	Suspended     *bool
 	After         uuid.UUID
+	Emails        []string
 	MaxRows       int
 }
 
@@ -178,6 +195,7 @@ func (q *Queries) UserList(ctx context.Context, arg UserListParams) ([]uuid.UUID
 		arg.Role,
 		arg.Suspended,
 		arg.After,
+		arg.Emails,
 		arg.MaxRows,
 	)
 	if err != nil {
@@ -200,7 +218,7 @@ func (q *Queries) UserList(ctx context.Context, arg UserListParams) ([]uuid.UUID
 
 const userSyncStates = `-- name: UserSyncStates :many
 SELECT clerk_id, clerk_updated_at, banned, (deleted_at IS NOT NULL)::boolean AS deleted FROM lintel.users
-WHERE clerk_id > $1::text ORDER BY clerk_id LIMIT $2::integer
+WHERE clerk_id > $1::text AND service_of IS NULL ORDER BY clerk_id LIMIT $2::integer
 `
 
 type UserSyncStatesRow struct {

@@ -5,6 +5,13 @@ SELECT sqlc.embed(p), (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE
 FROM lintel.people p
 WHERE (SELECT lintel.require_primary()) AND p.clerk_id = ANY ((SELECT sqlc.arg(clerk_ids)::text[])::text[]);
 
+-- name: KeyCallers :many
+-- The same for requests that bring a key. A key's use is noted at most every five minutes.
+SELECT sqlc.embed(p), k.id AS key_id, k.hash, k.state, k.opens_authzen, k.expires_at AS key_expires_at,
+       coalesce(k.last_used_at < statement_timestamp() - interval '5 minutes', true)::boolean AS use_is_unnoted
+FROM lintel.key_states k JOIN lintel.people p ON p.id = k.user_id
+WHERE (SELECT lintel.require_primary()) AND k.hash = ANY ((SELECT sqlc.arg(hashes)::bytea[])::bytea[]);
+
 -- name: SessionsEnded :many
 SELECT id FROM lintel.ended_sessions WHERE id = ANY (sqlc.arg(ids)::text[]);
 

@@ -12,7 +12,7 @@ LIMIT sqlc.arg(max_rows)::integer;
 
 -- name: ExportUsers :many
 SELECT id, clerk_id, email, verified_emails, name, suspended, banned, (deleted_at IS NOT NULL)::boolean AS deleted
-FROM lintel.users WHERE clerk_id > sqlc.arg(after)::text ORDER BY clerk_id LIMIT sqlc.arg(max_rows)::integer;
+FROM lintel.users WHERE clerk_id > sqlc.arg(after)::text AND service_of IS NULL ORDER BY clerk_id LIMIT sqlc.arg(max_rows)::integer;
 
 -- name: ExportGrants :many
 SELECT g.user_id, g.role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id

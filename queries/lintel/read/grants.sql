@@ -39,8 +39,8 @@ WHERE g.user_id = page.user_id AND g.scope_key = res.key
 ORDER BY g.user_id;
 
 -- name: StandingHolders :many
--- The first two who hold a role at a scope with no end.
-SELECT user_id FROM lintel.grant_states WHERE scope_key = @scope_key AND role = @role AND expires_at IS NULL AND held LIMIT 2;
+-- The first two people who hold a role at a scope with no end.
+SELECT user_id FROM lintel.grant_states WHERE scope_key = @scope_key AND role = @role AND expires_at IS NULL AND held AND NOT holder_is_service LIMIT 2;
 
 -- name: Headcounts :many
 -- For each role at each scope, its holders and its keepers, each counted no further than up_to. The two arrays run in step.
@@ -49,7 +49,7 @@ SELECT wanted.scope_key::uuid AS scope_key, wanted.role::text AS role,
             ELSE coalesce((SELECT res.kind FROM lintel.resources res WHERE res.key = wanted.scope_key),
                           (SELECT 'org' FROM lintel.orgs o WHERE o.id = wanted.scope_key), '') END::text AS kind,
        cardinality(ARRAY(SELECT g.user_id FROM lintel.grant_states g WHERE g.scope_key = wanted.scope_key AND g.role = wanted.role AND g.held
-                         LIMIT sqlc.arg(up_to)::integer))::integer AS holders,
+                         AND NOT g.holder_is_service LIMIT sqlc.arg(up_to)::integer))::integer AS holders,
        cardinality(ARRAY(SELECT k.user_id FROM lintel.keepers k WHERE k.scope_key = wanted.scope_key AND k.role = wanted.role
                          LIMIT sqlc.arg(up_to)::integer))::integer AS keepers
 FROM (SELECT unnest(sqlc.arg(scope_keys)::uuid[]) AS scope_key, unnest(sqlc.arg(roles)::text[]) AS role) wanted;

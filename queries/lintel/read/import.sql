@@ -7,7 +7,8 @@ FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'of
 
 -- name: ImportKnownUsers :many
 SELECT id, clerk_id, email, verified_emails, name, suspended, banned,
-       (clerk_updated_at IS NOT NULL)::boolean AS has_profile, (deleted_at IS NOT NULL)::boolean AS deleted
+       (clerk_updated_at IS NOT NULL)::boolean AS has_profile, (deleted_at IS NOT NULL)::boolean AS deleted,
+       (service_of IS NOT NULL)::boolean AS is_service
 FROM lintel.users WHERE clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);
 
 -- name: ImportKnownGrants :many

@@ -7,20 +7,29 @@ SELECT m.user_id, m.org_id, o.slug FROM lintel.memberships m JOIN lintel.orgs o 
 WHERE m.user_id = ANY (sqlc.arg(user_ids)::uuid[]) AND m.suspended AND m.ends_at <= statement_timestamp()
 ORDER BY o.slug;
 
+-- name: MembershipStarts :many
+SELECT user_id, org_id, started_at FROM lintel.memberships WHERE user_id = ANY (sqlc.arg(user_ids)::uuid[]);
+
 -- name: MemberList :many
 -- One page for each of several orgs. The three arrays run in step.
-SELECT page.org_id::uuid AS org_id, page.user_id::uuid AS user_id
+-- It is planned for its own arguments, so each CASE folds away and the index of that order serves the page.
+SELECT page.org_id::uuid AS org_id, page.user_id::uuid AS user_id, page.started_at::timestamptz AS started_at, page.sort_name::text AS sort_name
 FROM (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(ranks_platform)::integer[]) AS rank_platform,
              unnest(sqlc.arg(ranks_org)::integer[]) AS rank_org) ceiling,
 LATERAL (
-    SELECT m.org_id, m.user_id
+    SELECT m.org_id, m.user_id, m.started_at, m.sort_name
     FROM lintel.listed_members(ceiling.org_id, sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer, ceiling.rank_platform,
                                ceiling.rank_org, sqlc.narg(pattern)::text, sqlc.narg(role)::text, sqlc.narg(suspended)::boolean) m
-    WHERE m.user_id > sqlc.arg(after)::uuid
-    ORDER BY m.user_id
+    WHERE CASE sqlc.arg(order_by)::text
+          WHEN 'NAME' THEN (m.sort_name, m.user_id) > (sqlc.arg(after_name)::text, sqlc.arg(after)::uuid)
+          WHEN 'JOINED' THEN (m.started_at, m.user_id) > (sqlc.arg(after_start)::timestamptz, sqlc.arg(after)::uuid)
+          ELSE m.user_id > sqlc.arg(after)::uuid END
+    ORDER BY CASE WHEN sqlc.arg(order_by)::text = 'NAME' THEN m.sort_name END,
+             CASE WHEN sqlc.arg(order_by)::text = 'JOINED' THEN m.started_at END, m.user_id
     LIMIT sqlc.arg(max_rows)::integer
 ) page
-ORDER BY page.user_id;
+ORDER BY CASE WHEN sqlc.arg(order_by)::text = 'NAME' THEN page.sort_name END,
+         CASE WHEN sqlc.arg(order_by)::text = 'JOINED' THEN page.started_at END, page.user_id;
 
 -- name: MemberCounts :many
 SELECT ceiling.org_id::uuid AS org_id, count(*) AS total

@@ -33,3 +33,10 @@ SELECT * FROM lintel.deleted_resources WHERE kind = @kind AND id = @id;
 -- name: HighestShareLevel :one
 SELECT coalesce(max(r.level), 0)::integer FROM lintel.grant_states g JOIN lintel.roles r ON r.key = g.role
 WHERE g.scope_key = ANY (sqlc.arg(keys)::uuid[]) AND g.role = ANY (sqlc.arg(roles)::text[]) AND g.held;
+
+-- name: KindsInSubtree :many
+SELECT DISTINCT kind FROM lintel.resources WHERE path @> ARRAY[sqlc.arg(key)::uuid] ORDER BY kind;
+
+-- name: ResourcesSharedWith :many
+SELECT res.* FROM lintel.resources res
+WHERE res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grant_states g WHERE g.user_id = @user_id AND g.resource_key IS NOT NULL AND g.held));

@@ -50,5 +50,5 @@ WHERE c.relnamespace = 'lintel'::regnamespace AND am.amname = 'gin' AND pg_has_r
 
 -- name: ImportAnalyze :exec
 -- Only the columns that plans turn on and that are quick to sample. Autovacuum does the rest.
-ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
+ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at, service_of), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
         lintel.audit_events (seq, id, action, actor_id, target_id, org_id);

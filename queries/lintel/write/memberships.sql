@@ -1,7 +1,8 @@
 -- name: MembershipsBegin :exec
 -- A suspension from an earlier membership stays. The two arrays run in step.
-INSERT INTO lintel.memberships (org_id, user_id)
-SELECT unnest(sqlc.arg(org_ids)::uuid[]), unnest(sqlc.arg(user_ids)::uuid[])
+INSERT INTO lintel.memberships (org_id, user_id, kind)
+SELECT joining.org_id, joining.user_id, (SELECT CASE WHEN u.service_of IS NULL THEN 'member' ELSE 'service' END FROM lintel.users u WHERE u.id = joining.user_id)
+FROM (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(user_ids)::uuid[]) AS user_id) joining
 ON CONFLICT (org_id, user_id) DO UPDATE SET started_at = excluded.started_at, ends_at = NULL, last_role = NULL, name = NULL;
 
 -- name: MembershipEnd :exec

@@ -11,7 +11,7 @@ import (
 )
 
 const importAnalyze = `-- name: ImportAnalyze :exec
-ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
+ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at, service_of), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
         lintel.audit_events (seq, id, action, actor_id, target_id, org_id)
 `
 

@@ -38,8 +38,9 @@ func (q *Queries) MembershipSetSuspended(ctx context.Context, suspended bool, or
 }
 
 const membershipsBegin = `-- name: MembershipsBegin :exec
-INSERT INTO lintel.memberships (org_id, user_id)
-SELECT unnest($1::uuid[]), unnest($2::uuid[])
+INSERT INTO lintel.memberships (org_id, user_id, kind)
+SELECT joining.org_id, joining.user_id, (SELECT CASE WHEN u.service_of IS NULL THEN 'member' ELSE 'service' END FROM lintel.users u WHERE u.id = joining.user_id)
+FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id) joining
 ON CONFLICT (org_id, user_id) DO UPDATE SET started_at = excluded.started_at, ends_at = NULL, last_role = NULL, name = NULL
 `
 

@@ -9,6 +9,15 @@ import (
 	"github.com/google/uuid"
 )
 
+const creationInsert = `-- name: CreationInsert :exec
+INSERT INTO lintel.creations (scope_key, input_digest) VALUES ($1, $2)
+`
+
+func (q *Queries) CreationInsert(ctx context.Context, scopeKey uuid.UUID, inputDigest []byte) error {
+	_, err := q.db.Exec(ctx, creationInsert, scopeKey, inputDigest)
+	return err
+}
+
 const orgDelete = `-- name: OrgDelete :exec
 DELETE FROM lintel.orgs WHERE id = $1
 `
@@ -59,6 +68,16 @@ func (q *Queries) OrgInsert(ctx context.Context, arg OrgInsertParams) ([]Org, er
 		return nil, err
 	}
 	return items, nil
+}
+
+const orgMetadataSet = `-- name: OrgMetadataSet :exec
+INSERT INTO lintel.org_metadata (org_id, metadata) VALUES ($1, $2::text::json)
+ON CONFLICT (org_id) DO UPDATE SET metadata = excluded.metadata
+`
+
+func (q *Queries) OrgMetadataSet(ctx context.Context, orgID uuid.UUID, metadata string) error {
+	_, err := q.db.Exec(ctx, orgMetadataSet, orgID, metadata)
+	return err
 }
 
 const orgUpdate = `-- name: OrgUpdate :exec
