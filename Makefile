@@ -15,7 +15,7 @@ SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 PRESETS := $(basename $(notdir $(wildcard internal/policy/presets/*.yaml)))
-GENERATED := graph internal/store/db internal/store/read internal/ledger/internal/write docs/presets examples/apps/hooks/src/policy.ts
+GENERATED := graph internal/store/db internal/store/read internal/ledger/internal/write internal/feed/internal/feeddb docs/presets examples/apps/hooks/src/policy.ts
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 # The npm packages that run in a browser, and the marks of every package's install.
 FRONT_ENDS := web/console web/playground examples/apps

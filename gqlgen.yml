@@ -49,6 +49,7 @@ models:
   ResourceRef: {model: github.com/lintel-authz/lintel/internal/rights.ResourceRef}
   Decision: {model: github.com/lintel-authz/lintel/internal/rights.Decision}
   InvitationStatus: {model: github.com/lintel-authz/lintel/internal/ledger.InvitationStatus}
+  MembershipChange: {model: github.com/lintel-authz/lintel/internal/directory.MembershipChange}
   RevokeRoleInput: {model: github.com/lintel-authz/lintel/internal/directory.RoleInput}
   RemoveMemberInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}
   TransferOwnershipInput: {model: github.com/lintel-authz/lintel/internal/directory.MemberInput}

@@ -47,3 +47,10 @@ sql:
     queries: queries/lintel/write
     gen:
       go: {<<: *go, package: write, out: internal/ledger/internal/write}
+
+  # The feed's own: numbering events, and webhooks. They write no grant, membership or event.
+  - engine: postgresql
+    schema: [queries/lintel/schema.sql, migrations]
+    queries: queries/lintel/feed
+    gen:
+      go: {<<: *go, package: feeddb, out: internal/feed/internal/feeddb}

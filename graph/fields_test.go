@@ -77,6 +77,9 @@ var trials = map[string]func(*company) trial{
 	"Query.access": func(c *company) trial {
 		return try(c.orgAdmin, c.member, `{ access(userId: %q) { nodes { scope permissions } } }`, c.manager)
 	},
+	"Query.events": func(c *company) trial {
+		return try(c.orgAdmin, c.manager, `{ events(orgId: %q) { nodes { action membership } } }`, c.acme)
+	},
 	"Query.auditLog": func(c *company) trial {
 		return try(c.orgAdmin, c.manager, `{ auditLog(orgId: %q) { nodes { action } } }`, c.acme)
 	},

@@ -96,6 +96,7 @@ type ComplexityRoot struct {
 		ID                  func(childComplexity int) int
 		Impersonator        func(childComplexity int) int
 		ImpersonatorClerkID func(childComplexity int) int
+		Membership          func(childComplexity int) int
 		Org                 func(childComplexity int) int
 		OrgID               func(childComplexity int) int
 		PreviousRole        func(childComplexity int) int
@@ -251,6 +252,7 @@ type ComplexityRoot struct {
 	Query struct {
 		Access      func(childComplexity int, userID string, first *int, after *string) int
 		AuditLog    func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
+		Events      func(childComplexity int, orgID *string, actions []string, since *time.Time, first *int, after *string) int
 		Explain     func(childComplexity int, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
 		Invitations func(childComplexity int, orgID string, first *int, after *string) int
 		Org         func(childComplexity int, id string) int
@@ -442,6 +444,7 @@ type QueryResolver interface {
 	Resource(ctx context.Context, kind string, id string) (*directory.Resource, error)
 	Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 	AuditLog(ctx context.Context, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) (*directory.Page[*directory.AuditEvent], error)
+	Events(ctx context.Context, orgID *string, actions []string, since *time.Time, first *int, after *string) (*directory.Page[*directory.AuditEvent], error)
 	Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error)
 	WhoCan(ctx context.Context, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error)
 	Access(ctx context.Context, userID string, first *int, after *string) (*directory.Page[*directory.Access], error)
@@ -636,6 +639,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.AuditEvent.ImpersonatorClerkID(childComplexity), true
+	case "AuditEvent.membership":
+		if e.ComplexityRoot.AuditEvent.Membership == nil {
+			break
+		}
+
+		return e.ComplexityRoot.AuditEvent.Membership(childComplexity), true
 	case "AuditEvent.org":
 		if e.ComplexityRoot.AuditEvent.Org == nil {
 			break
@@ -1358,6 +1367,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Query.AuditLog(childComplexity, args["orgId"].(*string), args["userId"].(*string), args["actorId"].(*string), args["action"].(*string), args["first"].(*int), args["after"].(*string)), true
+	case "Query.events":
+		if e.ComplexityRoot.Query.Events == nil {
+			break
+		}
+
+		args, err := ec.field_Query_events_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Query.Events(childComplexity, args["orgId"].(*string), args["actions"].([]string), args["since"].(*time.Time), args["first"].(*int), args["after"].(*string)), true
 	case "Query.explain":
 		if e.ComplexityRoot.Query.Explain == nil {
 			break
@@ -2232,6 +2252,12 @@ type Query {
   "What was changed, on the platform or in one org, newest first. ` + "`" + `userId` + "`" + ` is whom it was done to."
   auditLog(orgId: ID, userId: ID, actorId: ID, action: String, first: Int = 50, after: String): AuditConnection
     @can(permission: "audit.read")
+  """
+  The audit log as a feed: oldest first, and a cursor never passes an event that it has not shown. An empty page keeps the cursor.
+  ` + "`" + `actions` + "`" + ` keeps only those actions, and ` + "`" + `since` + "`" + ` only the events at or after that time.
+  """
+  events(orgId: ID, actions: [String!], since: Time, first: Int = 50, after: String): AuditConnection
+    @can(permission: "audit.read")
 
   "Why a user under the caller's ceiling has a permission, or what they lack. At the platform, unless orgId or resource is given."
   explain(userId: ID!, permission: String!, orgId: ID, resource: ResourceRef, ownerId: ID): Explanation @oversees
@@ -2520,7 +2546,7 @@ type AuditEvent {
   at: Time! @open
   "What happened, such as role.changed."
   action: String! @open
-  "Who did it. Null for a command, a sign-up or Clerk."
+  "Who did it. Null for a command, a sign-up, an expiry or Clerk."
   actor: User @open
   "Who was impersonating the actor, if Lintel knows them."
   impersonator: User @open
@@ -2548,6 +2574,16 @@ type AuditEvent {
   reason: String @open
   "The request's id, as in the X-Request-Id header and the server's log."
   requestId: String! @open
+  "Set on every event by which the target's membership of the org began or ended, whatever its action."
+  membership: MembershipChange @open
+}
+
+"What an event did to a membership."
+enum MembershipChange {
+  "The target became a member of the org."
+  BEGAN
+  "The target is no longer a member, and their shares in the org have ended too."
+  ENDED
 }
 
 "Why someone has a permission at a scope, or does not. Roles from token claims are not known here."
@@ -3120,6 +3156,8 @@ func (ec *executionContext) childFields_AuditEvent(ctx context.Context, field gr
 		return ec.fieldContext_AuditEvent_reason(ctx, field)
 	case "requestId":
 		return ec.fieldContext_AuditEvent_requestId(ctx, field)
+	case "membership":
+		return ec.fieldContext_AuditEvent_membership(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AuditEvent", field.Name)
 }
@@ -4221,6 +4259,52 @@ func (ec *executionContext) field_Query_auditLog_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["after"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_events_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "actions",
+		func(ctx context.Context, v any) ([]string, error) {
+			return ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["actions"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "since",
+		func(ctx context.Context, v any) (*time.Time, error) {
+			return ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["since"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg4
 	return args, nil
 }
 
@@ -5820,6 +5904,29 @@ func (ec *executionContext) _AuditEvent_requestId(ctx context.Context, field gra
 }
 func (ec *executionContext) fieldContext_AuditEvent_requestId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("AuditEvent", field, false, false, "String")
+}
+
+func (ec *executionContext) _AuditEvent_membership(ctx context.Context, field graphql.CollectedField, obj *directory.AuditEvent) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEvent_membership(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Membership, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.MembershipChange) graphql.Marshaler {
+			return ec.marshalOMembershipChange2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMembershipChange(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEvent_membership(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AuditEvent", field, false, false, "MembershipChange")
 }
 
 func (ec *executionContext) _Decision_allowed(ctx context.Context, field graphql.CollectedField, obj *rights.Decision) (ret graphql.Marshaler) {
@@ -9545,6 +9652,68 @@ func (ec *executionContext) fieldContext_Query_auditLog(ctx context.Context, fie
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_auditLog_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_events(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_events(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Events(ctx, fc.Args["orgId"].(*string), fc.Args["actions"].([]string), fc.Args["since"].(*time.Time), fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "audit.read")
+				if err != nil {
+					var zeroVal *directory.Page[*directory.AuditEvent]
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Page[*directory.AuditEvent]
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.AuditEvent]) graphql.Marshaler {
+			return ec.marshalOAuditConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_events(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AuditConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_events_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -14420,6 +14589,11 @@ func (ec *executionContext) _AuditEvent(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "membership":
+			out.Values[i] = ec._AuditEvent_membership(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -15520,6 +15694,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_auditLog(ctx, field)
+				})
+		case "events":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_events(ctx, field)
 				})
 		case "explain":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -17843,6 +18023,25 @@ func (ec *executionContext) marshalOJSON2map(ctx context.Context, sel ast.Select
 	return res
 }
 
+func (ec *executionContext) unmarshalOMembershipChange2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMembershipChange(ctx context.Context, v any) (*directory.MembershipChange, error) {
+	if v == nil {
+		return nil, nil
+	}
+	tmp, err := graphql.UnmarshalString(v)
+	res := directory.MembershipChange(tmp)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOMembershipChange2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMembershipChange(ctx context.Context, sel ast.SelectionSet, v *directory.MembershipChange) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := graphql.MarshalString(string(*v))
+	return res
+}
+
 func (ec *executionContext) marshalOOrg2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐOrg(ctx context.Context, sel ast.SelectionSet, v *directory.Org) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -18077,6 +18276,41 @@ func (ec *executionContext) marshalOString2string(ctx context.Context, sel ast.S
 	_ = ctx
 	res := graphql.MarshalString(v)
 	return res
+}
+
+func (ec *executionContext) unmarshalOString2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]string, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNString2string(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalOString2ᚕstringᚄ(ctx context.Context, sel ast.SelectionSet, v []string) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNString2string(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalOString2ᚖstring(ctx context.Context, v any) (*string, error) {

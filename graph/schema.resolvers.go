@@ -7,6 +7,7 @@ package graph
 
 import (
 	"context"
+	"time"
 
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/rights"
@@ -156,6 +157,11 @@ func (r *queryResolver) Invitations(ctx context.Context, orgID string, first *in
 func (r *queryResolver) AuditLog(ctx context.Context, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) (*directory.Page[*directory.AuditEvent], error) {
 	filter := directory.AuditFilter{OrgID: orgID, UserID: userID, ActorID: actorID, Action: action}
 	return directory.Audit(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, filter)
+}
+
+func (r *queryResolver) Events(ctx context.Context, orgID *string, actions []string, since *time.Time, first *int, after *string) (*directory.Page[*directory.AuditEvent], error) {
+	filter := directory.FeedFilter{OrgID: orgID, Actions: actions, Since: since}
+	return directory.Audit(viewer(ctx)).Feed(ctx, directory.Paging{First: first, After: after}, filter)
 }
 
 func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error) {

@@ -27,6 +27,7 @@ type commands struct {
 	Import    importCommand    `cmd:"" help:"Bring in people, orgs and grants from CSV, all or nothing."`
 	Export    exportCommand    `cmd:"" help:"Write people and grants, or the audit log, as CSV."`
 	Sync      syncCommand      `cmd:"" help:"Bring users in step with Clerk's Backend API."`
+	Webhook   webhookCommands  `cmd:"" help:"Send events to your own back end."`
 	Policy    policyCommands   `cmd:"" help:"Work on a policy."`
 }
 

@@ -36,7 +36,11 @@ type AuditEvent struct {
 	PreviousRole, Role       *string
 	Before, After            map[string]any
 	Reason                   *string
+	Membership               *MembershipChange
 }
+
+// MembershipChange is BEGAN or ENDED. The SQL function membership_change says which.
+type MembershipChange string
 
 // AuditFilter narrows the log. UserID is the target of the events.
 type AuditFilter struct{ OrgID, UserID, ActorID, Action *string }
@@ -47,22 +51,18 @@ func (s AuditService) List(ctx context.Context, paging Paging, f AuditFilter) (*
 	var in input.Checker
 	w := checkPaging(&in, eventList, paging)
 	org := in.OptionalID("orgId", f.OrgID)
-	ceiling := s.Rules.Ceiling(s.Subject, org)
+	c := s.eventCeiling(org)
 	query := read.AuditListParams{
 		OrgID:    null.IfZero(org),
 		TargetID: null.IfZero(in.OptionalID("userId", f.UserID)),
 		ActorID:  null.IfZero(in.OptionalID("actorId", f.ActorID)),
 		Action:   null.IfZero(in.Line("action", null.OrZero(f.Action), input.MaxName)),
-		Below:    s.Subject.CanBelow(policy.AuditRead, authz.InOrg(org)),
 		After:    null.IfZero(w.After), MaxRows: w.MaxRows,
-		Viewer: ceiling.Viewer, PlatformLevel: ceiling.Platform, RankPlatform: ceiling.Members[0], RankOrg: ceiling.Members[1],
-		OwnerLevel: null.OrZero(s.Rules.Top(policy.Org)).Level, RolesInSight: []string{},
+		Below: c.below, Viewer: c.Viewer, PlatformLevel: c.Platform, RankPlatform: c.Members[0], RankOrg: c.Members[1],
+		OwnerLevel: c.ownerLevel, RolesInSight: c.rolesInSight,
 	}
 	if in.Err() != nil {
 		return nil, in.Err()
-	}
-	if ceiling.ListsMembers() {
-		query.RolesInSight = policy.Keys(s.Rules.OrgRolesInSight(s.Subject, org))
 	}
 	rows, err := s.Lists.AuditList(ctx, query)
 	if err != nil {
@@ -70,6 +70,27 @@ func (s AuditService) List(ctx context.Context, paging Paging, f AuditFilter) (*
 	}
 	events, err := eventsOf(ctx, s.Reader, rows)
 	return pageOf(w, events, func(e *AuditEvent) uuid.UUID { return e.ID }), err
+}
+
+// eventCeiling is the arguments of the SQL function visible_events, which decides for the log and for the feed.
+type eventCeiling struct {
+	authz.Ceiling
+	below        bool
+	ownerLevel   int
+	rolesInSight []string
+}
+
+func (s AuditService) eventCeiling(org uuid.UUID) eventCeiling {
+	c := eventCeiling{
+		Ceiling:      s.Rules.Ceiling(s.Subject, org),
+		below:        s.Subject.CanBelow(policy.AuditRead, authz.InOrg(org)),
+		ownerLevel:   null.OrZero(s.Rules.Top(policy.Org)).Level,
+		rolesInSight: []string{},
+	}
+	if c.ListsMembers() {
+		c.rolesInSight = policy.Keys(s.Rules.OrgRolesInSight(s.Subject, org))
+	}
+	return c
 }
 
 func eventsOf(ctx context.Context, r rights.Reader, rows []read.AuditListRow) ([]*AuditEvent, error) {
@@ -92,6 +113,7 @@ func eventsOf(ctx context.Context, r rights.Reader, rows []read.AuditListRow) ([
 			Impersonator: people[null.OrZero(row.ImpersonatorID)], ImpersonatorClerkID: e.Impersonator,
 			OrgID: e.OrgID, Org: orgs[null.OrZero(e.OrgID)], ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
 			PreviousRole: e.PreviousRole, Role: e.Role, Before: decodeValues(e.Before), After: decodeValues(e.After),
+			Membership: null.IfZero(MembershipChange(row.Membership)),
 		}
 		if row.HasNames {
 			shown.Before = map[string]any{"name": row.NameBefore}

@@ -36,6 +36,7 @@ const (
 	invitationList
 	holderList
 	accessList
+	feedList
 )
 
 // window is checked Paging. It has room for one row more than the page, to learn whether there is a next.

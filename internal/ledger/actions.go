@@ -19,6 +19,8 @@ const (
 	RoleGranted Action = "role.granted"
 	RoleRevoked Action = "role.revoked"
 	RoleMoved   Action = "role.moved"
+	// RoleExpired is written by the SQL function record_expiries.
+	RoleExpired Action = "role.expired"
 
 	MemberJoined     Action = "member.joined"
 	MemberRemoved    Action = "member.removed"

@@ -49,6 +49,12 @@ func (t *Tx) RecordOwn(ctx context.Context, action Action, at authz.Scope, befor
 }
 
 func (t *Tx) record(ctx context.Context, e event) error {
+	// A write that changes grants has recorded the expiries already, before it touched them.
+	if e.target != uuid.Nil && e.before["grants"] == nil {
+		if err := t.expireAt(ctx, e.target, e.scope, nil); err != nil {
+			return err
+		}
+	}
 	row, names, err := t.rowsOf(e)
 	if err != nil {
 		return err

@@ -69,6 +69,9 @@ func (t *Tx) targetToCheck(ctx context.Context, c authz.Change) (*authz.Subject,
 
 // writeChange checks nothing.
 func (t *Tx) writeChange(ctx context.Context, c Change) error {
+	if err := t.expireAt(ctx, c.Target.ID, c.Scope, c.Before); err != nil {
+		return err
+	}
 	if c.Leaves() {
 		return t.leave(ctx, c)
 	}

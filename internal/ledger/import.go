@@ -107,6 +107,13 @@ func (t *Tx) checkImport(ctx context.Context, users []*UserChange) ([]authz.Viol
 	return violations, err
 }
 
+func (u *UserChange) grantsBefore() (all []authz.Grant) {
+	for _, s := range u.Scopes {
+		all = append(all, s.Before...)
+	}
+	return all
+}
+
 func (u *UserChange) transition() authz.Transition {
 	var was Account
 	if u.Was != nil {

@@ -29,6 +29,8 @@ type batch struct {
 	grants                      []write.ImportGrantsParams
 	eventRows                   []write.ImportEventsParams
 	eventNames                  []write.ImportEventNamesParams
+	// known are the users who were there before, and so may have grants that have expired.
+	known expiringUsers
 	// err is the first failure in filling the batch.
 	err error
 }
@@ -42,6 +44,7 @@ func (b *batch) send(ctx context.Context) error {
 		copying(ctx, q.ImportOrgs, b.orgs),
 		copying(ctx, q.ImportResources, b.resources),
 		copying(ctx, q.ImportUsers, b.users),
+		func() error { return b.expireFor(ctx, b.known) },
 		func() error { return q.ImportUserChanges(ctx, b.userChanges) },
 		func() error { return q.ImportClear(ctx, b.changedUsers, b.changedScopes) },
 		func() error { return b.beginMemberships(ctx, b.joining) },
@@ -91,6 +94,9 @@ func (b *batch) addResource(r NewResource) {
 }
 
 func (b *batch) addUser(u *UserChange) {
+	if u.Was != nil {
+		b.known.add(u.ID, u.grantsBefore())
+	}
 	for _, s := range u.Scopes {
 		b.addMembership(u, s)
 		b.addGrants(u, s)

@@ -85,6 +85,9 @@ func (t *Tx) UpdateOrg(ctx context.Context, org read.Org, name, slug, reason str
 
 // DeleteOrg deletes an org with its memberships, resources and invitations. Its events stay, and its resources' ids stay used.
 func (t *Tx) DeleteOrg(ctx context.Context, org read.Org, reason string) error {
+	if err := t.expireIn(ctx, org.ID); err != nil {
+		return err
+	}
 	if err := t.queued.OrgDelete(ctx, org.ID); err != nil {
 		return err
 	}

@@ -46,7 +46,10 @@ func (t *Tx) SetPolicy(ctx context.Context, c PolicyChange) (revision int64, _ e
 	if err != nil {
 		return 0, err
 	}
-	if err := t.queued.GrantsDeleteEnded(ctx); err != nil {
+	if err := t.expireEverywhere(ctx); err != nil {
+		return 0, err
+	}
+	if err := t.queued.GrantsDeleteStrandedShares(ctx); err != nil {
 		return 0, err
 	}
 	// From here until the end, the roles table has both the old policy's roles and the new one's.

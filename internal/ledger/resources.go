@@ -102,6 +102,9 @@ func (t *Tx) DeleteResource(ctx context.Context, at authz.Scope, reason string) 
 	if at.IsUnregistered() {
 		return 0, nil
 	}
+	if err := t.expireIn(ctx, at.Org); err != nil {
+		return 0, err
+	}
 	deleted, err := t.now.ResourceDelete(ctx, at.Key())
 	if err != nil {
 		return 0, err

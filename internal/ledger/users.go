@@ -108,6 +108,11 @@ func (t *Tx) takeAllGrants(ctx context.Context, id uuid.UUID) error {
 	if err := t.revokeInvitations(ctx, members{orgs: orgs, users: slices.Repeat([]uuid.UUID{id}, len(orgs))}); err != nil {
 		return err
 	}
+	var expiring expiringUsers
+	expiring.add(id, subjects[id].Grants())
+	if err := t.expireFor(ctx, expiring); err != nil {
+		return err
+	}
 	if err := t.queued.GrantsDeleteAll(ctx, id); err != nil {
 		return err
 	}

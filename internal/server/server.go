@@ -18,6 +18,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/decide"
 	"github.com/lintel-authz/lintel/internal/directory"
+	"github.com/lintel-authz/lintel/internal/feed"
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/policy"
@@ -62,6 +63,7 @@ type Config struct {
 	MaxSockets int
 	// Mutations is off when it is zero.
 	Mutations MutationRate
+	Feed      feed.Options
 	// Metrics and Tracer are nil when off.
 	Metrics *metrics.Metrics
 	Tracer  *tracing.Tracer
@@ -77,6 +79,7 @@ type Server struct {
 	Ledger      *ledger.Ledger
 	Directory   *directory.Directory
 	Decider     *decide.Decider
+	Feed        *feed.Feed
 	Provisioner *provision.Provisioner
 	Clerk       *clerk.Client
 
@@ -128,6 +131,7 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	}
 	source := rights.NewSource(s.store, graph.Bind)
 	s.Ledger = ledger.New(s.store, source)
+	s.Feed = feed.New(s.Ledger)
 	s.Decider = decide.New(source)
 	s.Provisioner = &provision.Provisioner{Ledger: s.Ledger, Clerk: s.Clerk, Log: s.log}
 	s.Directory = &directory.Directory{Ledger: s.Ledger, Provisioner: s.Provisioner, RoleTokens: roleTokens, Log: s.log}
@@ -137,15 +141,14 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 		return nil, err
 	}
 	s.log.InfoContext(ctx, "policy in force", "policy", rules.Name, "roles", len(rules.Roles))
-	if s.Clerk.HasAPI() {
-		stop, err := s.store.Work(ctx, s.Provisioner.Workers())
-		if err != nil {
-			return nil, fmt.Errorf("starting background jobs: %w", err)
-		}
-		s.stopJobs = stop
+	stop, err := s.startBackground(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("starting background jobs: %w", err)
 	}
+	s.stopJobs = stop
 	if config.Metrics != nil {
 		config.Metrics.Watch(s.vitals)
+		config.Metrics.WatchEndpoints(s.endpointMetrics)
 	}
 	s.Handler = s.routes()
 	return s, nil

@@ -37,21 +37,27 @@ func (t *Tx) QueueJobs(ctx context.Context, jobs ...river.JobArgs) error {
 	})
 }
 
-// Work runs queued jobs, on a few connections of their own, until stop is called. River retries one that fails.
-func (s *Store) Work(ctx context.Context, workers *river.Workers) (stop func(), err error) {
+// Jobs runs queued jobs, on a few connections of their own.
+type Jobs struct {
+	client *river.Client[pgx.Tx]
+	pool   *pgxpool.Pool
+}
+
+// Work runs the jobs in the queues until Stop is called. River retries one that fails.
+func (s *Store) Work(ctx context.Context, workers *river.Workers, queues map[string]river.QueueConfig) (*Jobs, error) {
 	config := s.config.Copy()
 	config.MaxConns, config.MinConns, config.ConnConfig.Tracer = 2, 0, nil
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	client, err := river.NewClient(riverpgxv5.New(pool), &river.Config{
-		Schema: jobSchema, Workers: workers, Queues: map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: 4}},
-		// LISTEN is silent behind PgBouncer in transaction mode.
-		PollOnly: true,
+	client, err := river.NewClient(withoutListen{riverpgxv5.New(pool)}, &river.Config{
+		Schema: jobSchema, Workers: workers, Queues: queues, PollOnly: true,
 		// A job that its replica died in is run again after two minutes, where the default is an hour.
 		JobTimeout: time.Minute, RescueStuckJobsAfter: 2 * time.Minute,
-		Logger: slog.New(quiet{s.log.Handler()}),
+		// A busy webhook endpoint has several jobs a second, and the default keeps each for a day.
+		CompletedJobRetentionPeriod: time.Hour,
+		Logger:                      slog.New(quiet{s.log.Handler()}),
 	})
 	if err == nil {
 		err = client.Start(context.WithoutCancel(ctx))
@@ -60,13 +66,28 @@ func (s *Store) Work(ctx context.Context, workers *river.Workers) (stop func(), 
 		pool.Close()
 		return nil, translate(err)
 	}
-	return func() {
-		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
-		defer cancel()
-		if client.StopAndCancel(ctx) == nil { // otherwise Postgres hangs, and closing would too
-			pool.Close()
-		}
-	}, nil
+	return &Jobs{client: client, pool: pool}, nil
+}
+
+// withoutListen tells River not to count on LISTEN, which is silent behind PgBouncer in transaction mode.
+// It then starts a job that this replica queues at once, and not at its next poll.
+type withoutListen struct{ *riverpgxv5.Driver }
+
+func (withoutListen) SupportsListener() bool { return false }
+
+// Queue adds a job that belongs to no write.
+func (j *Jobs) Queue(ctx context.Context, job river.JobArgs) error {
+	_, err := j.client.Insert(ctx, job, nil)
+	return translate(err)
+}
+
+// Stop cancels the jobs in hand.
+func (j *Jobs) Stop() {
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	if j.client.StopAndCancel(ctx) == nil { // otherwise Postgres hangs, and closing would too
+		j.pool.Close()
+	}
 }
 
 // quiet drops River's running commentary.

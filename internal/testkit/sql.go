@@ -48,10 +48,12 @@ func (w *World) Value(sql string, args ...any) string {
 }
 
 // Dump is every row of every table, an adopter's too, to show that nothing changed or that some text is gone.
+// It leaves out the jobs and the numbering of events, which go on in the background.
 func (w *World) Dump() string {
 	w.T.Helper()
 	return w.Value(`SELECT string_agg(query_to_xml(format('SELECT t::text FROM %I.%I t ORDER BY 1', schemaname, tablename), false, false, '')::text, '' ORDER BY schemaname, tablename)
-		FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') AND tablename NOT LIKE 'river%'`)
+		FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') AND tablename NOT LIKE 'river%'
+		AND (schemaname, tablename) NOT IN (('lintel', 'feed'), ('lintel', 'feed_queue'))`)
 }
 
 // Unchanged fails the test if the database is different after do.

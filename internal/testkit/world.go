@@ -112,6 +112,7 @@ func (w *World) NewReplica(options ...Option) *Replica {
 		DatabaseURL: w.DatabaseURL, Clerk: w.Clerk.Config(), Secret: []byte(strings.Repeat("s", 32)), SameSite: http.SameSiteLaxMode,
 		Log: logs.New(slog.NewJSONHandler(w.Logs, nil)),
 	}
+	config.Feed.SkipExpiries = true // see RecordingExpiries
 	config.Store.Tracer = counter{&r.Statements}
 	for _, option := range slices.Concat(w.options, options) {
 		option(&config)
@@ -128,8 +129,10 @@ func (w *World) NewReplica(options ...Option) *Replica {
 
 type counter struct{ n *atomic.Int64 }
 
-func (c counter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
-	c.n.Add(1)
+func (c counter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceQueryStartData) context.Context {
+	if !isFeedPoll(data.SQL) {
+		c.n.Add(1)
+	}
 	return ctx
 }
 

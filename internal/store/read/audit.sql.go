@@ -11,44 +11,38 @@ import (
 
 const auditList = `-- name: AuditList :many
 SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
-       impersonator.id AS impersonator_id
-FROM lintel.audit_events e
+       impersonator.id AS impersonator_id, lintel.membership_change(e)::text AS membership
+FROM (
+    SELECT shown.seq
+    FROM lintel.visible_events($1::uuid, $2::boolean, $3::uuid, $4::integer,
+                               $5::integer, $6::integer, $7::integer,
+                               $8::text[]) shown
+    WHERE ($9::uuid IS NULL OR shown.target_id = $9)
+      AND ($10::uuid IS NULL OR shown.actor_id = $10)
+      AND ($11::text IS NULL OR shown.action = $11)
+      AND ($12::uuid IS NULL OR shown.seq < (SELECT last.seq FROM lintel.audit_events last WHERE last.id = $12))
+    ORDER BY shown.seq DESC
+    LIMIT $13::integer
+) page
+JOIN lintel.audit_events e ON e.seq = page.seq
 LEFT JOIN lintel.audit_names n ON n.event_id = e.id
 LEFT JOIN lintel.users impersonator ON impersonator.clerk_id = e.impersonator
-WHERE ($1::uuid IS NULL OR e.org_id = $1)
-  AND ($2::boolean OR e.org_id IS NOT DISTINCT FROM $1 AND e.resource_id IS NULL)
-  AND ($3::uuid IS NULL OR e.target_id = $3)
-  AND ($4::uuid IS NULL OR e.actor_id = $4)
-  AND ($5::text IS NULL OR e.action = $5)
-  AND ($6::uuid IS NULL OR e.seq < (SELECT last.seq FROM lintel.audit_events last WHERE last.id = $6))
-  AND CASE WHEN e.target_id IS NULL THEN
-        e.role IS NULL OR $7::integer >= 0 OR e.role = ANY ($8::text[])
-      ELSE
-        (SELECT true FROM lintel.visible_users($9::uuid, $7::integer) u WHERE u.id = e.target_id)
-        OR (SELECT true FROM lintel.visible_members($1::uuid, $9::uuid, $7::integer,
-                                                    $10::integer, $11::integer) m
-            WHERE m.user_id = e.target_id)
-        OR (SELECT true FROM lintel.visible_former_members($1::uuid, $10::integer,
-                                                           $11::integer, $12::integer) m
-            WHERE m.user_id = e.target_id)
-      END
 ORDER BY e.seq DESC
-LIMIT $13::integer
 `
 
 type AuditListParams struct {
 	OrgID         *uuid.UUID
 	Below         bool
+	Viewer        uuid.UUID
+	PlatformLevel int
+	RankPlatform  int
+	RankOrg       int
+	OwnerLevel    int
+	RolesInSight  []string
 	TargetID      *uuid.UUID
 	ActorID       *uuid.UUID
 	Action        *string
 	After         *uuid.UUID
-	PlatformLevel int
-	RolesInSight  []string
-	Viewer        uuid.UUID
-	RankPlatform  int
-	RankOrg       int
-	OwnerLevel    int
 	MaxRows       int
 }
 
@@ -58,24 +52,23 @@ type AuditListRow struct {
 	NameBefore     *string
 	NameAfter      *string
 	ImpersonatorID *uuid.UUID
+	Membership     string
 }
 
-// An event shows if the viewer can see the person that it is about, or could while they were a member.
-// One about nobody, such as an invitation, is judged by its role.
 func (q *Queries) AuditList(ctx context.Context, arg AuditListParams) ([]AuditListRow, error) {
 	rows, err := q.db.Query(ctx, auditList,
 		arg.OrgID,
 		arg.Below,
+		arg.Viewer,
+		arg.PlatformLevel,
+		arg.RankPlatform,
+		arg.RankOrg,
+		arg.OwnerLevel,
+		arg.RolesInSight,
 		arg.TargetID,
 		arg.ActorID,
 		arg.Action,
 		arg.After,
-		arg.PlatformLevel,
-		arg.RolesInSight,
-		arg.Viewer,
-		arg.RankPlatform,
-		arg.RankOrg,
-		arg.OwnerLevel,
 		arg.MaxRows,
 	)
 	if err != nil {
@@ -106,6 +99,7 @@ func (q *Queries) AuditList(ctx context.Context, arg AuditListParams) ([]AuditLi
 			&i.NameBefore,
 			&i.NameAfter,
 			&i.ImpersonatorID,
+			&i.Membership,
 		); err != nil {
 			return nil, err
 		}

@@ -15,11 +15,11 @@ WHERE g.user_id = member.user_id AND g.org_id = member.org_id;
 -- name: GrantsDeleteAll :exec
 DELETE FROM lintel.grants WHERE user_id = @user_id;
 
--- name: GrantsDeleteEnded :exec
--- Those that expired, and the shares of a membership that did.
+-- name: GrantsDeleteStrandedShares :exec
+-- The shares of someone whose org roles were deleted by hand.
 DELETE FROM lintel.grants g
-WHERE NOT EXISTS (SELECT FROM lintel.grant_states live
-                  WHERE live.user_id = g.user_id AND live.scope_key = g.scope_key AND live.role = g.role AND NOT live.membership_ended);
+WHERE g.org_id IS NOT NULL AND g.resource_key IS NOT NULL
+  AND NOT EXISTS (SELECT FROM lintel.grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id);
 
 -- name: GrantsMove :many
 -- Someone who holds both roles keeps the new one, for the longer of the two times.

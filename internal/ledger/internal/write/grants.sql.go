@@ -44,18 +44,6 @@ func (q *Queries) GrantsDeleteAll(ctx context.Context, userID uuid.UUID) error {
 	return err
 }
 
-const grantsDeleteEnded = `-- name: GrantsDeleteEnded :exec
-DELETE FROM lintel.grants g
-WHERE NOT EXISTS (SELECT FROM lintel.grant_states live
-                  WHERE live.user_id = g.user_id AND live.scope_key = g.scope_key AND live.role = g.role AND NOT live.membership_ended)
-`
-
-// Those that expired, and the shares of a membership that did.
-func (q *Queries) GrantsDeleteEnded(ctx context.Context) error {
-	_, err := q.db.Exec(ctx, grantsDeleteEnded)
-	return err
-}
-
 const grantsDeleteInOrgs = `-- name: GrantsDeleteInOrgs :exec
 DELETE FROM lintel.grants g
 USING (SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id) member
@@ -74,6 +62,18 @@ DELETE FROM lintel.grants WHERE user_id = $1 AND scope_key = $2 AND role <> ALL 
 
 func (q *Queries) GrantsDeleteOthers(ctx context.Context, userID uuid.UUID, scopeKey uuid.UUID, keptRoles []string) error {
 	_, err := q.db.Exec(ctx, grantsDeleteOthers, userID, scopeKey, keptRoles)
+	return err
+}
+
+const grantsDeleteStrandedShares = `-- name: GrantsDeleteStrandedShares :exec
+DELETE FROM lintel.grants g
+WHERE g.org_id IS NOT NULL AND g.resource_key IS NOT NULL
+  AND NOT EXISTS (SELECT FROM lintel.grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id)
+`
+
+// The shares of someone whose org roles were deleted by hand.
+func (q *Queries) GrantsDeleteStrandedShares(ctx context.Context) error {
+	_, err := q.db.Exec(ctx, grantsDeleteStrandedShares)
 	return err
 }
 

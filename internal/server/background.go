@@ -1,0 +1,47 @@
+package server
+
+import (
+	"context"
+	"time"
+
+	"github.com/riverqueue/river"
+
+	"github.com/lintel-authz/lintel/internal/feed"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/metrics"
+)
+
+const signOutJobs = 4
+
+// startBackground starts the jobs and the feed.
+func (s *Server) startBackground(ctx context.Context) (stop func(), _ error) {
+	// River discards a stuck job of a kind that it has no worker for, so a replica has them all, whatever queues it works on.
+	workers := s.Provisioner.Workers()
+	s.Feed.AddWorker(workers, s.log)
+	queues := map[string]river.QueueConfig{feed.Queue: {MaxWorkers: feed.MaxJobs}}
+	if s.Clerk.HasAPI() {
+		queues[river.QueueDefault] = river.QueueConfig{MaxWorkers: signOutJobs}
+	}
+	jobs, err := s.store.Work(ctx, workers, queues)
+	if err != nil {
+		return nil, err
+	}
+	stopFeed := s.Feed.Start(ctx, jobs, s.config.Feed, s.log)
+	return func() {
+		stopFeed()
+		jobs.Stop()
+	}, nil
+}
+
+// endpointMetrics reports no endpoint while Postgres does not answer, so that the other metrics are still served.
+func (s *Server) endpointMetrics() []metrics.Endpoint {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	endpoints, err := s.Feed.Endpoints(ctx)
+	if err != nil {
+		return nil
+	}
+	return lists.Map(endpoints, func(e feed.Endpoint) metrics.Endpoint {
+		return metrics.Endpoint{ID: e.ID.String(), LagEvents: e.LagEvents, Lag: e.Lag, Failures: e.Failures, TotalFailures: e.TotalFailures}
+	})
+}
