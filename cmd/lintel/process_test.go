@@ -26,13 +26,13 @@ func TestMain(m *testing.M) {
 // process is a running lintel. output has its standard output and error together.
 type process struct {
 	*exec.Cmd
-	t      *testing.T
+	t      testing.TB
 	output *testkit.Buffer
 	ended  chan struct{}
 }
 
 // command prepares lintel in an empty folder, with none of Lintel's settings but those given.
-func command(t *testing.T, env []string, args ...string) *process {
+func command(t testing.TB, env []string, args ...string) *process {
 	t.Helper()
 	self, err := os.Executable()
 	testkit.Must(t, err)
@@ -92,7 +92,7 @@ func (p *process) signal(s syscall.Signal) *process {
 }
 
 // run runs a command to its end, checks the exit code, and returns the output.
-func run(t *testing.T, code int, env []string, args ...string) string {
+func run(t testing.TB, code int, env []string, args ...string) string {
 	t.Helper()
 	return command(t, env, args...).start().exits(code)
 }

@@ -17,7 +17,7 @@ func settings(databaseURL string, clerk *Clerk, more ...string) []string {
 		"CLERK_ISSUER=" + devenv.IssuerName, "CLERK_SECRET_KEY=" + clerk.SecretKey, "CLERK_API_URL=" + clerk.URL}, more...)
 }
 
-func serve(t *testing.T, env []string) (p *process, base string) {
+func serve(t testing.TB, env []string) (p *process, base string) {
 	t.Helper()
 	p = command(t, env, "serve").start()
 	return p, "http://" + p.prints(`"listening","addr":"([^"]+)"`)

@@ -30,7 +30,11 @@ func TestADatabaseThatTheReleaseWroteGivesTheSameAnswers(t *testing.T) {
 	h.run(current, "migrate")
 
 	expectDifferences(t, released, before, h.answersOf(old), nil)
-	expectDifferences(t, current, before, h.answersOf(h.upgrade()), corrections(t))
+	// This build adds events for the grants that had expired. TestTheFeedHasWhatTheReleaseWrote looks at those.
+	upgraded := h.upgrade()
+	h.awaitExpiries()
+	after := slices.DeleteFunc(h.answersOf(upgraded), func(line string) bool { return strings.Contains(line, "role.expired") })
+	expectDifferences(t, current, before, after, corrections(t))
 
 	// What was left open can be finished.
 	for _, name := range []string{"Ivy", "Pat"} {

@@ -1,6 +1,8 @@
 package promises_test
 
 import (
+	"slices"
+
 	"github.com/jackc/pgx/v5"
 	"github.com/tidwall/gjson"
 
@@ -14,7 +16,8 @@ type auditLog struct {
 	rebuilt state
 }
 
-// catchUp reads the new events. Expiry writes none, so the grants also end by the world's clock.
+// catchUp reads the new events. A grant stays until an event takes it, so an expiry that is lost, late or told twice fails the next
+// event's check. The grants that it returns have also ended by the world's clock, since an expiry may not be recorded yet.
 func (l *auditLog) catchUp(w *world) []grant {
 	s := &l.rebuilt
 	if s.parent == nil {
@@ -22,10 +25,11 @@ func (l *auditLog) catchUp(w *world) []grant {
 	}
 	s.now = w.now
 	rows, _ := w.conn.Query(w.T.Context(), `
-		SELECT seq, action, concat(target_id), concat(org_id), coalesce(resource_kind || '/' || resource_id, concat(org_id)), concat(before), concat(after)
-		FROM lintel.audit_events WHERE seq > $1 ORDER BY seq`, l.seq)
-	var action, userID, orgID, scopeID, before, after string
-	_, err := pgx.ForEachRow(rows, []any{&l.seq, &action, &userID, &orgID, &scopeID, &before, &after}, func() error {
+		SELECT seq, action, concat(target_id), concat(org_id), coalesce(resource_kind || '/' || resource_id, concat(org_id)), concat(before), concat(after),
+		       lintel.membership_change(e)
+		FROM lintel.audit_events e WHERE seq > $1 ORDER BY seq`, l.seq)
+	var action, userID, orgID, scopeID, before, after, change string
+	_, err := pgx.ForEachRow(rows, []any{&l.seq, &action, &userID, &orgID, &scopeID, &before, &after, &change}, func() error {
 		named := w.names.toNames.Replace
 		user, org, at := named(userID), scope(named(orgID)), scope(named(scopeID))
 		if at.tier() == resourceTier {
@@ -40,6 +44,7 @@ func (l *auditLog) catchUp(w *world) []grant {
 			}
 			return grants
 		}
+		wasMember := org != platform && s.member(user, org)
 		switch {
 		case gjson.Get(after, "grants").Exists():
 			same(w.T, "what "+action+" says was there before", listed(before), s.held(user, at))
@@ -48,15 +53,57 @@ func (l *auditLog) catchUp(w *world) []grant {
 			s.grants = without(s.grants, []grant{read(gjson.Parse(before))})
 			s.add(read(gjson.Parse(after)))
 		case action == "org.deleted":
-			s.drop(func(g grant) bool { return g.at == org })
+			s.drop(func(g grant) bool { return s.within(g.at, org) })
 		case action == "resource.deleted":
 			for _, r := range gjson.Get(before, "resources").Array() {
 				s.drop(func(g grant) bool { return g.at == scope(r.Get("kind").Str+"/"+r.Get("id").Str) })
 			}
 		}
+		isMember := org != platform && s.member(user, org)
+		if want := membershipChanges[[2]bool{wasMember, isMember}]; change != want {
+			w.T.Fatalf("%s of %s at %s says %q of the membership, want %q", action, user, at, change, want)
+		}
+		if wasMember && !isMember {
+			s.drop(func(g grant) bool { return g.user == user && s.within(g.at, org) })
+		}
 		return nil
 	})
 	Must(w.T, err)
-	s.dropEnded()
-	return s.grants
+	inForce := s.clone()
+	inForce.dropEnded()
+	return inForce.grants
+}
+
+// membershipChanges go by whether someone was a member before an event, and is after it.
+var membershipChanges = map[[2]bool]string{{false, true}: "BEGAN", {true, false}: "ENDED"}
+
+// expiriesAreAllTold records the expiries, and checks that the log then needs no clock.
+func (w *world) expiriesAreAllTold() {
+	w.RecordExpiries()
+	w.log.catchUp(w)
+	same(w.T, "the grants that the audit log gives with no clock", w.log.rebuilt.grants, w.grants)
+}
+
+// feedEqualsAuditLog holds the viewer's feed, on the platform and in each org, to their audit log and to the model's ceiling.
+func (w *world) feedEqualsAuditLog(viewer string) {
+	p := w.people[viewer].Via(pick(w.dice, w.replicas[:]))
+	for _, at := range append(w.ofTier(orgTier), platform) {
+		if !w.can(viewer, "audit.read", at) {
+			w.ask(p, "{ events"+bracketed(at.arg())+" { nodes { id } } }").Fails("FORBIDDEN")
+			continue
+		}
+		const fields = "id membership target { id }"
+		arg := w.names.toIDs.Replace(at.arg())
+		feed, log := p.Events(arg, fields), p.AuditLog(arg, fields)
+		if !slices.EqualFunc(feed, log, func(a, b gjson.Result) bool { return a.Raw == b.Raw }) {
+			w.T.Fatalf("the feed of %q for %s is not their audit log:\n%v\n%v", at, viewer, feed, log)
+		}
+		for _, e := range feed {
+			target := w.names.toNames.Replace(e.Get("target.id").Str)
+			if target != "" && !w.seesEventsOf(viewer, target) {
+				w.T.Fatalf("the feed of %q shows %s an event about %s", at, viewer, target)
+			}
+		}
+		w.seen.add("a feed was read")
+	}
 }

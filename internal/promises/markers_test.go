@@ -19,6 +19,8 @@ func TestNoPathLeadsToAMarker(t *testing.T) {
 		w := newWorld(t, source, &seen)
 		w.playRandom(seed, 3*themeLength)
 		w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
+		w.RecordExpiries()
+		w.AwaitFeed()
 		for _, viewer := range w.viewers() {
 			s := w.secretsOf(viewer)
 			for _, root := range graph.Schema().Query.Fields {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -118,8 +119,10 @@ func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool,
 			value = pick(s.dice, slices.Concat(s.markers, s.names, []string{"marker"}))
 		case name == "permission":
 			value = pick(s.dice, builtIn)
-		case name == "action":
+		case name == "action", name == "actions":
 			value = "role.changed"
+		case name == "since":
+			value = s.started.Format(time.RFC3339)
 		case arg.Type.Name() == "RoleKey":
 			value = pick(s.dice, s.policy.Roles).Key
 		case arg.Type.Name() == "String":

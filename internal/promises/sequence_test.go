@@ -18,7 +18,7 @@ func TestRandomSequencesKeepThePromises(t *testing.T) {
 	eachWorld(t, append(policy.Presets(), keptFolders), 3, func(t *testing.T, source string, seed int) {
 		search{source, promises}.run(t, &seen, func(w *world) { w.playSequence(seed) })
 	})
-	happenings := []string{"a right was lost", "a preview was on", "an assignable role was given", "a list hid a member"}
+	happenings := []string{"a right was lost", "a preview was on", "an assignable role was given", "a list hid a member", "a feed was read"}
 	for name := range actions {
 		happenings = append(happenings, name+" succeeded")
 	}
@@ -54,6 +54,10 @@ func (w *world) playSequence(seed int) {
 	}
 	w.playRandom(seed, steps)
 	w.play(step{action: "wait", hours: 24})
+	w.expiriesAreAllTold()
+	for _, viewer := range w.viewers() {
+		w.feedEqualsAuditLog(viewer)
+	}
 }
 
 func (w *world) playRandom(seed, steps int) {
@@ -99,6 +103,10 @@ func (w *world) play(st step) {
 	}
 	if w.oneIn(12) {
 		w.listsEqualLookUps(pick(w.dice, w.users))
+	}
+	// Most expiries are left for a later write to find.
+	if w.oneIn(15) {
+		w.expiriesAreAllTold()
 	}
 }
 

@@ -6,7 +6,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/lintel-authz/lintel/internal/bulk"
 	"github.com/lintel-authz/lintel/internal/server"
+	"github.com/lintel-authz/lintel/internal/sheet"
 )
 
 // RecordingExpiries has a replica record expiries in the background, as it does in production.
@@ -17,6 +19,15 @@ func RecordingExpiries(c *server.Config) { c.Feed.SkipExpiries = false }
 func (w *World) RecordExpiries() {
 	w.T.Helper()
 	Must(w.T, w.Ledger.RecordExpiries(w.T.Context()))
+}
+
+// Import imports CSV, as `lintel import` does.
+func (w *World) Import(csv string) {
+	w.T.Helper()
+	file, err := sheet.Read([]byte(csv), sheet.Options{})
+	Must(w.T, err)
+	_, err = bulk.Import(w.T.Context(), w.Ledger, bulk.Job{File: file})
+	Must(w.T, err)
 }
 
 // AwaitFeed returns once every event that has committed is in the feed. It does not wait for the next poll.
