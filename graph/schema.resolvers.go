@@ -190,6 +190,11 @@ func (r *queryResolver) AuditLog(ctx context.Context, orgID *string, userID *str
 	return directory.Audit(viewer(ctx)).List(ctx, directory.Paging{First: first, After: after}, filter)
 }
 
+func (r *queryResolver) Events(ctx context.Context, orgID *string, actions []string, since *time.Time, first *int, after *string) (*directory.Page[*directory.AuditEvent], error) {
+	filter := directory.FeedFilter{OrgID: orgID, Actions: actions, Since: since}
+	return directory.Audit(viewer(ctx)).Feed(ctx, directory.Paging{First: first, After: after}, filter)
+}
+
 func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error) {
 	return directory.Why(viewer(ctx)).Explain(ctx, userID, permission, rights.ScopeArgs{OrgID: orgID, Resource: resource}, ownerID)
 }

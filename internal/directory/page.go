@@ -23,7 +23,7 @@ type Paging struct {
 	After *string
 }
 
-// A list marks its cursors, so that one from another list is refused and not misread.
+// A list marks its cursors, so that one from another list is refused and not misread. Clients store cursors, so a new list goes last.
 type list byte
 
 const (
@@ -36,11 +36,8 @@ const (
 	invitationList
 	holderList
 	accessList
-)
-
-// Lists that came later start here, since cursors that clients have stored keep their marks.
-const (
-	accountList list = iota + 32
+	feedList
+	accountList
 	membersByJoining
 	membersByName
 )

@@ -110,6 +110,9 @@ func (t *Tx) setMetadata(ctx context.Context, org uuid.UUID, metadata string) (c
 // DeleteOrg deletes an org with its memberships, resources, invitations and service accounts.
 // Its events stay, and its resources' ids stay used.
 func (t *Tx) DeleteOrg(ctx context.Context, org read.Org, reason string) error {
+	if err := t.expireIn(ctx, org.ID); err != nil {
+		return err
+	}
 	accounts, err := t.Queries.ServiceAccountIDs(ctx, org.ID)
 	if err != nil {
 		return err

@@ -113,6 +113,9 @@ func (t *Tx) DeleteResource(ctx context.Context, at authz.Scope, reason string) 
 	if err := t.checkManagedWithin(ctx, at); err != nil {
 		return 0, err
 	}
+	if err := t.expireIn(ctx, at.Org); err != nil {
+		return 0, err
+	}
 	deleted, err := t.now.ResourceDelete(ctx, at.Key())
 	if err != nil {
 		return 0, err

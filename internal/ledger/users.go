@@ -111,6 +111,11 @@ func (t *Tx) takeAllGrants(ctx context.Context, user *rights.User, last Change, 
 	if err := t.revokeInvitations(ctx, members{orgs: orgs, users: slices.Repeat([]uuid.UUID{id}, len(orgs))}); err != nil {
 		return err
 	}
+	var expiring expiringUsers
+	expiring.add(id, subjects[id].Grants())
+	if err := t.expireFor(ctx, expiring); err != nil {
+		return err
+	}
 	if err := t.queued.GrantsDeleteAll(ctx, id); err != nil {
 		return err
 	}
