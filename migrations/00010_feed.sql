@@ -136,10 +136,12 @@ $$;
 
 -- BEGAN or ENDED for an event by which a membership did, and otherwise empty. Someone is a member while they hold an org role,
 -- and every event that changes a person's roles has all that they hold at the scope, before and after.
+-- A service account is in no list of members, so it is in no count that a consumer keeps.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.membership_change(e lintel.audit_events) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT CASE
         WHEN e.target_id IS NULL OR e.org_id IS NULL OR e.resource_id IS NOT NULL THEN ''
+        WHEN (SELECT u.service_of IS NOT NULL FROM lintel.users u WHERE u.id = e.target_id) THEN ''
         WHEN e.before -> 'grants' = '[]' AND e.after -> 'grants' <> '[]' THEN 'BEGAN'
         WHEN e.before -> 'grants' <> '[]' AND e.after -> 'grants' = '[]' THEN 'ENDED'
         ELSE ''

@@ -67,7 +67,7 @@ func TestADeliveryIsTheEventThatGraphQLShows(t *testing.T) {
 	expect(t, "the types", types(deliveries), "role.changed", "role.changed", "user.renamed")
 	var fields []string
 	for _, field := range owner.Do(`{ __type(name: "AuditEvent") { fields { name } } }`).Get("__type.fields.#.name").Array() {
-		const person = "{ id clerkId }"
+		const person = "{ id kind clerkId }"
 		fields = append(fields, field.Str+map[string]string{"actor": person, "target": person, "impersonator": person, "org": "{ id name slug }"}[field.Str])
 	}
 	shown := owner.Do(`{ auditLog(first: 3) { nodes { %s } } }`, strings.Join(fields, " ")).OK()

@@ -22,10 +22,10 @@ type eventData struct {
 	ID                  uuid.UUID  `json:"id"`
 	At                  time.Time  `json:"at"`
 	Action              string     `json:"action"`
-	Actor               *person    `json:"actor"`
-	Impersonator        *person    `json:"impersonator"`
+	Actor               *user      `json:"actor"`
+	Impersonator        *user      `json:"impersonator"`
 	ImpersonatorClerkID *string    `json:"impersonatorClerkId"`
-	Target              *person    `json:"target"`
+	Target              *user      `json:"target"`
 	OrgID               *uuid.UUID `json:"orgId"`
 	Org                 *org       `json:"org"`
 	ResourceKind        *string    `json:"resourceKind"`
@@ -39,9 +39,10 @@ type eventData struct {
 	Membership          *string    `json:"membership"`
 }
 
-// person has no name or address, since what was sent cannot be erased.
-type person struct {
+// user has no name or address, since what was sent cannot be erased.
+type user struct {
 	ID      uuid.UUID `json:"id"`
+	Kind    string    `json:"kind"`
 	ClerkID *string   `json:"clerkId"`
 }
 
@@ -55,8 +56,8 @@ func messageOf(row feeddb.FeedRangeRow) message {
 	e := row.AuditEvent
 	data := eventData{
 		ID: e.ID, At: e.At.UTC(), Action: e.Action, Reason: e.Reason, RequestID: e.RequestID,
-		Actor: personOf(e.ActorID, row.ActorClerkID), Target: personOf(e.TargetID, row.TargetClerkID),
-		Impersonator: personOf(row.ImpersonatorID, e.Impersonator), ImpersonatorClerkID: e.Impersonator,
+		Actor: userOf(e.ActorID, row.ActorClerkID, row.ActorServiceOf), Target: userOf(e.TargetID, row.TargetClerkID, row.TargetServiceOf),
+		Impersonator: userOf(row.ImpersonatorID, e.Impersonator, nil), ImpersonatorClerkID: e.Impersonator,
 		OrgID: e.OrgID, ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
 		PreviousRole: e.PreviousRole, Role: e.Role, Before: json.RawMessage(e.Before), After: json.RawMessage(e.After),
 		Membership: null.IfZero(row.Membership),
@@ -71,9 +72,12 @@ func messageOf(row feeddb.FeedRangeRow) message {
 	return message{Type: data.Action, Timestamp: data.At, Data: data}
 }
 
-func personOf(id *uuid.UUID, clerkID *string) *person {
-	if id == nil {
+func userOf(id *uuid.UUID, clerkID *string, serviceOf *uuid.UUID) *user {
+	switch {
+	case id == nil:
 		return nil
+	case serviceOf != nil:
+		return &user{ID: *id, Kind: "SERVICE"}
 	}
-	return &person{ID: *id, ClerkID: clerkID}
+	return &user{ID: *id, Kind: "PERSON", ClerkID: clerkID}
 }

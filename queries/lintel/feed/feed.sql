@@ -22,6 +22,7 @@ WHERE (SELECT min(e.seq) FROM lintel.audit_events e WHERE e.action = named.actio
 SELECT f.position, sqlc.embed(e), lintel.membership_change(e)::text AS membership,
        (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        actor.clerk_id AS actor_clerk_id, target.clerk_id AS target_clerk_id, impersonator.id AS impersonator_id,
+       actor.service_of AS actor_service_of, target.service_of AS target_service_of,
        o.name AS org_name, o.slug AS org_slug
 FROM lintel.feed f
 JOIN lintel.audit_events e ON e.seq = f.seq

@@ -47,6 +47,7 @@ const feedRange = `-- name: FeedRange :many
 SELECT f.position, e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, lintel.membership_change(e)::text AS membership,
        (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        actor.clerk_id AS actor_clerk_id, target.clerk_id AS target_clerk_id, impersonator.id AS impersonator_id,
+       actor.service_of AS actor_service_of, target.service_of AS target_service_of,
        o.name AS org_name, o.slug AS org_slug
 FROM lintel.feed f
 JOIN lintel.audit_events e ON e.seq = f.seq
@@ -61,17 +62,19 @@ ORDER BY f.position
 `
 
 type FeedRangeRow struct {
-	Position       int64
-	AuditEvent     AuditEvent
-	Membership     string
-	HasNames       bool
-	NameBefore     *string
-	NameAfter      *string
-	ActorClerkID   *string
-	TargetClerkID  *string
-	ImpersonatorID *uuid.UUID
-	OrgName        *string
-	OrgSlug        *string
+	Position        int64
+	AuditEvent      AuditEvent
+	Membership      string
+	HasNames        bool
+	NameBefore      *string
+	NameAfter       *string
+	ActorClerkID    *string
+	TargetClerkID   *string
+	ImpersonatorID  *uuid.UUID
+	ActorServiceOf  *uuid.UUID
+	TargetServiceOf *uuid.UUID
+	OrgName         *string
+	OrgSlug         *string
 }
 
 // The events after one position and up to another, under no ceiling. Null actions are all.
@@ -109,6 +112,8 @@ func (q *Queries) FeedRange(ctx context.Context, after int64, upTo int64, action
 			&i.ActorClerkID,
 			&i.TargetClerkID,
 			&i.ImpersonatorID,
+			&i.ActorServiceOf,
+			&i.TargetServiceOf,
 			&i.OrgName,
 			&i.OrgSlug,
 		); err != nil {
