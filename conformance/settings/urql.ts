@@ -3,7 +3,7 @@ import { cacheExchange, type Data, type KeyingConfig } from "@urql/exchange-grap
 import { relayPagination } from "@urql/exchange-graphcache/extras";
 import { persistedExchange } from "@urql/exchange-persisted";
 
-// A type with no id, such as OrgRole, is stored inside its parent.
+// A type with no id, such as Grant, is stored inside its parent.
 function keyOf({ __typename, kind, id }: Data): string | null {
   if (__typename === "Viewer") return "me";
   if (__typename !== "Resource") return typeof id === "string" ? id : null;
