@@ -84,6 +84,43 @@ func TestNobodyWidensAKeyByGivingItsAccountARoleLater(t *testing.T) {
 	c.orgOwner.ChangeRole(bot, "ORG_ADMIN", c.acme).OK()
 }
 
+func TestTakingAnAccountsRoleGivesItNoDefaultRoleThatHasMoreThanTheTaker(t *testing.T) {
+	c := newKeyedCompany(t, "permissions: [orgs.create]\n", "permissions: [orgs.create, billing.manage]\n  BOT: {scope: platform, level: 2}\n")
+	const revoke = `mutation { revokeRole(input: {userId: %q, role: BOT}) { role } }`
+	bot := c.admin.Account("Bot", "BOT", Platform)
+	c.admin.Do(revoke, bot).Fails("FORBIDDEN", "CEILING").Says("billing.manage")
+	c.owner.Do(revoke, bot).Is("revokeRole.role", "MEMBER")
+}
+
+func TestAKeyDoesNotJoinThePermissionOfOneRoleToTheRankOfAnother(t *testing.T) {
+	c := newKeyedCompany(t, "multiple_roles: false", "multiple_roles: true", "  ORG_MEMBER:\n", `  KEYS: {scope: org, level: 4, permissions: [keys.manage]}
+  SENIOR: {scope: org, level: 3, inherits: [MANAGER]}
+  ORG_MEMBER:
+`)
+	c.owner.Do(`mutation { grantRole(input: {userId: %q, orgId: "acme", role: KEYS}) { role } }`, c.manager).OK()
+	c.manager.IssueKey(c.account("SENIOR", c.acme), "").Fails("FORBIDDEN", "CEILING").Says("at that rank")
+	c.manager.IssueKey(c.account("MANAGER", c.acme), "").OK()
+}
+
+func TestAPlatformKeyLastsNoLongerThanItsIssuerIsAnAdmin(t *testing.T) {
+	c := newKeyedCompany(t, "  MEMBER:\n", "  OPS: {scope: platform, level: 5, permissions: [keys.manage, orgs.create]}\n  MEMBER:\n")
+	ops, bot := c.User("OPS"), c.account("MEMBER", Platform)
+	c.grantUntil(ops, "ADMIN", Platform, soon)
+	ops.IssueKey(bot, "").Fails("FORBIDDEN", "CEILING").Says("expire no later")
+	ops.IssueKey(bot, soon).OK()
+}
+
+func TestAShareCountsForAsLongAsItsMembershipCouldBeMadeToLast(t *testing.T) {
+	c := newKeyedCompany(t, "invites.manage, reports.read]", "invites.manage, reports.read, keys.manage]")
+	bot, folder := c.account("ORG_MEMBER", c.acme), c.folder()
+	c.owner.Do(`mutation { removeMember(input: {orgId: "acme", userId: %q}) { role } }`, bot).OK()
+	c.grantUntil(bot, "ORG_MEMBER", c.acme, soon)
+	c.owner.ChangeRole(bot, "FOLDER_EDIT", folder).OK()
+	c.grantUntil(c.manager, "FOLDER_EDIT", folder, later)
+	c.manager.IssueKey(bot, "").Fails("FORBIDDEN", "CEILING")
+	c.manager.IssueKey(bot, later).OK()
+}
+
 func TestARoleThatDoesNotCascadeCannotIssueForOneThatDoes(t *testing.T) {
 	c := newKeyedCompany(t, "  ORG_MEMBER:\n", `  DEVELOPER: {scope: org, level: 3, inherits: [MANAGER], permissions: [keys.manage, files.read]}
   READER: {scope: org, level: 1, cascades: true, permissions: [files.read]}

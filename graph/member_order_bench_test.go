@@ -21,11 +21,15 @@ func BenchmarkMembersPage(b *testing.B) {
 		}
 		w.Import(csv.String())
 	}
+	// Most orgs are small, and Postgres plans for the usual one.
+	w.Exec(`WITH orgs AS (INSERT INTO lintel.orgs (id, name, slug) SELECT id, id, 'small-' || id FROM lintel.users LIMIT 20000 RETURNING id)
+		INSERT INTO lintel.memberships (org_id, user_id) SELECT id, id FROM orgs`)
+	w.Exec(`INSERT INTO lintel.grants (user_id, org_id, role) SELECT user_id, org_id, 'ORG_MEMBER' FROM lintel.memberships WHERE org_id = user_id`)
 	w.AwaitFeed()
 	w.Exec(`VACUUM ANALYZE`)
 
 	const page = `{ orgRoles(orderBy: %s, first: %d, %s) { nodes { id name role joinedAt user { email } } pageInfo { endCursor } } }`
-	for _, order := range []string{"NAME", "JOINED", "null"} {
+	for _, order := range []string{"NAME", "JOINED", "NAME, role: ORG_MEMBER"} {
 		for _, size := range sizes {
 			owner, middle := owners[size], ""
 			for left := size / 2; left > 0; left -= 200 {

@@ -67,6 +67,19 @@ func TestMembersAreOrderedByNameOrByJoiningUnderTheCeiling(t *testing.T) {
 	staff.Do(`{ orgs { nodes { members(orderBy: NAME, role: ORG_MEMBER, search: "b") { nodes { name } } } } }`).Lists("orgs.nodes.0.members.nodes.#.name", "Bea", "bob")
 }
 
+func TestAnOrderedListIsFilteredByARoleThatManyHoldOrFew(t *testing.T) {
+	c := newCompany(t)
+	var csv strings.Builder
+	csv.WriteString("clerk_id,name,org,role\n")
+	for n := range 1000 {
+		fmt.Fprintf(&csv, "user_%d,Name %03d,acme,ORG_MEMBER\n", n, 999-n)
+	}
+	c.Import(csv.String())
+	const page = `{ orgRoles(orderBy: NAME, role: %s, first: 2) { totalCount nodes { name } } }`
+	c.orgOwner.Do(page, "ORG_MEMBER").Lists("orgRoles.nodes.#.name", "Member", "Name 000").Is("orgRoles.totalCount", 1001)
+	c.orgOwner.Do(page, "ORG_ADMIN").Lists("orgRoles.nodes.#.name", "Org Admin")
+}
+
 func TestACursorKeepsItsPlaceAndIsOnlyForItsOrder(t *testing.T) {
 	c := newCompany(t)
 	first := c.orgOwner.Do(orderedPage, "NAME", "").Lists("orgRoles.nodes.#.name", "Manager", "Member")

@@ -97,7 +97,7 @@ func (r *Rules) MayIssueKey(actor, account *Subject, shared map[uuid.UUID]Scope,
 	if !actor.Outranks(account, r.KeysManage, home) {
 		return fault.Because(fault.Forbidden, fault.Ceiling, "You can only issue keys for an account that ranks below you %s.", home.where())
 	}
-	if !actor.lastingUntil(until).Outranks(account, r.KeysManage, home) {
+	if lasting := actor.lastingUntil(until); r.mayEmpower(lasting, home) != nil || !lasting.Outranks(account, r.KeysManage, home) {
 		return fault.Because(fault.Forbidden, fault.Ceiling, "Your role %s expires, so the key must expire no later.", home.where())
 	}
 	for _, g := range account.grants {
@@ -105,7 +105,8 @@ func (r *Rules) MayIssueKey(actor, account *Subject, shared map[uuid.UUID]Scope,
 		if g.tier() == resourceTier {
 			at = shared[g.Resource]
 		}
-		issuer := actor.lastingUntil(FirstEnd(until, account.endOf(&g)))
+		// A share ends with the membership too, but that can be made longer afterwards.
+		issuer := actor.lastingUntil(FirstEnd(until, g.ExpiresAt))
 		if RankOf(g.Role, at).Above(issuer.Reach(at)) {
 			return fault.Because(fault.Forbidden, fault.Ceiling, "The account has a role elsewhere that is above your own there.")
 		}
@@ -127,18 +128,20 @@ func (r *Rules) mayGiveToAccount(actor *Subject, grant Grant, at Scope) error {
 
 // requireAllOf refuses an actor who lacks anything that the grant brings, at its scope or below it.
 func (r *Rules) requireAllOf(actor *Subject, g Grant, at Scope) error {
-	held := r.SetOf()
-	for _, own := range actor.InForce(at) {
-		if !g.appliesBelow() || own.appliesBelow() {
-			held.Add(own.Role)
-		}
-	}
+	counted := actor.keeping(func(own Grant) bool { return !g.appliesBelow() || own.appliesBelow() })
+	held := r.SetOf(RolesOf(counted.InForce(at))...)
 	lacks := func(what string) error {
 		return fault.Because(fault.Forbidden, fault.Ceiling,
 			"A service account with the role %s could do more than you, or for longer: you lack %s.", g.Role.Label, what)
 	}
 	if lacked := held.Lacks(g.Role); len(lacked) > 0 {
 		return lacks("the permission " + lacked[0].String())
+	}
+	// The grant has its permissions at its rank, so the actor may not bring the one from one role and the other from another.
+	for _, p := range []policy.Permission{policy.RolesManage, policy.MembersManage, policy.InvitesManage, r.KeysManage} {
+		if g.Role.Grants(p) && RankOf(g.Role, at).Above(counted.ReachFor(p, at)) {
+			return lacks(p.Name + " at that rank")
+		}
 	}
 	// Listing an org's members goes by the role, and is no permission.
 	if g.tier() == orgTier && r.Oversees(Holder(g), g.Org) && !r.Oversees(actor, g.Org) {

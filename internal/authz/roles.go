@@ -44,7 +44,7 @@ func (r *Rules) RevokeRole(actor, target *Subject, at Scope, role *policy.Role) 
 	}
 	fallback := Platform.Grant(r.DefaultRole)
 	if slices.ContainsFunc(c.After, fallback.Equal) && !slices.ContainsFunc(c.Before, fallback.Equal) {
-		return c, r.MayGive(actor, policy.RolesManage, fallback, at)
+		return c, r.mayGiveTo(actor, target, fallback, at)
 	}
 	return r.checkMembership(actor, c)
 }
@@ -96,17 +96,23 @@ func (r *Rules) mayAppoint(actor, target *Subject, grant Grant, at Scope) error 
 	if err := r.MayActOn(actor, target, policy.RolesManage, at); err != nil {
 		return err
 	}
-	if err := r.MayGive(actor, policy.RolesManage, grant, at); err != nil {
+	if err := r.mayGiveTo(actor, target, grant, at); err != nil {
 		return err
 	}
-	if target.IsService() {
-		return r.mayGiveToAccount(actor, grant, at)
-	}
 	// A platform admin could change the platform role first, so holding them to this would guard nothing.
-	if at.Kind() == policy.Org && !r.IsAdmin(actor) {
+	// An org's service account has no platform role to change.
+	if at.Kind() == policy.Org && !r.IsAdmin(actor) && !target.IsService() {
 		return meetsRequires(target, grant.Role)
 	}
 	return nil
+}
+
+// mayGiveTo is MayGive for a target who is known.
+func (r *Rules) mayGiveTo(actor, target *Subject, grant Grant, at Scope) error {
+	if err := r.MayGive(actor, policy.RolesManage, grant, at); err != nil || !target.IsService() {
+		return err
+	}
+	return r.mayGiveToAccount(actor, grant, at)
 }
 
 // Givable refuses a role that nobody can give at the scope.

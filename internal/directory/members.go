@@ -160,11 +160,21 @@ func (s MemberService) query(orgs []*Org, f filter) read.MemberCountsParams {
 
 func (s MemberService) loadPages(ctx context.Context, orgs []*Org, w memberWindow, f filter) (map[uuid.UUID][]*OrgRole, error) {
 	q := s.query(orgs, f)
-	rows, err := s.Lists.MemberList(ctx, read.MemberListParams{
+	list := read.MemberListParams{
 		OrgIDs: q.OrgIDs, RanksPlatform: q.RanksPlatform, RanksOrg: q.RanksOrg, Viewer: q.Viewer, PlatformLevel: q.PlatformLevel,
 		Pattern: q.Pattern, Role: q.Role, Suspended: q.Suspended, MaxRows: w.MaxRows,
 		OrderBy: string(w.order), After: w.After, AfterName: w.after.sortName, AfterStart: w.after.startedAt,
-	})
+	}
+	if w.order != "" && f.role != "" {
+		isCommon, err := s.Lists.RoleIsCommon(ctx, q.OrgIDs, f.role)
+		if err != nil {
+			return nil, err
+		}
+		if isCommon {
+			list.Role, list.CommonRole = nil, q.Role
+		}
+	}
+	rows, err := s.Lists.MemberList(ctx, list)
 	if err != nil {
 		return nil, err
 	}

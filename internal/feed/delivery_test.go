@@ -81,6 +81,28 @@ func TestADeliveryIsTheEventThatGraphQLShows(t *testing.T) {
 	expect(t, "the memberships", texts(deliveries, "data.membership"), "BEGAN", "", "")
 }
 
+func TestAServiceAccountIsNamedAsOneAndTakesNoSeat(t *testing.T) {
+	t.Parallel()
+	w := New(t, WithKeys(t))
+	acme := w.Org("Acme")
+	owner, ann, backEnd := w.Member(acme, "ORG_OWNER"), w.Named("Ann"), w.PlatformKey("Back end", "ADMIN")
+	endpoint := NewEndpoint(t)
+	add(w, endpoint.URL)
+
+	bot := owner.Account("Bot", "MANAGER", acme)
+	backEnd.ChangeRole(ann, "ORG_MEMBER", acme).OK()
+	owner.Do(`mutation { deleteServiceAccount(id: %q) }`, bot).OK()
+
+	deliveries := endpoint.Await(4)
+	expect(t, "the types", types(deliveries), "service_account.created", "key.issued", "role.changed", "service_account.deleted")
+	expect(t, "the memberships", texts(deliveries, "data.membership"), "", "", "BEGAN", "")
+	expect(t, "the actors", texts(deliveries, "data.actor.kind"), "PERSON", "PERSON", "SERVICE", "PERSON")
+	expect(t, "the targets", texts(deliveries, "data.target.clerkId"), "", "", ann.ClerkID, "")
+	if strings.Contains(deliveries[1].Body, bot.Token[:16]) {
+		t.Errorf("more than the key's prefix was sent: %s", deliveries[1].Body)
+	}
+}
+
 func TestAnEndpointThatWasDownGetsEverythingInOrderAndDelaysNoOther(t *testing.T) {
 	t.Parallel()
 	counts := metrics.New()

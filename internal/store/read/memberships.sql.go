@@ -113,9 +113,11 @@ LATERAL (
           WHEN 'NAME' THEN (m.sort_name, m.user_id) > ($10::text, $11::uuid)
           WHEN 'JOINED' THEN (m.started_at, m.user_id) > ($12::timestamptz, $11::uuid)
           ELSE m.user_id > $11::uuid END
+      AND ($13::text IS NULL OR (
+          SELECT true FROM lintel.live_grants g WHERE g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = $13::text))
     ORDER BY CASE WHEN $9::text = 'NAME' THEN m.sort_name END,
              CASE WHEN $9::text = 'JOINED' THEN m.started_at END, m.user_id
-    LIMIT $13::integer
+    LIMIT $14::integer
 ) page
 ORDER BY CASE WHEN $9::text = 'NAME' THEN page.sort_name END,
          CASE WHEN $9::text = 'JOINED' THEN page.started_at END, page.user_id
@@ -134,6 +136,7 @@ type MemberListParams struct {
 	AfterName     string
 	After         uuid.UUID
 	AfterStart    time.Time
+	CommonRole    *string
 	MaxRows       int
 }
 
@@ -146,6 +149,7 @@ type MemberListRow struct {
 
 // One page for each of several orgs. The three arrays run in step.
 // It is planned for its own arguments, so each CASE folds away and the index of that order serves the page.
+// Given role, Postgres sorts all its holders. Given common_role in its place, it walks the order until the page is full.
 func (q *Queries) MemberList(ctx context.Context, arg MemberListParams) ([]MemberListRow, error) {
 	rows, err := q.db.Query(ctx, memberList,
 		arg.OrgIDs,
@@ -160,6 +164,7 @@ func (q *Queries) MemberList(ctx context.Context, arg MemberListParams) ([]Membe
 		arg.AfterName,
 		arg.After,
 		arg.AfterStart,
+		arg.CommonRole,
 		arg.MaxRows,
 	)
 	if err != nil {
@@ -213,6 +218,20 @@ func (q *Queries) MembershipStarts(ctx context.Context, userIds []uuid.UUID) ([]
 		return nil, err
 	}
 	return items, nil
+}
+
+const roleIsCommon = `-- name: RoleIsCommon :one
+SELECT EXISTS (
+    SELECT FROM (SELECT unnest($1::uuid[]) AS id) org
+    WHERE (SELECT true FROM lintel.grants g WHERE g.scope_key = org.id AND g.role = $2::text ORDER BY g.user_id OFFSET 999 LIMIT 1))
+`
+
+// Whether a thousand members hold the role, in any one of the orgs.
+func (q *Queries) RoleIsCommon(ctx context.Context, orgIDs []uuid.UUID, role string) (bool, error) {
+	row := q.db.QueryRow(ctx, roleIsCommon, orgIDs, role)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
 }
 
 const suspendedFormerMembers = `-- name: SuspendedFormerMembers :many

@@ -10,9 +10,16 @@ ORDER BY o.slug;
 -- name: MembershipStarts :many
 SELECT user_id, org_id, started_at FROM lintel.memberships WHERE user_id = ANY (sqlc.arg(user_ids)::uuid[]);
 
+-- name: RoleIsCommon :one
+-- Whether a thousand members hold the role, in any one of the orgs.
+SELECT EXISTS (
+    SELECT FROM (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS id) org
+    WHERE (SELECT true FROM lintel.grants g WHERE g.scope_key = org.id AND g.role = sqlc.arg(role)::text ORDER BY g.user_id OFFSET 999 LIMIT 1));
+
 -- name: MemberList :many
 -- One page for each of several orgs. The three arrays run in step.
 -- It is planned for its own arguments, so each CASE folds away and the index of that order serves the page.
+-- Given role, Postgres sorts all its holders. Given common_role in its place, it walks the order until the page is full.
 SELECT page.org_id::uuid AS org_id, page.user_id::uuid AS user_id, page.started_at::timestamptz AS started_at, page.sort_name::text AS sort_name
 FROM (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(ranks_platform)::integer[]) AS rank_platform,
              unnest(sqlc.arg(ranks_org)::integer[]) AS rank_org) ceiling,
@@ -24,6 +31,8 @@ LATERAL (
           WHEN 'NAME' THEN (m.sort_name, m.user_id) > (sqlc.arg(after_name)::text, sqlc.arg(after)::uuid)
           WHEN 'JOINED' THEN (m.started_at, m.user_id) > (sqlc.arg(after_start)::timestamptz, sqlc.arg(after)::uuid)
           ELSE m.user_id > sqlc.arg(after)::uuid END
+      AND (sqlc.narg(common_role)::text IS NULL OR (
+          SELECT true FROM lintel.live_grants g WHERE g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = sqlc.narg(common_role)::text))
     ORDER BY CASE WHEN sqlc.arg(order_by)::text = 'NAME' THEN m.sort_name END,
              CASE WHEN sqlc.arg(order_by)::text = 'JOINED' THEN m.started_at END, m.user_id
     LIMIT sqlc.arg(max_rows)::integer
