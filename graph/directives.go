@@ -91,7 +91,8 @@ func can(ctx context.Context, parent any, next graphql.Resolver, permission stri
 
 // permissionNamed has no error: Bind has checked the name, and the zero Permission allows nothing.
 func permissionNamed(ctx context.Context, c *rights.Caller, name string) policy.Permission {
-	p, _ := access.PermissionOf(graphql.GetFieldContext(ctx).Field.Definition, name, c.Rules.Policy)
+	field := graphql.GetFieldContext(ctx)
+	p, _ := access.PermissionOf(field.Object, field.Field.Name, name, c.Rules.Policy)
 	return p
 }
 

@@ -44,7 +44,7 @@ func (c *keyCreateCommand) Run(ctx context.Context, t terminal) error {
 }
 
 func (keyCreateCommand) Help() string {
-	return examples("LINTEL_KEY=$(lintel key create --name billing --role ADMIN)", "lintel key create --name billing --expires-in 2160h")
+	return examples("lintel key create --name billing --role ADMIN", "lintel key create --name billing --expires-in 2160h")
 }
 
 type keyListCommand struct {

@@ -33,6 +33,7 @@ func TestStartUpRefusesAndNamesTheField(t *testing.T) {
 		`extend type Subscription { ticks: Int @signedIn }`:                 "Subscription.ticks is a subscription",
 		`extend type User { phone: String @signedIn }`:                      "User.phone needs @ceiling too",
 		`extend type Query { a: Int @can(permission: "files.read:own") }`:   "Query.a asks for files.read:own, but @can knows no owner",
+		`extend type Query { vault: Int @can(permission: "keys.manage") }`:  "Query.vault asks for the permission keys.manage, which the policy",
 		`type Quote { total: Int }`:                                         "Quote.total has no access rule",
 		`extend type Query { secrets: String @open }`:                       "Query.secrets is a root field",
 		`extend type Query @open`:                                           "Query has @open on the type",

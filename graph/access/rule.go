@@ -78,23 +78,26 @@ func (f Field) Permission() string {
 	return strings.Join(append(f.argument(can, "permission"), f.argument(canAtRow, "permission")...), "")
 }
 
-// PermissionIn resolves that permission in a policy. Lintel's own fields ask for the built-in one of that name,
-// and an adopter's for whatever the policy means by it.
+// PermissionIn resolves that permission in a policy.
 func (f Field) PermissionIn(p *policy.Policy) (policy.Permission, bool) {
-	return PermissionOf(f.FieldDefinition, f.Permission(), p)
+	return PermissionOf(f.Type.Name, f.Name, f.Permission(), p)
 }
 
-// PermissionOf is PermissionIn for a directive that is running, and has the name at hand.
-func PermissionOf(field *ast.FieldDefinition, name string, p *policy.Policy) (policy.Permission, bool) {
-	if isLintels(field) {
-		return p.BuiltIn(name)
+// accountFields ask for the built-in keys.manage, which may be off. Any other field asks for whatever the policy means by a name.
+var accountFields = map[[2]string]bool{
+	{"Query", "serviceAccounts"}:         true,
+	{"Mutation", "createServiceAccount"}: true,
+	{"Mutation", "deleteServiceAccount"}: true,
+	{"Mutation", "issueApiKey"}:          true,
+	{"Mutation", "revokeApiKey"}:         true,
+}
+
+// PermissionOf is PermissionIn for a directive that is running, and has the names at hand.
+func PermissionOf(typeName, fieldName, permission string, p *policy.Policy) (policy.Permission, bool) {
+	if accountFields[[2]string{typeName, fieldName}] {
+		return p.BuiltIn(permission)
 	}
-	return p.Permission(name)
-}
-
-// isLintels reports whether the field is written in schema.graphqls, which gqlgen names from graph/.
-func isLintels(field *ast.FieldDefinition) bool {
-	return field.Position != nil && field.Position.Src.Name == "../schema.graphqls"
+	return p.Permission(permission)
 }
 
 // OrAdmin reports whether a platform admin passes the field's @can without the permission.

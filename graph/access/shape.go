@@ -106,7 +106,7 @@ func (s *shape) checkRule(f Field) {
 	case f.Type == s.Subscription && f.Name != "viewerChanged":
 		s.add(f, "is a subscription, whose rule gqlgen runs only once. Only viewerChanged is checked again for each event.")
 	}
-	if f.has(canAtRow) && (!namesInvitation(f) && !isLintels(f.FieldDefinition) || f.scoped()) {
+	if f.has(canAtRow) && (!namesInvitation(f) && !accountFields[[2]string{f.Type.Name, f.Name}] || f.scoped()) {
 		s.add(f, "has @canAtRow, which is only for a field that takes id: ID!, returns that Invitation, and has no other rule with a scope.")
 	}
 	judged := f.Type.Name

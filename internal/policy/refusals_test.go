@@ -140,6 +140,8 @@ func TestABadEditIsRefusedOnItsLine(t *testing.T) {
 	for _, edit := range [][3]string{
 		{"version: 1", "version: 2", `1: this Lintel reads policy version 1, not "2".`},
 		{"creator: EDITOR", "creator: EDITOR, implicit: true", `4: folder is implicit, so it has no creator`},
+		{"creator: EDITOR", "managed: true, implicit: true", `4: folder is implicit, so it cannot be managed`},
+		{"permissions: [reports.read]}", "permissions: [keys.manage:own]}", `6: keys.manage is built in and has no :own form.`},
 		{"creator: EDITOR", "under: org, implicit: true", `4: folder is implicit, so it hangs under the platform alone.`},
 		{"version: 1", "home: /", `1: the policy needs the key version.`},
 		{"roles:", "role:", `5: unknown key "role" in the policy. Did you mean roles?`},
