@@ -26,11 +26,10 @@ func (r *Rules) MayOwnNewOrg(actor, owner *Subject) error {
 	return nil
 }
 
-// MayNameCreator decides whether the actor may make an org or a resource in the name of the owner.
-// The actor is that owner, or acts for the platform.
+// MayNameCreator decides whether the actor may make an org or a resource in the name of the owner, who may be the actor.
 func (r *Rules) MayNameCreator(actor, owner *Subject) error {
 	switch {
-	case owner.ID != actor.ID && owner.Rank(Platform).Above(actor.Reach(Platform)):
+	case owner.ID != actor.ID && (!r.ActsForPlatform(actor) || owner.Rank(Platform).Above(actor.Reach(Platform))):
 		return Hidden("person")
 	case owner.IsService():
 		return errAccountCannotOwn()
