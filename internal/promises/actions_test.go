@@ -17,7 +17,7 @@ type action struct {
 	weight int
 }
 
-var operatorActions = []string{"import", "policy apply", "wait"}
+var operatorActions = []string{"import", "key create", "policy apply", "wait"}
 
 var actions = map[string]action{
 	"changeRole":        {(*generator).drawRole, (*verdict).changeRole, 8},
@@ -39,11 +39,17 @@ var actions = map[string]action{
 	"acceptInvitation":  {(*generator).drawAnswer, (*verdict).acceptInvitation, 4},
 	"declineInvitation": {(*generator).drawAnswer, (*verdict).declineInvitation, 1},
 	"revokeInvitation":  {(*generator).drawInvitation, (*verdict).revokeInvitation, 1},
-	"viewAs":            {(*generator).drawPreview, func(*verdict) {}, 1},
+	"viewAs":            {(*generator).drawPreview, (*verdict).viewAs, 1},
 	"issueRoleToken":    {func(*generator, *step) bool { return true }, func(*verdict) {}, 1},
 	"import":            {(*generator).drawImport, (*verdict).importRows, 2},
 	"policy apply":      {(*generator).drawPolicy, (*verdict).applyPolicy, 0},
 	"wait":              {(*generator).drawWait, (*verdict).wait, 1},
+
+	"createServiceAccount": {(*generator).drawNewService, (*verdict).createServiceAccount, 3},
+	"deleteServiceAccount": {(*generator).drawSpareService, (*verdict).deleteServiceAccount, 1},
+	"issueApiKey":          {(*generator).drawNewKey, (*verdict).issueKey, 8},
+	"revokeApiKey":         {(*generator).drawKey, (*verdict).revokeKey, 1},
+	"key create":           {(*generator).drawOperatorsKey, (*verdict).createKey, 1},
 }
 
 func TestEveryMutationIsInTheModel(t *testing.T) {
@@ -67,12 +73,24 @@ func (w *world) argumentsAndSelection(st step) string {
 		return fmt.Sprintf("(input: {%s}) { %s }", fmt.Sprintf(format, args...), selection)
 	}
 	at := st.at.arg()
+	var end, owner string
+	if st.hours > 0 {
+		end = fmt.Sprintf("expiresAt: %q", w.timeOf(w.now+st.hours))
+	}
+	if st.target != "" {
+		owner = fmt.Sprintf("ownerId: %q", st.target)
+	}
 	switch st.action {
 	case "changeRole", "grantRole", "revokeRole":
-		if st.hours > 0 {
-			at += fmt.Sprintf(", expiresAt: %q", w.timeOf(w.now+st.hours))
-		}
-		return input("role", `userId: %q, role: %q, reason: "marker reason %[1]s", %[3]s`, st.target, st.role, at)
+		return input("role", `userId: %q, role: %q, reason: "marker reason %[1]s", %[3]s %[4]s`, st.target, st.role, at, end)
+	case "createServiceAccount":
+		return input("id", `name: "marker name %s", role: %q, %s`, st.target, st.role, at)
+	case "deleteServiceAccount":
+		return fmt.Sprintf("(id: %q)", st.target)
+	case "issueApiKey":
+		return input("secret key { id }", "userId: %q, %s", st.target, end)
+	case "revokeApiKey":
+		return fmt.Sprintf("(id: %q) { id }", st.keyID)
 	case "updateUser":
 		name := "marker name " + st.target
 		if st.at != platform {
@@ -84,10 +102,7 @@ func (w *world) argumentsAndSelection(st step) string {
 	case "removeMember", "transferOwnership":
 		return input("role", "userId: %q, %s", st.target, at)
 	case "createOrg":
-		if st.target == "" {
-			return input("id", "name: %q", w.name("marker org"))
-		}
-		return input("id", "name: %q, ownerId: %q", w.name("marker org"), st.target)
+		return input("id", "name: %q, %s", w.name("marker org"), owner)
 	case "updateOrg":
 		return input("id", "%s, name: %q", at, w.name("marker org"))
 	case "deleteOrg", "deleteResource":
@@ -96,7 +111,7 @@ func (w *world) argumentsAndSelection(st step) string {
 		return bracketed(at) + " { id }"
 	case "createResource":
 		parent := strings.Replace(st.under.arg(), "resource:", "parent:", 1)
-		return input("id", "%s, %s", strings.Trim(st.at.ref(), "{}"), parent)
+		return input("id", "%s, %s %s", strings.Trim(st.at.ref(), "{}"), parent, owner)
 	case "moveResource":
 		if st.under.tier() != resourceTier {
 			return input("id", "%s, parent: null", at)
@@ -109,7 +124,7 @@ func (w *world) argumentsAndSelection(st step) string {
 	case "viewAs":
 		return fmt.Sprintf("(role: %q) { id }", st.role)
 	case "issueRoleToken":
-		return " { expiresAt }"
+		return " { token }"
 	}
 	w.T.Fatalf("%s has no GraphQL", st.action)
 	return ""

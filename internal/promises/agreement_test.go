@@ -19,15 +19,18 @@ func TestEveryDoorGivesTheSameAnswer(t *testing.T) {
 		for seed := *firstSeed * 3; seed < (*firstSeed+*rounds)*3; seed++ {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				t.Parallel()
-				w := Random(t, seed, func(c *server.Config) { c.APIKeys = []string{apiKey} })
+				w := randomWithServices(t, seed, func(c *server.Config) { c.APIKeys = []string{apiKey} })
 				d := newDoors(w)
 				app, guarded := guardEveryPlace(w)
 				for _, p := range w.People {
 					for _, permission := range append(w.Permissions, "no.such") {
 						can := decisions(w, p, permission)
-						app.As(p, func(tx pgx.Tx) { agree(t, tx, p, permission, can, guarded[permission]) })
+						app.As(forRowSecurity(p), func(tx pgx.Tx) { agree(t, tx, p, permission, can, guarded[permission]) })
 						for _, answer := range can {
 							seen.add(string(answer))
+							if hasKey(p) {
+								seen.add(string(answer) + " for a key")
+							}
 						}
 					}
 				}
@@ -35,7 +38,7 @@ func TestEveryDoorGivesTheSameAnswer(t *testing.T) {
 			})
 		}
 	})
-	seen.require(t, "t", "f")
+	seen.require(t, "t", "f", "t for a key", "f for a key")
 	if allowed, denied := seen.counts["t"], seen.counts["f"]; allowed < denied/20 || denied < allowed/20 {
 		t.Errorf("%d allowed and %d denied say too little", allowed, denied)
 	}

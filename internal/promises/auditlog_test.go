@@ -60,7 +60,11 @@ func (l *auditLog) catchUp(w *world) []grant {
 			}
 		}
 		isMember := org != platform && s.member(user, org)
-		if want := membershipChanges[[2]bool{wasMember, isMember}]; change != want {
+		want := membershipChanges[[2]bool{wasMember, isMember}]
+		if w.isService(user) {
+			want = ""
+		}
+		if change != want {
 			w.T.Fatalf("%s of %s at %s says %q of the membership, want %q", action, user, at, change, want)
 		}
 		if wasMember && !isMember {
@@ -86,7 +90,7 @@ func (w *world) expiriesAreAllTold() {
 
 // feedEqualsAuditLog holds the viewer's feed, on the platform and in each org, to their audit log and to the model's ceiling.
 func (w *world) feedEqualsAuditLog(viewer string) {
-	p := w.people[viewer].Via(pick(w.dice, w.replicas[:]))
+	p := w.caller(viewer).Via(pick(w.dice, w.replicas[:]))
 	for _, at := range append(w.ofTier(orgTier), platform) {
 		if !w.can(viewer, "audit.read", at) {
 			w.ask(p, "{ events"+bracketed(at.arg())+" { nodes { id } } }").Fails("FORBIDDEN")

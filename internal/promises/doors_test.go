@@ -86,7 +86,7 @@ func (d doors) agree() {
 	for _, p := range d.People {
 		can[p] = map[string]string{}
 		for _, permission := range d.Permissions {
-			can[p][permission] = decisions(d.Population, p.WithClaims(nil), permission)
+			can[p][permission] = decisions(d.Population, withoutClaims(p), permission)
 			d.decide(p, permission, can[p][permission])
 		}
 	}
@@ -95,18 +95,22 @@ func (d doors) agree() {
 	}
 	for i, at := range d.Places {
 		for _, permission := range d.Permissions {
-			holders := func(own func(*Person) bool) (clerkIDs []string) {
+			holders := func(own func(*Person) bool) (ids, clerkIDs []string) {
 				for _, p := range where(d.People, func(p *Person) bool { return can.allows(p, permission, i, own(p)) }) {
+					ids = append(ids, p.String())
 					clerkIDs = append(clerkIDs, p.ClerkID)
 				}
-				return clerkIDs
+				return ids, clerkIDs
 			}
 			what, owner := fmt.Sprint(permission, " at ", at), d.People[i%len(d.People)]
-			r := d.inspector.Do(`{ all: whoCan(permission: %q, %s) { nodes { clerkId } } own: whoCan(permission: "%[1]s:own", %[2]s) { nodes { clerkId } } }`, permission, at.Arg())
-			d.equal("whoCan "+what, texts[string](r.Get("all.nodes.#.clerkId")), holders(func(*Person) bool { return false }))
-			d.equal("whoCan on their own rows "+what, texts[string](r.Get("own.nodes.#.clerkId")), holders(func(*Person) bool { return true }))
+			r := d.inspector.Do(`{ all: whoCan(permission: %q, %s) { nodes { id } } own: whoCan(permission: "%[1]s:own", %[2]s) { nodes { id } } }`, permission, at.Arg())
+			onEveryRow, _ := holders(func(*Person) bool { return false })
+			onOwnRows, _ := holders(func(*Person) bool { return true })
+			_, onOwnersRow := holders(func(p *Person) bool { return p == owner })
+			d.equal("whoCan "+what, texts[string](r.Get("all.nodes.#.id")), onEveryRow)
+			d.equal("whoCan on their own rows "+what, texts[string](r.Get("own.nodes.#.id")), onOwnRows)
 			d.equal("the subject search for "+what, d.search("subject", 3, object{"subject": object{"type": "user"}, "action": object{"name": permission}, "resource": thing(at, owner.Email)}),
-				holders(func(p *Person) bool { return p == owner }))
+				onOwnersRow)
 		}
 	}
 }

@@ -44,6 +44,7 @@ func (g *generator) drawTarget(st *step, tiers ...int) bool {
 	}
 	st.target = pickNear(g, users)
 	g.perhapsFollow(st)
+	g.perhapsAimAtService(st)
 	return found
 }
 
@@ -153,7 +154,7 @@ func (g *generator) resourceID() scope {
 	switch live := g.ofTier(resourceTier); {
 	case len(used) > 0 && g.oneIn(2):
 		return pickNear(g, used)
-	case len(live) > 0 && g.oneIn(10):
+	case len(live) > 0 && g.oneIn(6):
 		return pickNear(g, live)
 	}
 	return scope(pick(g.dice, sortedKeys(g.policy.Kinds)) + "/" + g.newName("r"))
@@ -163,6 +164,12 @@ func (g *generator) drawNewResource(st *step) bool {
 	found := g.drawScope(st, platformTier, orgTier, resourceTier, resourceTier)
 	st.under = st.at
 	st.at = g.resourceID()
+	if g.oneIn(4) {
+		st.target = pickNear(g, g.users)
+	}
+	if made, isKnown := g.creations[st.at]; isKnown && !g.oneIn(4) {
+		st.under, st.target = made.under, made.owner
+	}
 	return found && len(g.policy.Kinds) > 0 && len(g.ofTier(resourceTier)) < 12
 }
 
@@ -181,19 +188,19 @@ func (g *generator) drawSpareResource(st *step) bool {
 
 func (g *generator) drawInvite(st *step) bool {
 	found := g.drawOrg(st)
-	st.target = pickNear(g, g.users)
+	st.target = pickNear(g, g.persons())
 	if g.member(st.target, st.at) {
-		st.target = pick(g.dice, g.users)
+		st.target = pick(g.dice, g.persons())
 	}
 	g.perhapsFollow(st)
 	// Staff could send most invitations, but it is members whose rank changes while one is open.
-	senders := where(g.users, func(user string) bool { return g.member(user, st.at) && g.can(user, "invites.manage", st.at) })
+	senders := where(g.callers(), func(user string) bool { return g.member(user, st.at) && g.can(user, "invites.manage", st.at) })
 	if len(senders) > 0 && !g.oneIn(4) {
 		st.actor = pick(g.dice, senders)
 	}
 	st.role = g.roleAt(st.at)
 	st.invitationID = g.newName("@Invitation")
-	return found
+	return found && !g.isService(st.target)
 }
 
 func (g *generator) drawInvitation(st *step) bool {
@@ -214,7 +221,13 @@ func (g *generator) drawAnswer(st *step) bool {
 	return found
 }
 
+// drawPreview most often picks an actor whose platform role offers some preview.
 func (g *generator) drawPreview(st *step) bool {
+	offersPreview := func(held grant) bool { return len(g.roleOf(held).ViewAs) > 0 }
+	staff := where(g.callers(), func(user string) bool { return slices.ContainsFunc(g.inForce(user, platform), offersPreview) })
+	if len(staff) > 0 && !g.oneIn(4) {
+		st.actor = pick(g.dice, staff)
+	}
 	st.role = g.preview(g.dice, st.actor)
 	return true
 }
@@ -252,7 +265,7 @@ func (g *generator) drawRow() (step, bool) {
 	if row.at.tier() != resourceTier && g.oneIn(4) {
 		row.status = g.statusFor(membership{row.target, row.at})
 	}
-	return row, found && !g.policy.Role(row.role).Retired
+	return row, found && !g.policy.Role(row.role).Retired && !g.isService(row.target)
 }
 
 func (g *generator) drawPolicy(st *step) bool {
@@ -268,5 +281,6 @@ func (g *generator) drawWait(st *step) bool {
 	if end := g.membershipEnd(g.followed.user, g.followed.org); end > g.now && end != never {
 		st.hours = end - g.now
 	}
-	return slices.ContainsFunc(g.grants, grant.timed)
+	keyWillEnd := slices.ContainsFunc(g.keys, func(k key) bool { return k.ends > g.now && k.ends != never })
+	return keyWillEnd || slices.ContainsFunc(g.grants, grant.timed)
 }

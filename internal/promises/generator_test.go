@@ -31,6 +31,8 @@ type generator struct {
 	// theme has each action as often as it is to be drawn, and tiers the same for the scopes of roles.
 	theme []string
 	tiers []int
+	// aimsAtServices is set during the account theme.
+	aimsAtServices bool
 	// followed is the person, and the org, whose story the steps of this theme prefer.
 	followed membership
 	// recent has the people and scopes that the last successful steps named.
@@ -100,13 +102,17 @@ func (g *generator) firstHours(at scope) hour {
 	return 0
 }
 
-func (g *generator) next(s *state) step {
+func (g *generator) startTurn(s *state) {
 	g.state = s
 	g.powerful = map[scope][]string{}
 	if g.turn%themeLength == 0 {
 		g.changeTheme()
 	}
 	g.turn++
+}
+
+func (g *generator) next(s *state) step {
+	g.startTurn(s)
 	chosen := g.rarest(g.drawCandidates())
 	g.played[chosen.kind()]++
 	if chosen.allowed() {
@@ -120,7 +126,15 @@ func (g *generator) next(s *state) step {
 func (g *generator) changeTheme() {
 	names := sortedKeys(actions)
 	g.tiers = []int{platformTier, orgTier, orgTier, resourceTier}
-	switch turn := g.turn / themeLength % 3; {
+	turn := g.turn / themeLength % 3
+	if g.keysAreOn() {
+		// The account theme comes first, so that the others have accounts to meet.
+		turn = g.turn/themeLength%4 - 1
+	}
+	g.aimsAtServices = turn < 0
+	switch {
+	case g.aimsAtServices:
+		names = accountTheme
 	case turn == 0 && len(g.policy.Kinds) > 0:
 		names, g.tiers = treeTheme, []int{resourceTier}
 	case turn == 1 && g.policy.Top(policy.Org) != nil:
@@ -139,7 +153,7 @@ func (g *generator) drawFollowed() membership {
 		return pick(g.dice, keepers)
 	}
 	org := pick(g.dice, g.ofTier(orgTier))
-	outsiders := where(g.users, func(user string) bool { return !g.member(user, org) && !g.admin(user) })
+	outsiders := where(g.persons(), func(user string) bool { return !g.member(user, org) && !g.admin(user) })
 	return membership{pick(g.dice, outsiders), org}
 }
 
@@ -186,14 +200,14 @@ func (s *state) oddities(m membership) (count int) {
 
 // drawCandidates draws from the theme or, now and then, from any one action, so that each has its turn.
 func (g *generator) drawCandidates() (drawn []*verdict) {
-	names, tries := g.theme, candidates
+	names, tries, callers := g.theme, candidates, g.callers()
 	if g.oneIn(6) {
 		extraTurns := slices.Repeat([]string{"policy apply", "acceptInvitation"}, 4)
 		only := pick(g.dice, append(sortedKeys(actions), extraTurns...))
 		names, tries = []string{only}, 6
 	}
 	for range tries {
-		st := step{action: pick(g.dice, names), actor: pickNear(g, g.users)}
+		st := step{action: pick(g.dice, names), actor: pickNear(g, callers)}
 		if actions[st.action].draw(g, &st) && g.canPlay(st) {
 			drawn = append(drawn, judge(g.state, st))
 		}
@@ -222,9 +236,10 @@ func (g *generator) rarest(drawn []*verdict) (chosen *verdict) {
 		if kinds[n].demotesSender {
 			chance *= 10
 		}
-		if g.follows(v) {
+		if g.follows(v) && !g.aimsAtServices {
 			chance *= 8 * g.oddityBonus(v)
 		}
+		chance *= g.serviceBonus(v)
 		total += chance
 		if g.Float64()*total < chance {
 			chosen = v
@@ -233,12 +248,13 @@ func (g *generator) rarest(drawn []*verdict) (chosen *verdict) {
 	return chosen
 }
 
-// withPowerAt lists those who have, or but for a suspension would have, some built-in permission at the scope.
+// withPowerAt lists the callers who have, or but for a suspension would have, some built-in permission at the scope.
 func (g *generator) withPowerAt(at scope) []string {
 	if _, known := g.powerful[at]; !known {
-		g.powerful[at] = where(g.users, func(user string) bool {
+		permissions := g.askable()
+		g.powerful[at] = where(g.callers(), func(user string) bool {
 			return slices.ContainsFunc(g.applying(user, at), func(held grant) bool {
-				return slices.ContainsFunc(builtIn, func(permission string) bool { return g.carries(held, permission) })
+				return slices.ContainsFunc(permissions, func(permission string) bool { return g.carries(held, permission) })
 			})
 		})
 	}

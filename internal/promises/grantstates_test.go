@@ -28,7 +28,7 @@ func TestGoAndSQLAgreeOnMembershipsAndGrantsInForce(t *testing.T) {
 		for seed := *firstSeed * 3; seed < (*firstSeed+*rounds)*3; seed++ {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				t.Parallel()
-				w := Random(t, seed)
+				w := randomWithServices(t, seed)
 				p := Policy(t, w.Value(`SELECT source FROM lintel.policies`))
 				conn := w.Conn()
 				for _, edit := range editsByHand {
@@ -36,14 +36,15 @@ func TestGoAndSQLAgreeOnMembershipsAndGrantsInForce(t *testing.T) {
 					all := readBareGrants(t, conn, p)
 					all.membershipsEndWithTheirLastRole(t, conn)
 					all.areInTheView(t, conn, &seen)
+					all.keepersArePeople(t, conn, &seen)
 					for _, person := range w.People {
-						all.giveTheirRoles(w, person.WithClaims(nil))
+						all.giveTheirRoles(w, withoutClaims(person))
 					}
 				}
 			})
 		}
 	})
-	seen.require(t, inForce, expired, membershipEnded, membershipSuspended, accountSuspended)
+	seen.require(t, inForce, expired, membershipEnded, membershipSuspended, accountSuspended, "a service account is no keeper")
 }
 
 // The states that a grant can be in.
@@ -59,9 +60,9 @@ const (
 
 // A bareGrant is a row of lintel.grants, with the flags of its user and its membership.
 type bareGrant struct {
-	User, Role, Org, ScopeKey                      string
-	ExpiresAt                                      *time.Time
-	Expired, AccountSuspended, MembershipSuspended bool
+	User, Role, Org, ScopeKey                                 string
+	ExpiresAt                                                 *time.Time
+	Expired, AccountSuspended, MembershipSuspended, IsService bool
 }
 
 type bareGrants struct {
@@ -79,7 +80,8 @@ func collect[T any](t *testing.T, conn *pgx.Conn, query string) []T {
 func readBareGrants(t *testing.T, conn *pgx.Conn, p *policy.Policy) bareGrants {
 	return bareGrants{p, collect[bareGrant](t, conn, `
 		SELECT g.user_id::text, g.role, concat(g.org_id), g.scope_key::text, g.expires_at,
-		       (g.expires_at <= now()) IS TRUE, u.suspended OR u.banned OR u.deleted_at IS NOT NULL, m.suspended IS TRUE
+		       (g.expires_at <= now()) IS TRUE, u.suspended OR u.banned OR u.deleted_at IS NOT NULL, m.suspended IS TRUE,
+		       u.service_of IS NOT NULL
 		FROM lintel.grants g JOIN lintel.users u ON u.id = g.user_id
 		LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = g.user_id`)}
 }
@@ -151,6 +153,24 @@ func (all bareGrants) areInTheView(t *testing.T, conn *pgx.Conn, seen *tally) {
 	}
 	got := collect[viewRow](t, conn, `SELECT user_id::text, role, scope_key::text, held, in_force FROM lintel.grant_states`)
 	same(t, "grant_states", got, want)
+}
+
+// keepersArePeople holds the view keepers to the grants of people that are in force and outlast every expiry.
+func (all bareGrants) keepersArePeople(t *testing.T, conn *pgx.Conn, seen *tally) {
+	type keeper struct{ User, Role, ScopeKey string }
+	hasNoEnd := func(g bareGrant) bool { return g.ExpiresAt == nil }
+	var want []keeper
+	for _, g := range where(all.rows, hasNoEnd) {
+		staysMember := g.Org == "" || slices.ContainsFunc(all.orgRoles(g.User, g.Org), hasNoEnd)
+		switch {
+		case !staysMember || all.stateOf(g) != inForce:
+		case g.IsService:
+			seen.add("a service account is no keeper")
+		default:
+			want = append(want, keeper{g.User, g.Role, g.ScopeKey})
+		}
+	}
+	same(t, "keepers", collect[keeper](t, conn, `SELECT user_id::text, role, scope_key::text FROM lintel.keepers`), want)
 }
 
 // giveTheirRoles asks the API, which decides in Go, whether the person has the role of each of their grants where it is held.

@@ -10,6 +10,8 @@ type event struct {
 	step
 	before, after *state
 	outcome
+	// keyStatuses has the HTTP status that each key got on the other replica straight after, if the keys were tried.
+	keyStatuses map[string]int
 }
 
 // history is what the promises remember of a sequence. It is built from what happened, and never from the model's verdicts.
@@ -21,6 +23,9 @@ type history struct {
 	deleted     map[scope]deletion
 	// kept has the keep_one roles that someone has held for good, as grants with no user.
 	kept []grant
+	// homes has the scope that each service account was made in.
+	homes map[string]scope
+	keys  map[string]issuedKey
 }
 
 // A suspension is remembered until its person is seen active again, whatever became of its row.
@@ -39,7 +44,10 @@ type deletion struct {
 }
 
 func newHistory() *history {
-	return &history{sentAt: map[string]int{}, suspensions: map[membership]suspension{}, deleted: map[scope]deletion{}}
+	return &history{
+		sentAt: map[string]int{}, suspensions: map[membership]suspension{}, deleted: map[scope]deletion{},
+		homes: map[string]scope{}, keys: map[string]issuedKey{},
+	}
 }
 
 func (h *history) remember(e event) {
@@ -50,6 +58,7 @@ func (h *history) remember(e event) {
 	h.rememberSuspensions(e)
 	h.rememberDeletions(e)
 	h.rememberKeepers(e)
+	h.rememberKeys(e)
 }
 
 func (h *history) rememberSuspensions(e event) {

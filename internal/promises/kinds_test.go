@@ -12,15 +12,16 @@ type stepKind struct {
 	broken rule
 	// These are of the person whom the step is about, in its org.
 	member, left, suspended, lastKeeper, staysMember bool
+	byService, onService                             bool
 	// The rest are only for steps that are allowed.
-	tier, leavers                                int
-	status                                       string
-	givesTimed, holdsTimed, staysForGood, usedID bool
-	invited, demotesSender, betweenEquals        bool
+	tier, leavers                                  int
+	status                                         string
+	givesTimed, holdsTimed, staysForGood, usedID   bool
+	invited, demotesSender, betweenEquals, isRetry bool
 }
 
 // easilyBroken are the rules that most steps could break, so each is one kind of step whatever the action.
-var easilyBroken = []rule{actorIsActive, hasPermission, notOnSelf, inputIsValid, changeMakesSense, targetIsInSight}
+var easilyBroken = []rule{actorIsActive, hasPermission, notOnSelf, inputIsValid, changeMakesSense, targetIsInSight, actsForPlatform}
 
 func (v *verdict) kind() stepKind {
 	switch {
@@ -37,6 +38,7 @@ func (v *verdict) kind() stepKind {
 	}
 	k := stepKind{action: v.action, member: v.member(user, org), staysMember: v.after.member(user, org)}
 	_, k.left = v.lastRole[membership{user, org}]
+	k.byService, k.onService = v.isService(v.actor), v.isService(v.target)
 	k.suspended = !v.active(user, org)
 	k.lastKeeper = v.at == org && slices.Contains(v.lastKeepersOfResources(), membership{user, org})
 	if !v.allowed() {
@@ -50,6 +52,7 @@ func (v *verdict) kind() stepKind {
 	k.holdsTimed = slices.ContainsFunc(v.held(user, v.at), grant.timed)
 	k.staysForGood = v.after.membershipEnd(user, org) == never
 	_, k.usedID = v.usedIDs[v.at]
+	k.isRetry = v.action == "createResource" && v.exists(v.at)
 	k.invited = slices.ContainsFunc(open, func(i invitation) bool { return i.invitee == user })
 	k.demotesSender = slices.ContainsFunc(open, func(i invitation) bool {
 		return i.sender == user && v.couldSend(user, i.offer()) && !v.after.couldSend(user, i.offer())

@@ -15,7 +15,7 @@ import (
 
 func TestNoPathLeadsToAMarker(t *testing.T) {
 	var seen tally
-	eachWorld(t, []string{"default", "storefront"}, 1, func(t *testing.T, source string, seed int) {
+	eachWorld(t, []string{withKeys, "storefront"}, 1, func(t *testing.T, source string, seed int) {
 		w := newWorld(t, source, &seen)
 		w.playRandom(seed, 3*themeLength)
 		w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
@@ -30,7 +30,7 @@ func TestNoPathLeadsToAMarker(t *testing.T) {
 			}
 		}
 	})
-	happenings := []string{"a reference", "a search for a marker", "a hidden id"}
+	happenings := []string{"a reference", "a search for a marker", "a hidden id", "an account's keys"}
 	for _, root := range graph.Schema().Query.Fields {
 		if root.Position != nil && strings.HasSuffix(root.Position.Src.Name, "schema.graphqls") {
 			happenings = append(happenings, root.Name+" answered")
@@ -40,15 +40,18 @@ func TestNoPathLeadsToAMarker(t *testing.T) {
 }
 
 // viewers picks those who see some people and not others: the lowest platform admin, the lowest overseer of an org, and anyone.
+// The last is the newest service account that has a key.
 func (w *world) viewers() []string {
 	lowest := func(at scope, passes func(string) bool) []string {
-		users := where(w.users, passes)
+		users := where(w.callers(), passes)
 		slices.SortStableFunc(users, func(a, b string) int { return slices.Compare(new(w.reach(a, at))[:], new(w.reach(b, at))[:]) })
 		return users[:min(len(users), 1)]
 	}
 	org := pick(w.dice, w.ofTier(orgTier))
-	return slices.Concat(lowest(platform, w.admin), lowest(org, func(user string) bool { return org != platform && !w.admin(user) && w.oversees(user, org) }),
-		[]string{pick(w.dice, w.users)})
+	overseesOnly := func(user string) bool { return org != platform && !w.admin(user) && w.oversees(user, org) }
+	services := where(w.callers(), w.isService)
+	newest := services[max(len(services)-1, 0):]
+	return slices.Concat(lowest(platform, w.admin), lowest(org, overseesOnly), []string{pick(w.dice, w.persons())}, newest)
 }
 
 func memberMarker(user string, org scope) string { return "marker member " + user + string(org) }
@@ -64,8 +67,9 @@ type secrets struct {
 func (w *world) secretsOf(viewer string) secrets {
 	s := secrets{world: w, viewer: viewer}
 	for _, user := range w.users {
-		if p := w.people[user]; !w.sees(viewer, user) {
-			s.markers, s.names = append(s.markers, p.Email, p.ClerkID), append(s.names, "marker name "+user)
+		if !w.sees(viewer, user) {
+			s.names = append(s.names, "marker name "+user)
+			s.markers = append(s.markers, w.addressesOf(user)...)
 		}
 		if !w.seesEventsOf(viewer, user) {
 			s.markers = append(s.markers, "marker reason "+user)
@@ -74,6 +78,13 @@ func (w *world) secretsOf(viewer string) secrets {
 			if w.member(user, org) && !w.seesMember(viewer, user, org) {
 				s.markers = append(s.markers, memberMarker(user, org))
 			}
+		}
+	}
+	for _, k := range w.keys {
+		secret := w.keyHolders[k.id].Token
+		s.markers = append(s.markers, secret[prefixLength:])
+		if !w.seesEventsOf(viewer, k.account) {
+			s.markers = append(s.markers, secret[:prefixLength])
 		}
 	}
 	rows, _ := w.conn.Query(w.T.Context(), `SELECT id::text, name, slug FROM lintel.orgs ORDER BY id`)
@@ -88,6 +99,17 @@ func (w *world) secretsOf(viewer string) secrets {
 	})
 	Must(w.T, err)
 	return s
+}
+
+// prefixLength is how much of a key's secret may show.
+const prefixLength = 15
+
+// addressesOf lists a person's email and Clerk id. A service account has neither.
+func (w *world) addressesOf(user string) []string {
+	if p := w.people[user]; p != nil {
+		return []string{p.Email, p.ClerkID}
+	}
+	return nil
 }
 
 func (s secrets) areNotIn(text, place string, markers []string) {
@@ -135,7 +157,7 @@ func (s secrets) inspect(value gjson.Result, path string) {
 }
 
 // ofAReference is all that a hidden user may have. The last two tell of the viewer's own powers.
-var ofAReference = []string{"__typename", "id", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
+var ofAReference = []string{"__typename", "id", "kind", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
 
 func (s secrets) leak(kind string, value gjson.Result) string {
 	hidden := func(path string) bool { return value.Get(path).Exists() && !s.sees(s.viewer, value.Get(path).Str) }
@@ -146,6 +168,11 @@ func (s secrets) leak(kind string, value gjson.Result) string {
 			if field.Type != gjson.Null && !slices.Contains(ofAReference, name) {
 				return "the " + name + " of a reference"
 			}
+		}
+	case kind == "User" && value.Get("keys").IsArray():
+		s.seen.add("an account's keys")
+		if user := value.Get("id").Str; !s.isService(user) || user != s.viewer && !s.listsServices(s.viewer, s.homes[user]) {
+			return "the keys of " + user
 		}
 	case kind == "OrgRole" && !s.seesMember(s.viewer, value.Get("whose.id").Str, scope(value.Get("where.id").Str)):
 		return "of a hidden membership"

@@ -31,11 +31,14 @@ func (v *verdict) needNoStandingTwin(g grant) {
 func (v *verdict) revokeRole() {
 	v.needPowerOver(v.target, "roles.manage")
 	v.after.drop(func(g grant) bool { return g.user == v.target && g.at == v.at && g.role == v.role })
-	v.need(len(v.after.grants) < len(v.grants), changeMakesSense)
-	if v.at == platform && !slices.ContainsFunc(v.after.held(v.target, platform), v.standing) {
+	held := v.need(len(v.after.grants) < len(v.grants), changeMakesSense)
+	if held && v.at == platform && !slices.ContainsFunc(v.after.held(v.target, platform), v.standing) {
 		fallback := grant{v.target, v.policy.DefaultRole.Key, platform, never}
 		v.need(v.role != fallback.role, changeMakesSense)
 		v.needRankToGive(fallback, "roles.manage")
+		if v.isService(v.target) {
+			v.needToGiveToService(fallback)
+		}
 		v.after.add(fallback)
 	}
 	v.finishRoleChange()
@@ -45,7 +48,9 @@ func (v *verdict) needToAppoint(g grant) {
 	v.need(v.givable(g.role, g.at), inputIsValid)
 	v.needPowerOver(g.user, "roles.manage")
 	v.needRankToGive(g, "roles.manage")
-	if g.at.tier() == orgTier && !v.admin(v.actor) {
+	if v.isService(g.user) {
+		v.needToGiveToService(g)
+	} else if g.at.tier() == orgTier && !v.admin(v.actor) {
 		v.need(v.meetsRequires(g.user, v.roleOf(g)), requires)
 	}
 }
@@ -116,6 +121,9 @@ func (v *verdict) transferOwnership() {
 		for _, owner := range owners {
 			v.needPowerOver(owner, "roles.manage")
 		}
+	}
+	if !v.need(!v.isService(v.target), ownerIsPerson) {
+		return
 	}
 	v.need(!v.owns(v.target, v.at), changeMakesSense)
 	v.need(v.active(v.target, v.at), targetIsActive)

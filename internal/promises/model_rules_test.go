@@ -99,8 +99,9 @@ func (v *verdict) needPowerOver(user, permission string) {
 		return
 	}
 	org := v.orgOf(v.at)
-	addedDirectly := v.at == org && permission == "roles.manage" && v.seesAccount(v.actor, user)
-	v.need(org == platform || v.member(user, org) || addedDirectly, targetIsInSight)
+	needsNoMember := v.at == org && (permission == "roles.manage" || permission == keysManage)
+	isWithinReach := v.seesAccount(v.actor, user) || v.isServiceOf(user, org)
+	v.need(org == platform || v.member(user, org) || needsNoMember && isWithinReach, targetIsInSight)
 	v.needRank(permission, aboveTarget, func(own []grant) bool {
 		return v.outranks(v.actor, own, v.withoutPeers(own, v.applying(user, v.at)), v.at)
 	})
@@ -149,18 +150,23 @@ func (v *verdict) needRoomFor(g grant) {
 	s := v.after
 	for _, other := range s.grants {
 		if other.at == g.at && other != g {
-			v.need(other.role != g.role || !s.roleOf(g).OnlyOne, onlyOne)
+			bothPeople := !s.isService(g.user) && !s.isService(other.user)
+			v.need(other.role != g.role || !s.roleOf(g).OnlyOne || !bothPeople, onlyOne)
 			v.need(other.user != g.user || g.timed() || other.timed() || s.policy.MultipleRoles, singleRole)
 		}
+	}
+	home := s.homes[g.user]
+	if !v.need(home == platform || s.orgOf(g.at) == home, staysInItsOrg) {
+		return
 	}
 	orgs := len(s.orgsOf(g.user))
 	v.need(orgs == 0 || !s.exclusive(g.user), exclusive)
 	v.need(s.policy.MaxOrgsPerUser == 0 || orgs <= s.policy.MaxOrgsPerUser, maxOrgs)
 }
 
-// keeps reports whether the grant makes its holder a keeper: it is of a keep_one role, standing and in force.
+// keeps reports whether the grant makes its holder a keeper: it is a person's, of a keep_one role, standing and in force.
 func (s *state) keeps(g grant) bool {
-	return slices.Contains(s.roleOf(g).KeepOne, g.at.kind()) && s.standing(g) && s.active(g.user, g.at)
+	return slices.Contains(s.roleOf(g).KeepOne, g.at.kind()) && !s.isService(g.user) && s.standing(g) && s.active(g.user, g.at)
 }
 
 // keeperIsLeft reports whether the scope where g made a keeper has one after the step, or need not have.

@@ -12,13 +12,12 @@ import (
 func (v *verdict) createOrg() {
 	v.needPermission("orgs.create", platform)
 	owner := cmp.Or(v.target, v.actor)
-	if owner != v.actor {
-		v.need(v.seesAccount(v.actor, owner), targetIsInSight)
-		v.need(v.active(owner, platform), targetIsActive)
+	startsEmpty := v.target == "" && (v.exclusive(v.actor) || v.isService(v.actor))
+	if !startsEmpty {
+		v.needToNameOwner(owner)
 	}
 	v.after.addScope(v.at, platform)
 	top := v.policy.Top(policy.Org)
-	startsEmpty := v.target == "" && v.exclusive(v.actor)
 	if !v.need(top != nil, inputIsValid) || startsEmpty {
 		return
 	}
@@ -42,8 +41,18 @@ func (v *verdict) setActiveOrg() {
 
 func (v *verdict) createResource() {
 	v.needPermission("resources.create", v.under)
+	v.needBackEndFor(v.at)
+	asked := creation{v.under, v.target}
+	mayRetry := v.target == "" && v.isService(v.actor) || v.target != "" && v.actsForPlatform(v.actor)
+	if made, found := v.creations[v.at]; found && mayRetry && made == asked {
+		return
+	}
 	kind := v.policy.Kinds[v.at.kind()]
 	v.need(slices.Contains(kind.Under, v.under.kind()), inputIsValid)
+	if v.target != "" {
+		v.needToNameOwner(v.target)
+		v.need(kind.Creator != nil, inputIsValid)
+	}
 	if !v.need(!v.exists(v.at), idIsFree) {
 		return
 	}
@@ -52,8 +61,14 @@ func (v *verdict) createResource() {
 		v.need(used.org == org && (used.deleter == v.actor || v.outranksFormerOwners(used)), mayReuseID)
 	}
 	v.after.addScope(v.at, v.under)
-	if kind.Creator != nil && (org == platform || v.member(v.actor, org)) {
-		v.after.add(grant{v.actor, kind.Creator.Key, v.at, never})
+	if mayRetry {
+		v.after.creations[v.at] = asked
+	}
+	creator := cmp.Or(v.target, v.actor)
+	mayHold := org == platform || v.member(creator, org)
+	v.need(mayHold || v.target == "", ownerIsMember)
+	if kind.Creator != nil && mayHold && !v.isService(creator) {
+		v.after.add(grant{creator, kind.Creator.Key, v.at, never})
 	}
 }
 
@@ -84,6 +99,10 @@ func (v *verdict) needToOwn() {
 	}
 }
 
+func (v *verdict) subtree() []scope {
+	return where(v.scopes, func(at scope) bool { return v.within(at, v.at) })
+}
+
 func (v *verdict) ownsForGood() bool {
 	own := where(v.carrying(v.actor, "roles.manage", v.at), v.standing)
 	return len(own) > 0 && v.ranksWithOwners(own)
@@ -94,6 +113,7 @@ func (v *verdict) deleteResource() {
 	if v.allowed() {
 		v.need(v.ownsForGood(), deletesForGood)
 	}
+	v.needBackEndFor(v.subtree()...)
 	v.after.deleteScope(v.at, v.actor)
 }
 
@@ -103,6 +123,7 @@ func (v *verdict) moveResource() {
 	if !v.ownsForGood() && v.can(v.actor, "roles.manage", v.at) {
 		v.need(!v.inheritsMore(), moveKeepsRightTimed)
 	}
+	v.needBackEndFor(v.subtree()...)
 	if !v.need(v.orgOf(v.under) == v.orgOf(v.at) && !v.within(v.under, v.at), inputIsValid) {
 		return
 	}

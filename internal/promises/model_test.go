@@ -141,10 +141,10 @@ func (s *state) exclusive(user string) bool {
 	return slices.ContainsFunc(s.held(user, platform), func(g grant) bool { return s.roleOf(g).Exclusive })
 }
 
-// owns reports whether the user holds the scope's highest role, with no end.
+// owns reports whether the user is a person who holds the scope's highest role, with no end.
 func (s *state) owns(user string, at scope) bool {
 	top := s.policy.Top(at.kind())
-	return top != nil && slices.Contains(s.grants, grant{user, top.Key, at, never})
+	return top != nil && !s.isService(user) && slices.Contains(s.grants, grant{user, top.Key, at, never})
 }
 
 // highestRole is the role that is shown for several grants. Equals go by key.
@@ -169,7 +169,7 @@ func (s *state) hasOrgRole(user string, org scope, names ...string) bool {
 }
 
 func (s *state) oversees(user string, org scope) bool {
-	return s.hasOrgRole(user, org, "ORG_OWNER", "ORG_ADMIN", "MANAGER")
+	return s.hasOrgRole(user, org, rolesThatListUsers...)
 }
 
 func (s *state) seesAccount(viewer, user string) bool {
@@ -177,7 +177,8 @@ func (s *state) seesAccount(viewer, user string) bool {
 }
 
 func (s *state) seesMember(viewer, user string, org scope) bool {
-	return s.member(user, org) && (s.seesAccount(viewer, user) || s.oversees(viewer, org) && !s.rank(user, org).above(s.reach(viewer, org)))
+	overseen := s.oversees(viewer, org) && !s.rank(user, org).above(s.reach(viewer, org))
+	return s.member(user, org) && (s.seesAccount(viewer, user) || overseen || s.isServiceOf(user, org) && s.seesAtHome(viewer, user))
 }
 
 // seesFormerMember reports whether the viewer could see the user in the org, if they still had their last role there.
@@ -196,7 +197,8 @@ func (s *state) seesEventsOf(viewer, user string) bool {
 }
 
 func (s *state) sees(viewer, user string) bool {
-	return s.seesAccount(viewer, user) || slices.ContainsFunc(s.ofTier(orgTier), func(org scope) bool { return s.seesMember(viewer, user, org) })
+	seenIn := func(org scope) bool { return s.seesMember(viewer, user, org) }
+	return s.seesAccount(viewer, user) || s.seesAtHome(viewer, user) || slices.ContainsFunc(s.ofTier(orgTier), seenIn)
 }
 
 // seesScope counts a member whose only role is retired, who holds nothing in force.

@@ -18,6 +18,8 @@ func (w *world) operate(v *verdict) outcome {
 		w.passTime(v.hours)
 	case "import":
 		refusal = w.importCSV(w.csv(v.rows))
+	case "key create":
+		refusal = w.createKey(v.step)
 	case "policy apply":
 		refusal = w.applyPolicy(v.after.policy.Source, v.edit)
 	}

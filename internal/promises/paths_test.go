@@ -117,6 +117,8 @@ func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool,
 			}
 		case name == "search":
 			value = pick(s.dice, slices.Concat(s.markers, s.names, []string{"marker"}))
+		case name == "email":
+			value = s.people[pick(s.dice, s.persons())].Email
 		case name == "permission":
 			value = pick(s.dice, builtIn)
 		case name == "action", name == "actions":
@@ -156,7 +158,7 @@ func (s secrets) sweep(root *ast.FieldDefinition) {
 		r := s.look(query)
 		if hiddenID != "" && !s.admin(s.viewer) {
 			s.seen.add("a hidden id")
-			s.ask(s.people[s.viewer], strings.ReplaceAll(query, hiddenID, Nobody)).SameAs(r)
+			s.ask(s.caller(s.viewer), strings.ReplaceAll(query, hiddenID, Nobody)).SameAs(r)
 		}
 		if r.Get(root.Name).Type == gjson.Null {
 			continue
@@ -188,7 +190,7 @@ func (s secrets) follow(root *ast.FieldDefinition, field string, paths []path) {
 }
 
 func (s secrets) look(query string) *Result {
-	r := s.ask(s.people[s.viewer], query)
+	r := s.ask(s.caller(s.viewer), query)
 	s.areNotInErrors(r, query)
 	head, _, _ := strings.Cut(query, "{ __typename")
 	s.inspect(gjson.Get(r.Body, "data"), head)

@@ -20,11 +20,22 @@ var builtIn = []string{
 // keptFolders is the default preset with keep_one at a resource, which no preset has.
 const keptFolders = "keptFolders"
 
+// withKeys is the default preset with keys.manage for admins of both kinds, and a managed kind.
+const withKeys = "withKeys"
+
 func presetOrVariant(t *testing.T, name string) string {
-	if name == keptFolders {
+	switch name {
+	case keptFolders:
 		return Edited(t, "default", "FOLDER_OWNER: {", "FOLDER_OWNER: {keep_one: true, ")
+	case withKeys:
+		return keysVariant(t)
 	}
 	return name
+}
+
+func keysVariant(t *testing.T, moreEdits ...string) string {
+	managedKind := []string{"resources:\n", "resources:\n  site: {managed: true, under: [org, folder]}\n"}
+	return WithKeys(t, append(managedKind, moreEdits...)...)
 }
 
 // randomPolicy is a blueprint's policy, with the permissions and options added that bear on writes.
@@ -47,9 +58,23 @@ func randomPolicy(t *testing.T, seed int) string {
 	if d.oneIn(3) {
 		p["max_orgs_per_user"] = 2
 	}
+	addKeysManage(d, p, seed%3 == 0)
 	text, err := json.MarshalIndent(p, "", " ")
 	Must(t, err)
 	return string(text)
+}
+
+// addKeysManage names the permission in ADMIN and in most other roles. To declare it too leaves the built-in one off.
+func addKeysManage(d dice, p object, declare bool) {
+	roles := p["roles"].(object)
+	for _, key := range sortedKeys(roles) {
+		if role := roles[key].(object); key == "ADMIN" || key != "MEMBER" && !d.oneIn(3) {
+			role["permissions"] = append(role["permissions"].([]any), keysManage)
+		}
+	}
+	if declare {
+		p["permissions"] = append(p["permissions"].([]any), keysManage)
+	}
 }
 
 func addWriteOptions(d dice, role object) {
@@ -135,7 +160,7 @@ func drawPolicyEdit(d dice, p *policy.Policy) policyEdit {
 		option("appoints_peers", !role.AppointsPeers),
 		option("level", pick(d, p.Roles).Level),
 		option("requires", pick(d, p.Givable(policy.Platform)).Key),
-		option("permissions", where(builtIn, func(string) bool { return d.oneIn(2) })),
+		option("permissions", where(append(slices.Clone(builtIn), keysManage), func(string) bool { return d.oneIn(2) })),
 	}
 	if kind := pick(d, sortedKeys(p.Kinds)); kind != "" {
 		under := where([]string{policy.Platform, policy.Org, kind}, func(string) bool { return !d.oneIn(4) })

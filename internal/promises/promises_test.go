@@ -23,7 +23,13 @@ var promises = []promise{
 	{"a suspension ends only by the later choice of someone who could lift it", suspensionsHold},
 	{"whoever owns a resource can take away what is held below it", ownersReachBelow},
 	{"nobody moves out of the reach of those above, or over their equals", movesEscapeNobody},
-	{"a scope that had an owner for good always has one", ownersAreKept},
+	{"a scope that had an owner for good always has one, who is a person", ownersAreKept},
+	{"a key works until it ends, and not for one request more", keysWorkUntilTheyEnd},
+	{"an org's service account holds nothing outside that org", accountsStayInTheirOrgs},
+	{"a key makes no account and no key", keysMakeNoKeys},
+	{"a new key can do nothing, anywhere or later, that its issuer cannot", keysDoNoMoreThanTheirIssuers},
+	{"nobody gives a service account what they lack", accountsGainOnlyWhatTheGiverHas},
+	{"a service account is made no creator and no owner", accountsOwnNothing},
 }
 
 // isSenior reports whether a is held at a wider tier than b, or at the same one with a higher level.
@@ -47,7 +53,7 @@ func (s *state) standsOver(user, permission string, at scope, theirs []grant) bo
 	})
 }
 
-func (e event) byOperator() bool { return e.action == "import" || e.action == "policy apply" }
+func (e event) byOperator() bool { return e.actor == "" && e.action != "wait" }
 
 func (e event) handsOver() bool {
 	return e.action == "transferOwnership" && e.before.owns(e.actor, e.at)
@@ -66,11 +72,14 @@ func everyRoleHasAGiver(_ *history, e event) string {
 		return ""
 	}
 	s, permission := e.before, "roles.manage"
-	if e.action == "acceptInvitation" {
+	switch e.action {
+	case "acceptInvitation":
 		s, permission = s.withoutTokens(), "invites.manage"
+	case "createServiceAccount":
+		permission = keysManage
 	}
 	for _, g := range without(e.after.grants, s.grants) {
-		created := !s.exists(g.at) && (g.user == e.actor || s.admin(e.actor))
+		created := !s.exists(g.at) && (g.user == e.actor || s.admin(e.actor) || s.isServiceOf(e.actor, platform))
 		given := g.user != e.giver() && slices.ContainsFunc(s.carrying(e.giver(), permission, g.at), func(own grant) bool {
 			peer := own.role == g.role && s.roleOf(g).AppointsPeers && s.endOf(own) >= g.ends
 			return peer || s.isSenior(own, g)
@@ -100,6 +109,10 @@ func onlySeniorsAct(_ *history, e event) string {
 
 // permissionsUsedOn goes by what became of the user at the event's scope.
 func (e event) permissionsUsedOn(user string) (permissions []string) {
+	usesKeys := slices.Contains([]string{"issueApiKey", "revokeApiKey", "deleteServiceAccount"}, e.action)
+	if usesKeys && e.done && user == e.target {
+		return []string{keysManage}
+	}
 	m := membership{user, e.at}
 	lost := without(e.before.held(user, e.at), e.after.grants)
 	if len(lost) > 0 && e.action != "removeMember" {
@@ -155,7 +168,7 @@ func onlyStandingRightsDelete(_ *history, e event) string {
 
 func usedIDsStayWithTheirOwners(h *history, e event) string {
 	old, used := h.deleted[e.at]
-	if !used || e.action != "createResource" || !e.done || e.before.admin(e.actor) {
+	if !used || e.action != "createResource" || !e.done || e.before.exists(e.at) || e.before.admin(e.actor) {
 		return ""
 	}
 	managesAbove := slices.ContainsFunc(old.above, func(at scope) bool { return e.before.canForGood(e.actor, "roles.manage", at) })
@@ -224,7 +237,9 @@ func (s *state) belongsAtOrAbove(user string, at scope) bool {
 func ownersAreKept(h *history, e event) string {
 	s := e.after
 	for _, post := range h.kept {
-		held := slices.ContainsFunc(s.grants, func(g grant) bool { return g.at == post.at && g.role == post.role && s.active(g.user, g.at) })
+		held := slices.ContainsFunc(s.grants, func(g grant) bool {
+			return g.at == post.at && g.role == post.role && s.active(g.user, g.at) && !s.isService(g.user)
+		})
 		if !held && !e.excuses(post) {
 			return fmt.Sprintf("%q has no %s", post.at, post.role)
 		}

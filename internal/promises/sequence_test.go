@@ -15,15 +15,18 @@ import (
 
 func TestRandomSequencesKeepThePromises(t *testing.T) {
 	var seen tally
-	eachWorld(t, append(policy.Presets(), keptFolders), 3, func(t *testing.T, source string, seed int) {
+	eachWorld(t, append(policy.Presets(), keptFolders, withKeys), 3, func(t *testing.T, source string, seed int) {
 		search{source, promises}.run(t, &seen, func(w *world) { w.playSequence(seed) })
 	})
 	happenings := []string{"a right was lost", "a preview was on", "an assignable role was given", "a list hid a member", "a feed was read"}
+	happenings = append(happenings, "a key made a change", "a service account was changed", "a service account was listed")
+	happenings = append(happenings, "a slug or a Clerk id was used", "a key was ended by revokeApiKey", "a key was ended by wait")
 	for name := range actions {
 		happenings = append(happenings, name+" succeeded")
 	}
 	// The rarest rules come up about once in a round, so only a long run is sure to meet them all.
 	rules := []rule{aboveTarget, aboveRole, rankHasPermission, deletesForGood, mayReuseID, keepOne, onlyOne, maxOrgs, singleRole}
+	rules = append(rules, keysAreOptedInto, actorIsPerson, hasAllOfAccount, ownerIsPerson, staysInItsOrg, leftToTheBackEnd)
 	if *rounds >= 40 {
 		rules = everyRule
 	}
@@ -52,6 +55,9 @@ func (w *world) playSequence(seed int) {
 	if w.policy.Top(policy.Org) == nil {
 		steps = 50 // little can happen without orgs
 	}
+	if w.keysAreOn() {
+		steps += themeLength
+	}
 	w.playRandom(seed, steps)
 	w.play(step{action: "wait", hours: 24})
 	w.expiriesAreAllTold()
@@ -63,6 +69,12 @@ func (w *world) playSequence(seed int) {
 func (w *world) playRandom(seed, steps int) {
 	g := newGenerator(seed)
 	w.play(g.opening(w.state))
+	w.play(g.firstKey(w.state))
+	for _, action := range where(firstServiceSteps, func(string) bool { return w.keysAreOn() }) {
+		if st, found := g.nextAllowed(w.state, action); found {
+			w.play(st)
+		}
+	}
 	for range steps {
 		w.play(g.next(w.state))
 	}
@@ -76,19 +88,27 @@ func (w *world) play(st step) {
 	v := judge(w.state, st)
 	user, at := w.mostAffected(v)
 	rights := w.rightsAreTheModels(user, at, w.replicas[1-side])
+	triesKeys := slices.Contains(endsKeys, st.action) && v.allowed() || w.oneIn(20)
+	if triesKeys {
+		w.tryKeys(w.replicas[1-side]) // so that a replica that kept anything of a key would have it
+	}
 
 	var result outcome
 	if st.actor == "" {
 		result = w.operate(v)
 	} else {
-		result = w.call(v, w.people[st.actor].Via(w.replicas[side]))
+		result = w.call(v, w.caller(st.actor).Via(w.replicas[side]))
 	}
 	w.outcomes = append(w.outcomes, result)
 	want := w.state
 	if result.done {
 		want = v.after
 	}
-	e := event{st, w.state, w.readTables(want), result}
+	e := event{step: st, before: w.state, after: w.readTables(want), outcome: result}
+	if triesKeys {
+		e.keyStatuses = w.tryKeys(w.replicas[1-side])
+		w.countEndedKeys(e)
+	}
 	w.state = e.after
 	if result.done && st.action != "wait" {
 		want.closeUnbacked(e.before, e.after)
@@ -98,11 +118,11 @@ func (w *world) play(st step) {
 	w.outcomeIsTheModels(v, result)
 	w.stateIsTheModels(want)
 	same(w.T, "the grants that the audit log gives", w.log.catchUp(w), w.grants)
-	if lost := without(rights, w.rightsAreTheModels(user, at, w.replicas[1-side])); len(lost) > 0 {
+	if lost := without(rights, w.rightsAreTheModels(user, at, w.replicas[1-side])); len(lost) > 0 && w.canCall(user) {
 		w.seen.add("a right was lost")
 	}
 	if w.oneIn(12) {
-		w.listsEqualLookUps(pick(w.dice, w.users))
+		w.listsEqualLookUps(pick(w.dice, w.callers()))
 	}
 	// Most expiries are left for a later write to find.
 	if w.oneIn(15) {
@@ -123,7 +143,7 @@ func (w *world) mostAffected(v *verdict) (string, scope) {
 	if v.target != "" {
 		return v.target, at
 	}
-	return pick(w.dice, w.users), at
+	return pick(w.dice, w.callers()), at
 }
 
 func (w *world) promisesAreKept(e event) {
@@ -144,6 +164,9 @@ func (w *world) call(v *verdict, actor *Person) outcome {
 	callers := []*Person{actor, actor.With("X-View-As", w.preview(w.dice, v.actor))}
 	first := w.IntN(2)
 	operation := w.mutation(v.step)
+	if w.oneIn(4) {
+		operation = w.withOtherIDs(operation, v.step)
+	}
 	r := w.ask(callers[first], operation)
 	done := r.Get("done").Type != gjson.Null
 	switch {
@@ -154,6 +177,12 @@ func (w *world) call(v *verdict, actor *Person) outcome {
 		w.names.add(string(v.at), r.OK().Text("done.id"))
 	case v.action == "invite":
 		w.names.add(v.invitationID, r.OK().Text("done.id"))
+	case v.action == "createServiceAccount":
+		w.names.add(v.target, r.OK().Text("done.id"))
+	case v.action == "issueApiKey":
+		w.keepKey(v.step, r.OK().Text("done.key.id"), r.Text("done.secret"))
+	case v.action == "issueRoleToken":
+		w.roleTokenIsTheModels(v.actor, r.OK().Text("done.token"))
 	default:
 		r.OK()
 	}
@@ -175,7 +204,8 @@ func (w *world) outcomeIsTheModels(v *verdict, got outcome) {
 		w.T.Fatalf("the step succeeded, and the model says that it breaks %v", v.broken)
 	case got.done:
 		w.seen.add(v.action + " succeeded")
-	case v.action == "viewAs":
+		w.countServices(v)
+	case v.action == "viewAs" && v.allowed():
 		// Which roles are on offer turns on the active org, which the model leaves out.
 	case v.allowed():
 		w.T.Fatalf("the model allows the step, and it was %v", got)
@@ -186,7 +216,22 @@ func (w *world) outcomeIsTheModels(v *verdict, got outcome) {
 	}
 }
 
+func (w *world) countServices(v *verdict) {
+	changed := !slices.Equal(v.grants, v.after.grants)
+	if changed && v.isService(v.actor) {
+		w.seen.add("a key made a change")
+	}
+	if changed && v.isService(v.target) {
+		w.seen.add("a service account was changed")
+	}
+}
+
 func (w *world) stateIsTheModels(want *state) {
+	same(w.T, "the users", w.users, want.users)
+	same(w.T, "the keys", w.keys, want.keys)
+	if !maps.Equal(w.homes, want.homes) {
+		w.T.Fatalf("the service accounts belong to\n%v, want\n%v", w.homes, want.homes)
+	}
 	same(w.T, "the grants", w.grants, want.grants)
 	same(w.T, "the invitations", w.invitations, want.invitations)
 	same(w.T, "the suspensions", slices.Collect(maps.Keys(w.suspended)), slices.Collect(maps.Keys(want.suspended)))
@@ -228,23 +273,29 @@ func (w *world) onlyAssignableRolesAreAccepted(actor *Person, st step) gjson.Res
 
 // rightsAreTheModels asks a replica what the user may do, under a preview half of the time.
 func (w *world) rightsAreTheModels(user string, at scope, via *Replica) (rights []string) {
-	p, fields := w.people[user].Via(via), ""
+	if !w.canCall(user) {
+		return nil
+	}
+	p, fields, permissions := w.caller(user).Via(via), "", w.askable()
 	if w.oneIn(2) {
 		p = p.With("X-View-As", w.preview(w.dice, user))
 	}
-	for i, permission := range builtIn {
+	for i, permission := range permissions {
 		fields += fmt.Sprintf("p%d: can(permission: %q, %s) { allowed } ", i, permission, at.arg())
 	}
 	r := w.ask(p, "{ viewer { isViewingAs "+fields+"} }")
-	for i, permission := range builtIn {
+	for i, permission := range permissions {
 		if r.Get(fmt.Sprintf("viewer.p%d.allowed", i)).Bool() {
 			rights = append(rights, permission)
 		}
 	}
 	if r.Get("viewer.isViewingAs").Bool() {
 		w.seen.add("a preview was on")
+		if w.isService(user) {
+			w.T.Fatalf("%s is a service account, and has a preview", user)
+		}
 	}
-	want := where(builtIn, func(permission string) bool { return w.can(user, permission, at) })
+	want := where(permissions, func(permission string) bool { return w.can(user, permission, at) })
 	same(w.T, fmt.Sprintf("the rights of %s at %q", user, at), rights, want)
 	return rights
 }

@@ -79,10 +79,17 @@ type usedID struct {
 	ancestors []scope
 }
 
+// A creation is the input that made a resource, where the same again is a retry.
+type creation struct {
+	under scope
+	owner string
+}
+
 // state is a deployment at one moment. Its lists are sorted, so that a seed always makes the same choices.
 type state struct {
 	policy *policy.Policy
 	now    hour
+	// users are the people, and then the service accounts that have not been deleted.
 	users  []string
 	scopes []scope
 	parent map[scope]scope
@@ -93,8 +100,12 @@ type state struct {
 	suspended   map[membership]bool
 	invitations []invitation
 	// lastRole has each former member's highest role when they left.
-	lastRole map[membership]string
-	usedIDs  map[scope]usedID
+	lastRole  map[membership]string
+	usedIDs   map[scope]usedID
+	creations map[scope]creation
+	// homes says where each service account belongs or, if it was deleted, belonged.
+	homes map[string]scope
+	keys  []key
 }
 
 func (s *state) clone() *state {
@@ -106,6 +117,8 @@ func (s *state) clone() *state {
 	next.invitations = slices.Clone(s.invitations)
 	next.lastRole = maps.Clone(s.lastRole)
 	next.usedIDs = maps.Clone(s.usedIDs)
+	next.creations = maps.Clone(s.creations)
+	next.keys = slices.Clone(s.keys)
 	return &next
 }
 
@@ -233,6 +246,10 @@ func (s *state) deleteScope(outer scope, deleter string) {
 	maps.DeleteFunc(s.lastRole, func(m membership, _ string) bool { return m.org == outer })
 	s.invitations = where(s.invitations, func(i invitation) bool { return i.org != outer })
 	s.drop(func(g grant) bool { return !s.exists(g.at) })
+	maps.DeleteFunc(s.creations, func(at scope, c creation) bool { return !s.exists(at) || !s.exists(c.under) })
+	for _, account := range where(s.users, func(user string) bool { return s.isServiceOf(user, outer) }) {
+		s.deleteService(account)
+	}
 }
 
 // dropEnded drops the grants whose time has passed, and the shares of those who are no longer members.

@@ -19,6 +19,7 @@ type step struct {
 	hours        hour
 	status       string
 	invitationID string
+	keyID        string
 	// rows are an import's. Each has a target, a role and a scope, and perhaps hours, a status and a parent.
 	rows []step
 	edit policyEdit
@@ -36,7 +37,7 @@ func (st step) given(now hour) grant {
 }
 
 func (st step) String() string {
-	words := []string{st.actor, st.action, st.invitationID, st.target, st.role, st.status}
+	words := []string{st.actor, st.action, st.invitationID, st.keyID, st.target, st.role, st.status}
 	if st.at != platform {
 		words = append(words, "at", string(st.at))
 	}
@@ -55,6 +56,20 @@ func (st step) String() string {
 
 // canPlay is false for a step that names what a dropped step would have made.
 func (s *state) canPlay(st step) bool {
+	if st.actor != "" && !s.canCall(st.actor) {
+		return false
+	}
+	switch st.action {
+	case "key create":
+		return !s.isService(st.target) || slices.Contains(s.users, st.target)
+	case "createServiceAccount":
+		return s.exists(st.at)
+	case "revokeApiKey":
+		return s.key(st.keyID).id != ""
+	}
+	if st.target != "" && !slices.Contains(s.users, st.target) {
+		return false
+	}
 	switch st.action {
 	case "createOrg":
 		return true

@@ -16,6 +16,11 @@ const everyFact = `
 		SELECT key, kind || '/' || id, coalesce(path[cardinality(path) - 1], org_id) FROM lintel.resources)
 	SELECT concat_ws(',', 'scope', s.name, coalesce(p.name, '')) FROM scopes s LEFT JOIN scopes p ON p.key = s.parent
 	UNION ALL
+	SELECT concat_ws(',', 'service', id, coalesce(nullif(service_of, '00000000-0000-0000-0000-000000000000')::text, ''), deleted_at IS NULL)
+	FROM lintel.users WHERE service_of IS NOT NULL
+	UNION ALL
+	SELECT concat_ws(',', 'key', id, user_id, coalesce(to_json(expires_at) #>> '{}', ''), revoked_at IS NOT NULL) FROM lintel.api_keys
+	UNION ALL
 	SELECT concat_ws(',', 'suspended', id, '') FROM lintel.users WHERE suspended
 	UNION ALL
 	SELECT concat_ws(',', 'suspended', user_id, org_id) FROM lintel.memberships WHERE suspended
@@ -32,7 +37,8 @@ const everyFact = `
 // readTables takes a state from the bare tables, through none of Lintel's views or functions. The rest it takes from known.
 func (w *world) readTables(known *state) *state {
 	s := &state{
-		policy: known.policy, now: known.now, users: known.users, claimed: known.claimed, usedIDs: known.usedIDs,
+		policy: known.policy, now: known.now, users: known.persons(), claimed: known.claimed,
+		usedIDs: known.usedIDs, creations: known.creations, homes: map[string]scope{},
 		scopes: []scope{platform}, parent: map[scope]scope{}, suspended: map[membership]bool{}, lastRole: map[membership]string{},
 	}
 	for _, f := range w.selectFields(everyFact) {
@@ -40,6 +46,13 @@ func (w *world) readTables(known *state) *state {
 		case "scope":
 			s.scopes = append(s.scopes, scope(f[1]))
 			s.parent[scope(f[1])] = scope(f[2])
+		case "service":
+			s.homes[f[1]] = scope(f[2])
+			if f[3] == "t" {
+				s.users = append(s.users, f[1])
+			}
+		case "key":
+			s.keys = append(s.keys, key{f[1], f[2], w.hourOf(f[3], s.now), f[4] == "t"})
 		case "suspended":
 			s.suspended[membership{f[1], scope(f[2])}] = true
 		case "left":
@@ -90,6 +103,7 @@ func (w *world) passTime(hours hour) {
 	for _, update := range []string{
 		`UPDATE lintel.invitations SET created_at = created_at - $1::interval`,
 		`UPDATE lintel.memberships SET ends_at = ends_at - $1::interval WHERE ends_at <= now()`,
+		`UPDATE lintel.api_keys SET expires_at = expires_at - $1::interval`,
 		`UPDATE lintel.grants SET expires_at = expires_at - $1::interval WHERE expires_at IS NOT NULL`,
 	} {
 		w.Exec(update, time.Duration(hours)*time.Hour)

@@ -25,7 +25,9 @@ type world struct {
 	conn     *pgx.Conn
 	replicas [2]*Replica
 	people   map[string]*Person
-	names    names
+	// keyHolders has a caller for each key, whether or not it has ended.
+	keyHolders map[string]*Person
+	names      names
 	// started is the real time that the hour now stands for.
 	started time.Time
 	// made numbers the things that get a name.
@@ -41,7 +43,8 @@ type world struct {
 // newWorld has people with the default role, and orgs with no members.
 func newWorld(t testing.TB, presetOrText string, seen *tally) *world {
 	w := &world{World: New(t, presetOrText), seen: seen, people: map[string]*Person{}, promises: promises, history: newHistory()}
-	w.state = &state{policy: Policy(t, presetOrText), usedIDs: map[scope]usedID{}}
+	w.state = &state{policy: Policy(t, presetOrText), usedIDs: map[scope]usedID{}, creations: map[scope]creation{}}
+	w.keyHolders = map[string]*Person{}
 	w.conn = w.Conn()
 	w.replicas = [2]*Replica{w.Replica, w.NewReplica()}
 	w.started = time.Now().UTC().Truncate(time.Second)
