@@ -19,11 +19,11 @@ GENERATED := graph internal/store/db internal/store/read internal/ledger/interna
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 # The npm packages that run in a browser, and the marks of every package's install.
 FRONT_ENDS := web/console web/playground examples/apps
-INSTALLED := $(addsuffix /node_modules/.package-lock.json,conformance web/console web/playground) examples/apps/node_modules/.whole
+INSTALLED := $(addsuffix /node_modules/.package-lock.json,conformance web/console web/playground examples/worker) examples/apps/node_modules/.whole
 # This is empty unless Node.js is one that Vite runs on.
 NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | awk -F '[v.]' '$$2 > 22 || $$2 == 22 && $$3 >= 12 || $$2 == 20 && $$3 >= 19')
 
-.PHONY: help dev build pages install dist test test-go test-browser race soak bench lint generate tables check-generated check-example check-archive
+.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-archive
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -49,7 +49,7 @@ dist: $(PAGES) ## Write archives for Linux and macOS, and their checksums, to di
 
 test: ## Run every test, on a Postgres of its own
 	@scripts/tools
-	@$(MAKE) --no-print-directory test-go test-browser
+	@$(MAKE) --no-print-directory test-go test-worker test-browser
 
 test-go: conformance/node_modules/.package-lock.json ## Run the Go tests, with those that need Node.js, PgBouncer, nginx and Caddy
 	npm --prefix conformance run --silent build
@@ -57,6 +57,9 @@ test-go: conformance/node_modules/.package-lock.json ## Run the Go tests, with t
 
 test-browser: build $(INSTALLED) ## Run the browser tests, in the Chromium on PATH
 	for package in $(FRONT_ENDS); do npm --prefix $$package run --silent test || exit; done
+
+test-worker: build examples/worker/node_modules/.package-lock.json ## Run the example worker against the built binary
+	npm --prefix examples/worker run --silent test
 
 race: ## Run the Go tests under the race detector
 	go test -timeout 30m -race ./...
@@ -74,7 +77,7 @@ lint: $(LINT) $(INSTALLED) ## Run the linters and the type checker
 	go vet -tags tools,conformance ./...
 	$(LINT) run
 	cd bench && $(LINT) run
-	for package in conformance $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
+	for package in conformance examples/worker $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
 
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema
 	$(SQLC) generate
