@@ -1,5 +1,5 @@
 // Starts Lintel and finds Chromium, for every package's browser tests. It imports only Node's own modules.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer, type AddressInfo } from "node:net";
@@ -26,12 +26,15 @@ export interface Lintel {
   token(email: string, name?: string): Promise<string>;
   /** Runs an operation as a person, and throws on any error. */
   ask<Data>(email: string, query: string, variables?: object): Promise<Data>;
+  /** Runs an operator's command on its database, and returns what that prints. */
+  command(...args: string[]): string;
   stop(): Promise<void>;
 }
 
+const binary = process.env.LINTEL_BIN ?? fileURLToPath(new URL("../../bin/lintel", import.meta.url));
+
 /** Runs bin/lintel (or LINTEL_BIN) until it prints what `ready` matches. `found` is that pattern's first group. */
 async function run(args: string[], ready: RegExp, env = process.env): Promise<{ found: string; stop: () => Promise<void> }> {
-  const binary = process.env.LINTEL_BIN ?? fileURLToPath(new URL("../../bin/lintel", import.meta.url));
   if (!existsSync(binary)) throw new Error(`There is no ${binary}. Run \`make build\` first.`);
   const child = spawn(binary, args, { env });
   const exited = once(child, "exit");
@@ -90,10 +93,12 @@ export async function startLintel(policy = "default", ...flags: string[]): Promi
   }
   const token = async (email: string, name?: string) => (await post<{ token: string }>("/dev/token", { email, name })).token;
 
+  const databaseUrl = readFileSync(join(data, "data", "database-url"), "utf8").trim();
   return {
     url,
-    databaseUrl: readFileSync(join(data, "data", "database-url"), "utf8").trim(),
+    databaseUrl,
     token,
+    command: (...words) => execFileSync(binary, words, { env: { DATABASE_URL: databaseUrl }, encoding: "utf8", stdio: "pipe" }).trim(),
     async ask<Data>(email: string, query: string, variables?: object) {
       const answer = await post<{ data: Data; errors?: unknown }>("/graphql", { query, variables }, { Authorization: `Bearer ${await token(email)}` });
       if (answer.errors) throw new Error(JSON.stringify(answer.errors));

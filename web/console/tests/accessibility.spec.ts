@@ -1,13 +1,6 @@
-import { AxeBuilder } from "@axe-core/playwright";
-import type { Page } from "@playwright/test";
+import { audit } from "./axe";
 import { dialog, expect, manage, people, test } from "./fixtures";
 import { tour } from "./tour";
-
-async function audit(page: Page) {
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ preload: false, resultTypes: ["violations"] }).analyze();
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect.soft(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)), page.url()).toEqual([]);
-}
 
 for (const colorScheme of ["light", "dark"] as const) {
   test(`axe finds nothing serious in ${colorScheme}`, async ({ lintel, open }) => {
@@ -19,7 +12,7 @@ for (const colorScheme of ["light", "dark"] as const) {
     await audit(page);
     await page.getByRole("menuitemradio", { name: "Manager" }).click();
     await expect(page.getByText("Viewing as Manager")).toBeVisible();
-    expect(await tour(page, () => audit(page))).toEqual(expect.arrayContaining(["/console/orgs/:id/settings", "/console/people/:id", "/console/resource"]));
+    expect(await tour(page, () => audit(page))).toEqual(expect.arrayContaining(["/console/orgs/:id/settings", "/console/people/:id", "/console/resource", "/console/service-accounts"]));
 
     await page.goto(`${lintel.url}/console/people`);
     await manage(page, "member@example.com", "Change role");

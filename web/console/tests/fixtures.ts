@@ -1,3 +1,6 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { test as base, expect, type BrowserContextOptions, type Page } from "@playwright/test";
 import { startLintel, type Lintel } from "../../e2e/harness";
 
@@ -19,12 +22,27 @@ interface Fixtures {
   problems: string[];
 }
 
-export const test = base.extend<Fixtures, { preset: string; lintel: Lintel }>({
+/** Writes a preset to a file, with each key of `edits` replaced by its value. */
+function writeEdited(folder: string, preset: string, edits: Record<string, string>) {
+  let text = readFileSync(new URL(`../../../internal/policy/presets/${preset}.yaml`, import.meta.url), "utf8");
+  for (const [old, next] of Object.entries(edits)) {
+    expect(text).toContain(old);
+    text = text.replace(old, next);
+  }
+  const file = join(folder, "policy.yaml");
+  writeFileSync(file, text);
+  return file;
+}
+
+export const test = base.extend<Fixtures, { preset: string; policyEdits: Record<string, string> | null; lintel: Lintel }>({
   preset: ["default", { option: true, scope: "worker" }],
-  lintel: [async ({ preset }, provide) => {
-    const lintel = await startLintel(preset);
+  policyEdits: [null, { option: true, scope: "worker" }],
+  lintel: [async ({ preset, policyEdits }, provide) => {
+    const folder = mkdtempSync(join(tmpdir(), "lintel-policy-"));
+    const lintel = await startLintel(policyEdits ? writeEdited(folder, preset, policyEdits) : preset);
     await provide(lintel);
     await lintel.stop();
+    rmSync(folder, { recursive: true });
   }, { scope: "worker", timeout: 180_000 }],
 
   problems: async ({}, provide) => { // eslint-disable-line no-empty-pattern -- Playwright reads the pattern

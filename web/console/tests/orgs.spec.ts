@@ -1,4 +1,4 @@
-import { appNav, confirm, dialog, expect, find, manage, newcomer, orgId, people, row, test } from "./fixtures";
+import { appNav, choose, confirm, dialog, expect, find, manage, newcomer, orgId, people, row, test } from "./fixtures";
 
 test("an org admin invites someone, who accepts", async ({ lintel, open }) => {
   const page = await open(people.orgAdmin, `/orgs/${await orgId(lintel)}/invitations`);
@@ -60,6 +60,19 @@ test("an owner cannot leave until they hand over", async ({ lintel, open }) => {
   await page.getByRole("button", { name: "Leave" }).click();
   await confirm(page, "Leave");
   await expect(page.getByText("You are in no organization")).toBeVisible();
+});
+
+test("members are ordered by joining or by name, and show when they joined", async ({ lintel, open }) => {
+  for (const name of ["zoe", "abe", "mia"]) await newcomer(lintel, `${name}@ordered.example.com`, "ORG_MEMBER");
+  const page = await open(people.orgAdmin, `/orgs/${await orgId(lintel)}/members?search=ordered`);
+  const names = page.getByRole("table").getByRole("link");
+  await expect(names).toHaveText(["zoe", "abe", "mia"]);
+  const joined = await row(page, "zoe@").locator("time").getAttribute("datetime");
+  expect(Date.now() - Date.parse(joined ?? "")).toBeLessThan(180_000);
+  await choose(page, "Order", "By name");
+  await expect(names).toHaveText(["abe", "mia", "zoe"]);
+  await page.reload();
+  await expect(names).toHaveText(["abe", "mia", "zoe"]);
 });
 
 test("a folder is made, shared, moved, unshared and deleted", async ({ lintel, open }) => {

@@ -159,6 +159,22 @@ test("the audit log is filtered by event and by person", async ({ lintel, open }
   await expect(events).toHaveText([/Account created/]);
 });
 
+test("where the policy has no keys.manage, an admin sees the keys, is told how to make one, and can suspend an account", async ({ lintel, open }) => {
+  const secret = lintel.command("key", "create", "--name", "cron", "--role", "MEMBER");
+  const page = await open(people.owner, "/service-accounts");
+  const account = page.getByRole("listitem", { name: "cron" });
+  await expect(page.getByText("give a role keys.manage in the policy, or else use lintel key create")).toBeVisible();
+  await expect(account.getByRole("row").last()).toContainText(new RegExp(`${secret.slice(0, 15)}.*Active`));
+  await expect(page.getByRole("button", { name: /New service account|Issue key|Manage the key/ })).toHaveCount(0);
+  for (const [action, badges] of [["Suspend", 1], ["Reinstate", 0]] as const) {
+    await account.getByRole("button", { name: "Manage cron" }).click();
+    await expect(page.getByRole("menuitem", { name: "Delete" })).toHaveCount(0);
+    await page.getByRole("menuitem", { name: action }).click();
+    await confirm(page, action);
+    await expect(account.getByText("Suspended")).toHaveCount(badges);
+  }
+});
+
 test("an outage is shown as one, and trying again mends it", async ({ open, problems }) => {
   const page = await open(people.admin);
   await page.route("**/graphql", (route) => route.abort());

@@ -12,11 +12,11 @@ export const ViewerAndPolicy = graphql(`
       user { id name email imageUrl }
       activeOrg { id name }
       orgRoles { role status grants { role expiresAt } org { id name slug } }
-      invitations { nodes { id role expiresAt org { id name } invitedBy { id name } } }
+      invitations { nodes { id role expiresAt org { id name } invitedBy { id kind name } } }
       nav { ...NavEntry children { ...NavEntry children { ...NavEntry children { ...NavEntry children { ...NavEntry } } } } }
     }
     roles { key label level scopes permissions inherits cascades retired }
-    policy { multipleRoles resourceKinds { name under } }
+    policy { multipleRoles resourceKinds { name under managed } }
   }
   fragment NavEntry on NavItem { label href }
 `);

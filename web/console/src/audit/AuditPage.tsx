@@ -25,8 +25,8 @@ export function AuditLog({ orgId }: { orgId?: string }) {
     <Card>
       <div className="toolbar even">
         <Choice label="Event" any="All events" options={actions} value={filter.action} onChange={(action) => set({ action })} />
-        <PersonPicker label="Done to" any="Anyone" orgId={orgId} value={filter.userId} onChange={(person) => set({ person })} />
-        <PersonPicker label="Done by" any="Anyone" orgId={orgId} value={filter.actorId} onChange={(by) => set({ by })} />
+        <PersonPicker label="Done to" any="Anyone" withAccounts orgId={orgId} value={filter.userId} onChange={(person) => set({ person })} />
+        <PersonPicker label="Done by" any="Anyone" withAccounts orgId={orgId} value={filter.actorId} onChange={(by) => set({ by })} />
         {hasOrgs && !orgId && <OrgPicker label="Organization" any="Any" value={filter.orgId} onChange={(org) => set({ org })} />}
       </div>
       <Paged answer={answer} page={answer.data?.auditLog} empty={noEvents}>{(events) => <Events events={events} />}</Paged>

@@ -7,7 +7,7 @@ import type { EventFragment } from "../gql/graphql";
 import { RoleBadge } from "../ui/badges";
 import { Card, Facts } from "../ui/layout";
 import { Empty, Pending } from "../ui/states";
-import { kindLabel, moment, nameOf } from "../ui/words";
+import { kindLabel, moment, nameAndKind, nameOf } from "../ui/words";
 import { describeAction } from "./actions";
 import { Values } from "./Values";
 
@@ -17,7 +17,7 @@ export const AuditEvents = graphql(`
   }
   fragment Event on AuditEvent {
     id at action reason previousRole role before after requestId orgId resourceKind resourceId impersonatorClerkId
-    actor { id name } impersonator { id name } target { id name } org { id name }
+    actor { id kind name } impersonator { id name } target { id kind name } org { id name }
   }
 `);
 
@@ -34,7 +34,8 @@ function placeOf({ org, orgId, resourceKind, resourceId }: EventFragment) {
 
 function Event({ event }: { event: EventFragment }) {
   const { actor, target, impersonator, impersonatorClerkId, role, reason, before, after } = event;
-  const action = describeAction(event.action);
+  const action = describeAction(event.action, before, after);
+  const keyPrefix = typeof after?.prefix === "string" && after.prefix;
   // A role that is added replaces none.
   const previousRole = event.action === "role.granted" ? null : event.previousRole;
   const behind = impersonator ? nameOf(impersonator) : impersonatorClerkId;
@@ -43,8 +44,8 @@ function Event({ event }: { event: EventFragment }) {
       <Button slot="trigger" className="event">
         <span className="event-icon"><action.icon /></span>
         <span className="grow event-text">
-          <span><strong>{action.label}</strong>{target && <> · {nameOf(target)}</>}</span>
-          <small>By {actor ? nameOf(actor) : "the system"}{behind && ` (impersonated by ${behind})`} {placeOf(event)}{reason && <> · <q>{reason}</q></>}</small>
+          <span><strong>{action.label}</strong>{target && <> · {nameAndKind(target)}</>}{keyPrefix && <> · <code>{keyPrefix}…</code></>}</span>
+          <small>By {actor ? nameAndKind(actor) : "the system"}{behind && ` (impersonated by ${behind})`} {placeOf(event)}{reason && <> · <q>{reason}</q></>}</small>
         </span>
         <span className="badges">
           {previousRole && <RoleBadge role={previousRole} />}

@@ -1,10 +1,11 @@
-import { Building2, FolderTree, Mail, ScrollText, ShieldCheck, UserRound, type LucideIcon } from "lucide-react";
+import { Bot, Building2, FolderTree, KeyRound, Mail, ScrollText, ShieldCheck, UserRound, type LucideIcon } from "lucide-react";
 import { sentence } from "../ui/words";
 
 export const actionLabels: Record<string, string> = {
   "role.changed": "Role changed",
   "role.granted": "Role added",
   "role.revoked": "Role taken",
+  "role.expired": "Role expired",
   "role.moved": "Role moved by a new policy",
   "member.joined": "Member joined",
   "member.left": "Member left",
@@ -33,14 +34,29 @@ export const actionLabels: Record<string, string> = {
   "user.banned": "Banned in Clerk",
   "user.unbanned": "Ban lifted in Clerk",
   "user.deleted": "Account deleted",
+  "service_account.created": "Service account created",
+  "service_account.deleted": "Service account deleted",
+  "key.issued": "Key issued",
+  "key.revoked": "Key revoked",
   "policy.applied": "Policy applied",
 };
 
 const icons: Record<string, LucideIcon> = {
   role: ShieldCheck, ownership: ShieldCheck, member: UserRound, user: UserRound, invitation: Mail, org: Building2, resource: FolderTree,
+  service_account: Bot, key: KeyRound,
 };
 
+type Values = Record<string, unknown> | null | undefined;
+
+function labelOf(action: string, before: Values, after: Values) {
+  if (action === "org.updated" && after?.metadataChanged) {
+    const isRenamed = before?.name !== after.name || before?.slug !== after.slug;
+    return isRenamed ? "Organization and its metadata edited" : "Organization metadata edited";
+  }
+  return actionLabels[action] ?? sentence(action.replace(/[._]/g, " "));
+}
+
 /** How an action is shown. One that is not listed here still gets words. */
-export function describeAction(action: string) {
-  return { label: actionLabels[action] ?? sentence(action.replace(/[._]/g, " ")), icon: icons[action.split(".")[0] ?? ""] ?? ScrollText };
+export function describeAction(action: string, before: Values, after: Values) {
+  return { label: labelOf(action, before, after), icon: icons[action.split(".")[0] ?? ""] ?? ScrollText };
 }

@@ -15,11 +15,11 @@ import { FormDialog } from "../ui/FormDialog";
 import { Card } from "../ui/layout";
 import { PagedTable } from "../ui/lists";
 import { Empty } from "../ui/states";
-import { day, nameOf } from "../ui/words";
+import { day, nameAndKind } from "../ui/words";
 
 const Sent = graphql(`
   query Sent($orgId: ID!, $first: Int, $after: String) {
-    invitations(orgId: $orgId, first: $first, after: $after) { pageInfo { ...More } nodes { id email role expiresAt invitedBy { id name } } }
+    invitations(orgId: $orgId, first: $first, after: $after) { pageInfo { ...More } nodes { id email role expiresAt invitedBy { id kind name } } }
   }
 `);
 const Invite = graphql(`mutation Invite($input: InviteInput!) { invite(input: $input) { id } }`);
@@ -38,7 +38,7 @@ export function SentInvitations({ orgId, offers }: InOrg) {
         empty={<Empty icon={MailOpen} title="No open invitations">Those that were accepted, declined or have expired are not listed.</Empty>} columns={[
           { title: "Email", cell: ({ email }) => <strong>{email}</strong> },
           { title: "Role", cell: ({ role }) => <RoleBadge role={role} /> },
-          { title: "Sent by", kind: "minor", cell: ({ invitedBy }) => nameOf(invitedBy) },
+          { title: "Sent by", kind: "minor", cell: ({ invitedBy }) => nameAndKind(invitedBy) },
           { title: "Expires", kind: "minor", cell: ({ expiresAt }) => <span className="muted">{day(expiresAt)}</span> },
           {
             title: "Actions", kind: "actions",
@@ -85,7 +85,7 @@ export function MyInvitations() {
         {viewer.invitations.nodes.map(({ id, org, role, invitedBy, expiresAt }) => (
           <li key={id}>
             <Avatar name={org.name} shape="square" />
-            <div className="grow"><strong>Join {org.name} as {label(role)}</strong><p className="muted">From {nameOf(invitedBy)}. Open until {day(expiresAt)}.</p></div>
+            <div className="grow"><strong>Join {org.name} as {label(role)}</strong><p className="muted">From {nameAndKind(invitedBy)}. Open until {day(expiresAt)}.</p></div>
             <div className="row">
               <Button aria-label={`Decline ${org.name}`} onPress={() => write(Decline, { id }, "The invitation is declined.")}>Decline</Button>
               <Button aria-label={`Accept ${org.name}`} tone="primary" onPress={() => write(Accept, { id }, `You joined ${org.name}.`)}>Accept</Button>

@@ -8,41 +8,49 @@ import { PersonActions } from "../people/PersonActions";
 import { AddPersonDialog } from "../people/roleDialogs";
 import { ActionButton } from "../ui/actions";
 import { Grants, PersonLink, StatusBadge } from "../ui/badges";
+import { Choice } from "../ui/fields";
+import { useFilters } from "../ui/filters";
 import { Card } from "../ui/layout";
 import { PagedTable } from "../ui/lists";
-import { nameOf } from "../ui/words";
+import { day, moment, nameOf } from "../ui/words";
 import { InviteButton } from "./Invitations";
 
 const OrgMembers = graphql(`
-  query OrgMembers($orgId: ID!, $first: Int, $after: String, $search: String, $role: RoleKey, $status: Status) {
-    orgRoles(orgId: $orgId, first: $first, after: $after, search: $search, role: $role, status: $status) {
+  query OrgMembers($orgId: ID!, $first: Int, $after: String, $search: String, $role: RoleKey, $status: Status, $orderBy: MemberOrder) {
+    orgRoles(orgId: $orgId, first: $first, after: $after, search: $search, role: $role, status: $status, orderBy: $orderBy) {
       totalCount pageInfo { ...More }
       nodes {
-        name status grants { role expiresAt }
-        user { id email imageUrl status viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) }
+        id name joinedAt status grants { role expiresAt }
+        user { id kind email imageUrl status viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) }
       }
     }
   }
 `);
 
+const orders = [{ id: "JOINED", label: "By joining" }, { id: "NAME", label: "By name" }];
+
 export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
   const { platform } = useWorld();
-  const answer = useData(OrgMembers, { orgId, ...usePeopleFilters() });
+  const { get, set } = useFilters();
+  const orderBy = get("order") === "NAME" ? "NAME" : "JOINED";
+  const answer = useData(OrgMembers, { orgId, orderBy, ...usePeopleFilters() });
   return (
     <Card>
       <PeopleFilters kind="org">
+        <Choice compact label="Order" options={orders} value={orderBy} onChange={(order) => set({ order })} />
         {platform.may("users") && offers.may("grantRole") && offers.givableRoles.length > 0 && (
           <ActionButton label="Add member" icon={UserPlus} dialog={(close) => <AddPersonDialog title="Add a member" action="Add" offers={offers} onClose={close} />} />
         )}
         <InviteButton orgId={orgId} offers={offers} />
       </PeopleFilters>
-      <PagedTable label="Members" answer={answer} page={answer.data?.orgRoles} empty={nobody} rowKey={({ user }) => user.id} columns={[
+      <PagedTable label="Members" answer={answer} page={answer.data?.orgRoles} empty={nobody} rowKey={({ id }) => id} columns={[
         { title: "Member", cell: ({ user, name, status }) => <PersonLink person={{ ...user, name }} suspended={[status, user.status].includes("SUSPENDED")} /> },
         { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
         {
           title: "Status", kind: "minor",
           cell: ({ user, status }) => (user.status === "SUSPENDED" ? <span className="status suspended">Account suspended</span> : <StatusBadge status={status} />),
         },
+        { title: "Joined", kind: "minor", cell: ({ joinedAt }) => <time className="muted" dateTime={joinedAt} title={moment(joinedAt)}>{day(joinedAt)}</time> },
         {
           title: "Actions", kind: "actions",
           cell: ({ user, name, grants, status }) => <PersonActions offers={offers} status={status} holder={{ ...user, name: nameOf({ ...user, name }), grants }} />,

@@ -1,4 +1,5 @@
 import { Navigate, Route, Routes } from "react-router";
+import { ServiceAccounts } from "../accounts/ServiceAccounts";
 import { useData } from "../api/hooks";
 import { offersOf } from "../api/scope";
 import { useWorld } from "../api/viewer";
@@ -30,6 +31,7 @@ export function OrgPage({ id }: { id: string }) {
     offers.may("orgRoles") && { path: "members", label: "Members", element: <Members orgId={id} offers={offers} /> },
     offers.may("invitations") && { path: "invitations", label: "Invitations", element: <SentInvitations orgId={id} offers={offers} /> },
     policy.resourceKinds.length > 0 && { path: "resources", label: "Resources", element: <Resources offers={offers} /> },
+    offers.may("serviceAccounts") && { path: "service-accounts", label: "Service accounts", element: <ServiceAccounts offers={offers} /> },
     offers.may("auditLog") && { path: "audit", label: "Audit log", element: <AuditLog orgId={id} /> },
     { path: "settings", label: "Settings", element: <Settings org={org} offers={offers} /> },
   ].filter((part) => part !== false).map((part) => ({ ...part, to: `/orgs/${id}/${part.path}` }));

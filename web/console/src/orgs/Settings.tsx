@@ -36,7 +36,7 @@ export function Settings({ org, offers: { may } }: { org: Org; offers: Offers })
           actions={<ActionButton label="Leave" icon={LogOut} dialog={(close) => <LeaveDialog org={org} onClose={close} />} />} />
       )}
       {may("deleteOrg") && (
-        <Card title="Delete this organization" about="Its memberships, resources and invitations go with it. Its audit log stays."
+        <Card title="Delete this organization" about="Its memberships, resources, invitations and service accounts go with it. Its audit log stays."
           actions={<ActionButton tone="danger" label="Delete" icon={Trash2} dialog={(close) => <DeleteDialog org={org} onClose={close} />} />} />
       )}
     </>

@@ -14,13 +14,24 @@ const SetStatus = graphql(`mutation SetStatus($input: SetUserStatusInput!) { set
 const Rename = graphql(`mutation Rename($input: UpdateUserInput!) { updateUser(input: $input) { id } }`);
 const RemoveMember = graphql(`mutation RemoveMember($input: RemoveMemberInput!) { removeMember(input: $input) { role } }`);
 
+interface Props {
+  holder: Holder;
+  offers: Offers;
+  status?: Status | null;
+  text?: string;
+  /** Deletes a service account. It takes the place of Remove. */
+  deletion?: Action | false;
+}
+
 /** What the viewer may do to an account, a membership or a share. A share has no status. */
-export function PersonActions({ holder, offers, status, text }: { holder: Holder; offers: Offers; status?: Status | null; text?: string }) {
+export function PersonActions({ holder, offers, status, text, deletion = false }: Props) {
   const { label } = useWorld();
   const write = useWrite();
   const { name, grants, viewerCanManage } = holder;
   const { may, where, scope: { orgId, resource } } = offers;
   const target = { userId: holder.id, orgId };
+  // An org's own service account is deleted, since one that was only removed would keep its keys.
+  const removable = viewerCanManage && !!orgId && may("removeMember") && !deletion;
   const given = { holder, offers };
   // Someone's only role on the platform is changed, and their only role in an org goes with the membership.
   const revocable = viewerCanManage && may("revokeRole") && (resource || grants.length > 1) ? grants : [];
@@ -47,13 +58,14 @@ export function PersonActions({ holder, offers, status, text }: { holder: Holder
             onSubmit={(reason) => write(SetStatus, { input: { ...target, status: "SUSPENDED", reason } }, `${name} is suspended.`)} />
         ),
       },
-      viewerCanManage && !!orgId && may("removeMember") && {
+      removable && {
         label: "Remove", icon: UserMinus, danger: true,
         dialog: (close) => (
           <FormDialog title={`Remove ${name}?`} about={`They lose their roles and shares ${where}. Their account stays.`} action="Remove" danger askReason onClose={close}
             onSubmit={(reason) => write(RemoveMember, { input: { userId: holder.id, orgId, reason } }, `${name} was removed.`)} />
         ),
       },
+      deletion,
     ]} />
   );
 }

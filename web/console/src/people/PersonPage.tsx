@@ -1,5 +1,6 @@
 import { Globe, ShieldOff } from "lucide-react";
 import { Link } from "react-router";
+import { Keys } from "../accounts/Keys";
 import { useData } from "../api/hooks";
 import { offersOf, useOffers } from "../api/scope";
 import { useWorld } from "../api/viewer";
@@ -7,7 +8,7 @@ import { RecentEvents } from "../audit/Events";
 import { graphql } from "../gql";
 import type { HoldingFragment } from "../gql/graphql";
 import { ResourceLink } from "../resources/ResourceLink";
-import { Avatar } from "../ui/Avatar";
+import { Avatar, ServiceAvatar } from "../ui/Avatar";
 import { Grants, OrgLink, Permissions, StatusBadge } from "../ui/badges";
 import { useFilters } from "../ui/filters";
 import { Card, Facts, Page } from "../ui/layout";
@@ -16,7 +17,7 @@ import { Empty, Pending } from "../ui/states";
 import { day, nameOf } from "../ui/words";
 import { PersonActions } from "./PersonActions";
 
-const OnePerson = graphql(`query OnePerson($id: ID!) { user(id: $id) { ...Account clerkId orgRoles { org { id name } } } }`);
+const OnePerson = graphql(`query OnePerson($id: ID!) { user(id: $id) { ...Account role clerkId keys { ...Key } orgRoles { org { id name } } } }`);
 const Holdings = graphql(`
   query Holdings($id: ID!, $first: Int, $after: String) { access(userId: $id, first: $first, after: $after) { pageInfo { ...More } nodes { ...Holding } } }
   fragment Holding on Access { scope status permissions grants { role expiresAt } org { id name } resource { kind id } }
@@ -34,18 +35,25 @@ export function PersonPage({ id }: { id: string }) {
   const user = answer.data?.user;
   if (!user) return <Page title="Person"><Card><Pending answer={answer} /></Card></Page>;
   const name = nameOf(user);
-  const check = new URLSearchParams({ person: id, ...(viewer.activeOrg && { org: viewer.activeOrg.id }) });
+  const isService = user.kind === "SERVICE";
+  // Only an org's service account has no platform role.
+  const homeOrg = user.role ? undefined : user.orgRoles?.[0]?.org;
+  const accountsPath = user.role ? "/service-accounts" : homeOrg && `/orgs/${homeOrg.id}/service-accounts`;
+  const checkIn = homeOrg ?? viewer.activeOrg;
+  const check = new URLSearchParams({ person: id, ...(checkIn && { org: checkIn.id }) });
   return (
-    <Page title={name} about={user.email} picture={<Avatar name={name} imageUrl={user.imageUrl} shape="large" />}
+    <Page title={name} about={isService ? `Service account${homeOrg ? ` of ${homeOrg.name}` : ""}` : user.email}
+      picture={isService ? <ServiceAvatar large /> : <Avatar name={name} imageUrl={user.imageUrl} shape="large" />}
       actions={<PersonActions text="Manage" offers={platform} status={user.status} holder={{ ...user, name, grants: user.grants ?? [] }} />}>
       <Card title="Account">
         <Facts facts={{
           Status: <StatusBadge status={user.status} />,
-          Joined: user.createdAt && day(user.createdAt),
+          [isService ? "Created" : "Joined"]: user.createdAt && day(user.createdAt),
           "User ID": <code className="whole">{user.id}</code>,
           "Clerk ID": user.clerkId && <code className="whole">{user.clerkId}</code>,
         }} />
       </Card>
+      {user.keys && <Card title="Keys" actions={accountsPath && <Link to={accountsPath}>Open service accounts</Link>}><Keys accountName={name} keys={user.keys} /></Card>}
       <Card title="Roles" about="In every place that you can see." actions={<Link to={`/roles/check?${check.toString()}`}>Check a permission</Link>}><Roles id={id} /></Card>
       {platform.may("auditLog")
         ? <RecentEvents title="History" userId={id} more={`/audit?person=${id}`} />

@@ -74,7 +74,7 @@ export function AddPersonDialog({ title, action, offers, among, onClose }: { tit
   }
   return (
     <FormDialog title={title} action={action} ready={!!userId && !!role} askReason onSubmit={submit} onClose={onClose}>
-      <PersonPicker label="Person" orgId={among} value={userId} onChange={setUserId} />
+      <PersonPicker label="Person" withAccounts orgId={among} value={userId} onChange={setUserId} />
       <RoleRadios roles={offers.givableRoles} value={role} onChange={setRole} />
       {expiry.fields}
       {role && <Consequences before={[]} after={[{ role }]} />}

@@ -27,10 +27,10 @@ export function RoleRadios({ roles, held = [], value, onChange }: { roles: strin
   );
 }
 
-const spans = [{ id: "1", label: "In an hour" }, { id: "24", label: "In a day" }, { id: "168", label: "In a week" }, { id: "720", label: "In 30 days" }];
+const roleSpans = [{ id: "1", label: "In an hour" }, { id: "24", label: "In a day" }, { id: "168", label: "In a week" }, { id: "720", label: "In 30 days" }];
 
-/** The fields that ask when a role ends. `at` works the time out at the moment of confirming. */
-export function useExpiry() {
+/** The fields that ask when a role or a key ends. A span's id is its hours. `at` works the time out at the moment of confirming. */
+export function useExpiry(spans = roleSpans) {
   const [span, setSpan] = useState<string>();
   const [date, setDate] = useState("");
   return {

@@ -32,7 +32,7 @@ const SharesOf = graphql(`
         pageInfo { ...More }
         nodes {
           grants { role expiresAt }
-          user { id name imageUrl viewerCanManage(resource: { kind: $kind, id: $id }) assignableRoles(resource: { kind: $kind, id: $id }) }
+          user { id kind name imageUrl viewerCanManage(resource: { kind: $kind, id: $id }) assignableRoles(resource: { kind: $kind, id: $id }) }
         }
       }
     }
@@ -51,6 +51,7 @@ export function ResourcePage() {
 function Resource({ resource }: { resource: ResourceRef }) {
   const write = useWrite();
   const navigate = useNavigate();
+  const managed = useWorld().policy.resourceKinds.some((kind) => kind.name === resource.kind && kind.managed);
   const answer = useData(OneResource, resource);
   const found = answer.data?.resource;
   if (!found) return <Page title="Resource"><Card><Pending answer={answer} /></Card></Page>;
@@ -59,8 +60,8 @@ function Resource({ resource }: { resource: ResourceRef }) {
     <>
       <NewResourceButton offers={offers} label="New inside" />
       <ActionMenu label={`Manage ${resource.id}`} text="Manage" actions={[
-        offers.may("moveResource") && { label: "Move", icon: FolderInput, dialog: (close) => <MoveDialog resource={resource} onClose={close} /> },
-        offers.may("deleteResource") && {
+        !managed && offers.may("moveResource") && { label: "Move", icon: FolderInput, dialog: (close) => <MoveDialog resource={resource} onClose={close} /> },
+        !managed && offers.may("deleteResource") && {
           label: "Delete", icon: Trash2, danger: true,
           dialog: (close) => (
             <FormDialog title={`Delete ${resource.id}?`} about="Everything inside it goes too, with all the shares. This cannot be undone." action="Delete" danger askReason
@@ -76,6 +77,7 @@ function Resource({ resource }: { resource: ResourceRef }) {
         <Facts facts={{
           Inside: found.parent && <Link to={resourcePath(found.parent)}>{found.parent.id}</Link>,
           Organization: found.orgId && <Link to={`/orgs/${found.orgId}/resources`}>See all its resources</Link>,
+          "Managed by": managed && "The product’s back end, which alone may move or delete it",
           "Your role": found.role && <RoleBadge role={found.role} />,
           "You can": <Permissions names={found.permissions} />,
         }} />

@@ -56,11 +56,11 @@ export function Resources({ offers }: { offers: Offers }) {
   );
 }
 
-/** Registers a resource under the scope of the offers, if any kind may hang there. */
+/** Registers a resource under the scope of the offers, if any kind may hang there. A managed kind is left to the product's back end. */
 export function NewResourceButton({ offers, label }: { offers: Offers; label: string }) {
   const { orgId, resource } = offers.scope;
   const parentKind = resource?.kind ?? (orgId ? "org" : "platform");
-  const kinds = useWorld().policy.resourceKinds.filter(({ under }) => under.includes(parentKind));
+  const kinds = useWorld().policy.resourceKinds.filter(({ under, managed }) => under.includes(parentKind) && !managed);
   if (!offers.may("createResource") || kinds.length === 0) return null;
   return <ActionButton tone={resource ? "plain" : "primary"} label={label} icon={Plus} dialog={(close) => <CreateDialog offers={offers} kinds={kinds} onClose={close} />} />;
 }

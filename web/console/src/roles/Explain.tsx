@@ -30,7 +30,7 @@ const Why = graphql(`
 `);
 const WhoCan = graphql(`
   query WhoCan($permission: String!, $orgId: ID, $resource: ResourceRef, $first: Int, $after: String) {
-    whoCan(permission: $permission, orgId: $orgId, resource: $resource, first: $first, after: $after) { pageInfo { ...More } nodes { id name email imageUrl } }
+    whoCan(permission: $permission, orgId: $orgId, resource: $resource, first: $first, after: $after) { pageInfo { ...More } nodes { id kind name email imageUrl } }
   }
 `);
 
@@ -48,7 +48,7 @@ export function Explain() {
     <>
       <Card>
         <div className="toolbar even">
-          {aboutOthers && <PersonPicker label="Person" any="Yourself" orgId={platform.may("users") ? undefined : orgId} value={userId} onChange={(person) => set({ person })} />}
+          {aboutOthers && <PersonPicker label="Person" any="Yourself" withAccounts orgId={platform.may("users") ? undefined : orgId} value={userId} onChange={(person) => set({ person })} />}
           <Choice label="Permission" options={permissions.map((id) => ({ id, label: permissionLabel(id) }))} value={permission} onChange={(permission) => set({ permission })} />
           {hasOrgs && <OrgPicker label="Organization" any="None" value={orgId} onChange={(org) => set({ org })} />}
           {policy.resourceKinds.length > 0 && <Choice label="Resource" any="None" options={kindOptions(policy.resourceKinds)} value={kind} onChange={(kind) => set({ kind })} />}
@@ -114,7 +114,7 @@ function Holders({ question }: { question: Question }) {
   const { set, paging } = useFilters();
   const answer = useData(WhoCan, { ...question, ...paging });
   return (
-    <Card title="Who can" about="Among the people whom you can see.">
+    <Card title="Who can" about="Among the people and service accounts that you can see.">
       <PagedTable label="Who can" answer={answer} page={answer.data?.whoCan} rowKey={({ id }) => id} empty={<Empty icon={UsersRound} title="Nobody whom you can see" />} columns={[
         { title: "Person", cell: (person) => <PersonLink person={person} /> },
         { title: "Why", kind: "actions", cell: (person) => <Button aria-label={`Why ${nameOf(person)} can`} onPress={() => set({ person: person.id })}>Why?</Button> },

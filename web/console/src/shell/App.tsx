@@ -1,6 +1,7 @@
 import { Compass } from "lucide-react";
 import { useMemo } from "react";
 import { Link, Route, Routes, useParams } from "react-router";
+import { ServiceAccountsPage } from "../accounts/ServiceAccounts";
 import { useData } from "../api/hooks";
 import { ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
 import { AuditPage } from "../audit/AuditPage";
@@ -32,6 +33,7 @@ export function App() {
           <Route index element={<Overview />} />
           <Route path="people" element={<PeoplePage />} />
           <Route path="people/:id" element={<ById page={PersonPage} />} />
+          <Route path="service-accounts" element={<ServiceAccountsPage />} />
           <Route path="orgs" element={<OrgsPage />} />
           <Route path="orgs/:id/*" element={<ById page={OrgPage} />} />
           <Route path="resources" element={<ResourcesPage />} />

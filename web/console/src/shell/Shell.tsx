@@ -1,4 +1,4 @@
-import { Building2, FolderTree, House, MailPlus, Menu, ScrollText, ShieldCheck, Users, X, type LucideIcon } from "lucide-react";
+import { Bot, Building2, FolderTree, House, MailPlus, Menu, ScrollText, ShieldCheck, Users, X, type LucideIcon } from "lucide-react";
 import { useEffect, useRef, useState, type ReactNode } from "react";
 import { Dialog, Modal, ModalOverlay } from "react-aria-components";
 import { NavLink, useLocation } from "react-router";
@@ -52,6 +52,9 @@ function Sidebar() {
           {org && inOrg.may("invitations") && <Entry to={`/orgs/${org.id}/invitations`} icon={MailPlus}>Invitations</Entry>}
           {hasOrgs && <Entry to="/orgs" icon={Building2} end={!!org}>Organizations</Entry>}
           {policy.resourceKinds.length > 0 && <Entry to="/resources" icon={FolderTree}>Resources</Entry>}
+          {platform.may("serviceAccounts")
+            ? <Entry to="/service-accounts" icon={Bot}>Service accounts</Entry>
+            : org && inOrg.may("serviceAccounts") && <Entry to={`/orgs/${org.id}/service-accounts`} icon={Bot}>Service accounts</Entry>}
           <Entry to="/roles" icon={ShieldCheck}>Roles</Entry>
           {platform.may("auditLog")
             ? <Entry to="/audit" icon={ScrollText}>Audit log</Entry>

@@ -1,6 +1,12 @@
+import { Bot } from "lucide-react";
 import { useState } from "react";
 
 const tints = 6;
+
+/** Stands where a person has a picture. */
+export function ServiceAvatar({ large }: { large?: boolean }) {
+  return <span className={large ? "avatar service square large" : "avatar service square"} aria-hidden><Bot /></span>;
+}
 
 /** A picture or initials. It stands beside the name, so screen readers skip it. */
 export function Avatar({ name, imageUrl, shape = "" }: { name: string; imageUrl?: string | null; shape?: "" | "square" | "large" | "large square" }) {

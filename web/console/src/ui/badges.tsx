@@ -1,8 +1,8 @@
 import { Clock } from "lucide-react";
 import { Link } from "react-router";
 import { useWorld } from "../api/viewer";
-import type { Grant, Status } from "../gql/graphql";
-import { Avatar } from "./Avatar";
+import type { Grant, Status, UserKind } from "../gql/graphql";
+import { Avatar, ServiceAvatar } from "./Avatar";
 import { moment, nameOf, permissionLabel } from "./words";
 
 export function RoleBadge({ role, expiresAt }: Grant) {
@@ -29,21 +29,22 @@ export function StatusBadge({ status }: { status: Status | null | undefined }) {
   return status && <span className={`status ${status.toLowerCase()}`}>{status === "ACTIVE" ? "Active" : "Suspended"}</span>;
 }
 
-interface Person { id: string; name?: string | null; email?: string | null; imageUrl?: string | null }
+interface Person { id: string; kind: UserKind; name?: string | null; email?: string | null; imageUrl?: string | null }
 
-/** It links to the person's page only with their email, since without one they are only a reference. */
+/** It links to the person's page only if their email was asked for, since otherwise they may be only a reference. */
 export function PersonLink({ person, suspended }: { person: Person; suspended?: boolean }) {
   const { viewer } = useWorld();
   const name = nameOf(person);
+  const isService = person.kind === "SERVICE";
   return (
     <span className="identity">
-      <Avatar name={name} imageUrl={person.imageUrl} />
+      {isService ? <ServiceAvatar /> : <Avatar name={name} imageUrl={person.imageUrl} />}
       <span className="lines">
         <span>
           {person.email === undefined ? <strong>{name}</strong> : <Link to={`/people/${person.id}`}>{name}</Link>}
           {person.id === viewer.id && <span className="muted"> (you)</span>}
         </span>
-        <small>{person.email}</small>
+        <small>{isService ? "Service account" : person.email}</small>
         {suspended && <span className="on-phone"><StatusBadge status="SUSPENDED" /></span>}
       </span>
     </span>

@@ -15,7 +15,7 @@ export function Page({ title, about, picture, actions, children }: { title: stri
   );
 }
 
-export function Card({ title, about, actions, children }: { title?: string; about?: string; actions?: ReactNode; children?: ReactNode }) {
+export function Card({ title, about, actions, children }: { title?: string; about?: ReactNode; actions?: ReactNode; children?: ReactNode }) {
   return (
     <section className="card">
       {title && <div className="card-head"><div className="grow"><h2>{title}</h2>{about && <p className="muted">{about}</p>}</div>{actions}</div>}

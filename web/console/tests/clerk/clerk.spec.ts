@@ -1,6 +1,6 @@
 import type { Page } from "@playwright/test";
 import type { Lintel } from "../../../e2e/harness";
-import { dialog, expect, manage, orgId, people, row } from "../fixtures";
+import { confirm, dialog, expect, manage, orgId, people, row } from "../fixtures";
 import { test, type Visit } from "./fixtures";
 import { authenticatorCode, password } from "./frontendApi";
 
@@ -62,6 +62,23 @@ test("Clerk's prompt works above a dialog, which keeps what was typed if the pro
   await expect(row(page, email)).toContainText("Manager");
   await expect(page.locator("html")).not.toHaveCSS("overflow", "hidden");
   await expect(page.locator("body")).not.toHaveCSS("overflow", "hidden");
+});
+
+test("issuing a key prompts too, and then shows the secret", async ({ visit }) => {
+  const { page, clerk, signIn } = await visit("/service-accounts");
+  await signIn();
+  clerk.letAnHourPass();
+  await page.reload();
+  await page.getByRole("button", { name: "New service account" }).click();
+  await dialog(page).getByLabel("Name").fill("Prompted");
+  await confirm(page, "Create");
+  await page.getByRole("listitem", { name: "Prompted" }).getByRole("button", { name: "Issue key" }).click();
+  await dialog(page).getByRole("button", { name: "Issue key" }).click();
+  await prompt(page).getByLabel("Password", { exact: true }).fill(password);
+  await prompt(page).getByRole("button", { name: "Continue" }).click();
+  await expect(dialog(page).locator(".secret")).toHaveText(/^lintel_\w{40,}$/);
+  await dialog(page).getByText("I have stored the secret").click();
+  await confirm(page, "Done");
 });
 
 test("strict_mfa asks for both factors, by keyboard alone", async ({ lintel, visit }) => {

@@ -21,11 +21,11 @@ export interface Visit {
   signIn: () => Promise<void>;
 }
 
-/** Writes the default policy, with changeRole under sessions.reverify. */
+/** Writes the default policy, with changeRole under sessions.reverify, and with keys.manage for platform admins. */
 function writePolicy(folder: string, reverification: string) {
   const preset = readFileSync(new URL("../../../../internal/policy/presets/default.yaml", import.meta.url), "utf8");
   const file = join(folder, "policy.yaml");
-  writeFileSync(file, `${preset}\nsessions: {reverify: [changeRole], reverification: ${reverification}}\n`);
+  writeFileSync(file, `${preset.replace("audit.read, reports.read,", "audit.read, keys.manage, reports.read,")}\nsessions: {reverify: [changeRole], reverification: ${reverification}}\n`);
   return file;
 }
 
