@@ -51,12 +51,12 @@ func (deliveryJob) InsertOpts() river.InsertOpts {
 
 // queueDeliveries gives a job to each endpoint that is due one.
 func (f *Feed) queueDeliveries(ctx context.Context, jobs *store.Jobs) error {
+	ctx, cancel := context.WithTimeout(ctx, statementTimeout)
+	defer cancel()
 	leases, err := f.queries.LeasesTake(ctx, leaseTime.Seconds())
 	if err != nil {
 		return fmt.Errorf("finding the endpoints that are behind: %w", err)
 	}
-	ctx, cancel := context.WithTimeout(ctx, leaseTime)
-	defer cancel()
 	for _, taken := range leases {
 		if err := jobs.Queue(ctx, deliveryJob{EndpointID: taken.ID, Lease: taken.Lease}); err != nil {
 			return fmt.Errorf("queueing a delivery: %w", err)

@@ -21,6 +21,8 @@ const (
 	pollEvery = 250 * time.Millisecond
 	// numberingBatch is how many events one transaction numbers.
 	numberingBatch = 5000
+	// statementTimeout frees a task from a connection that has gone silent.
+	statementTimeout = 10 * time.Second
 	// restAfterFailure is how long a task rests after an error.
 	restAfterFailure = time.Second
 )
@@ -34,15 +36,19 @@ type Feed struct {
 }
 
 // New makes a Feed. It starts nothing.
-func New(l *ledger.Ledger) *Feed {
-	conn := l.Store.Conn()
+func New(l *ledger.Ledger) *Feed { return NewOn(l.Store.Conn(), l) }
+
+// NewOn is New with other connections for the feed's own statements. Expiries are written on the ledger's.
+func NewOn(conn store.Conn, l *ledger.Ledger) *Feed {
 	return &Feed{ledger: l, queries: feeddb.New(conn), ranges: feeddb.New(store.PlanEachTime(conn))}
 }
 
 // Number gives positions to the events that have committed. It leaves them to another replica that is already at it.
 func (f *Feed) Number(ctx context.Context) error {
 	for {
-		numbered, err := f.queries.FeedNumber(ctx, numberingBatch)
+		batch, cancel := context.WithTimeout(ctx, statementTimeout)
+		numbered, err := f.queries.FeedNumber(batch, numberingBatch)
+		cancel()
 		if err != nil {
 			return fmt.Errorf("numbering events: %w", err)
 		}
@@ -70,6 +76,8 @@ func (f *Feed) Start(ctx context.Context, jobs *store.Jobs, options Options, log
 		return err
 	})
 	poll := newTask("the feed and webhooks", func(ctx context.Context) error {
+		ctx, cancel := context.WithTimeout(ctx, statementTimeout)
+		defer cancel()
 		work, err := f.queries.FeedWork(ctx)
 		numbering.wakeIf(work.HasQueuedEvents)
 		expiries.wakeIf(work.HasExpiredGrants && !options.SkipExpiries)

@@ -2,8 +2,8 @@ package ledger
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -23,25 +23,38 @@ import (
 //
 // An expiry is not the doing of the request that notices it, so it has no actor, and a request id of its own.
 
-// expiryBatch is about how many expiries one transaction records, and so how long it holds an org's lock.
-const expiryBatch = 200
+const (
+	// expiryBatch is about how many expiries one transaction records, and so how long it holds an org's lock.
+	expiryBatch = 200
+	// expiryTimeout frees a batch from a connection that has gone silent.
+	expiryTimeout = time.Minute
+)
 
 // RecordExpiries writes role.expired for every grant that has expired. Any number of replicas may call it at once.
 func (l *Ledger) RecordExpiries(ctx context.Context) error {
 	for {
-		due, err := l.Rights.Lists.OldestExpiredGrants(ctx, expiryBatch)
-		if err != nil {
-			return fmt.Errorf("finding expired grants: %w", err)
-		}
-		byOrg := lists.GroupBy(due, func(g read.OldestExpiredGrantsRow) uuid.UUID { return null.OrZero(g.OrgID) })
-		for org, grants := range byOrg {
-			users := lists.Map(grants, func(g read.OldestExpiredGrantsRow) uuid.UUID { return g.UserID })
-			err = errors.Join(err, l.recordExpiriesIn(ctx, org, users))
-		}
-		if err != nil || len(due) < expiryBatch {
+		found, err := l.recordOldestExpiries(ctx)
+		if err != nil || found < expiryBatch {
 			return err
 		}
 	}
+}
+
+func (l *Ledger) recordOldestExpiries(ctx context.Context) (found int, _ error) {
+	ctx, cancel := context.WithTimeout(ctx, expiryTimeout)
+	defer cancel()
+	due, err := l.Rights.Lists.OldestExpiredGrants(ctx, expiryBatch)
+	if err != nil {
+		return 0, fmt.Errorf("finding expired grants: %w", err)
+	}
+	byOrg := lists.GroupBy(due, func(g read.OldestExpiredGrantsRow) uuid.UUID { return null.OrZero(g.OrgID) })
+	for org, grants := range byOrg {
+		users := lists.Map(grants, func(g read.OldestExpiredGrantsRow) uuid.UUID { return g.UserID })
+		if err := l.recordExpiriesIn(ctx, org, users); err != nil {
+			return 0, fmt.Errorf("recording expiries: %w", err)
+		}
+	}
+	return len(due), nil
 }
 
 // recordExpiriesIn takes the platform's grants as part of NoOrg. Sharing the platform's lock is enough to keep them still.

@@ -15,18 +15,23 @@ const signOutJobs = 4
 
 // startBackground starts the jobs and the feed.
 func (s *Server) startBackground(ctx context.Context) (stop func(), _ error) {
+	jobs, err := s.store.OpenJobs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	background := feed.NewOn(jobs.Conn(), s.Ledger)
 	// River discards a stuck job of a kind that it has no worker for, so a replica has them all, whatever queues it works on.
 	workers := s.Provisioner.Workers()
-	s.Feed.AddWorker(workers, s.log)
+	background.AddWorker(workers, s.log)
 	queues := map[string]river.QueueConfig{feed.Queue: {MaxWorkers: feed.MaxJobs}}
 	if s.Clerk.HasAPI() {
 		queues[river.QueueDefault] = river.QueueConfig{MaxWorkers: signOutJobs}
 	}
-	jobs, err := s.store.Work(ctx, workers, queues)
-	if err != nil {
+	if err := jobs.Start(ctx, workers, queues); err != nil {
+		jobs.Stop()
 		return nil, err
 	}
-	stopFeed := s.Feed.Start(ctx, jobs, s.config.Feed, s.log)
+	stopFeed := background.Start(ctx, jobs, s.config.Feed, s.log)
 	return func() {
 		stopFeed()
 		jobs.Stop()

@@ -37,36 +37,49 @@ func (t *Tx) QueueJobs(ctx context.Context, jobs ...river.JobArgs) error {
 	})
 }
 
-// Jobs runs queued jobs, on a few connections of their own.
+// backgroundConns is how many connections Jobs may hold.
+const backgroundConns = 4
+
+// Jobs is background work, on a few connections of its own, so that it and the requests never wait for each other's.
 type Jobs struct {
+	pool *pgxpool.Pool
+	log  *slog.Logger
+	// client is nil until Start.
 	client *river.Client[pgx.Tx]
-	pool   *pgxpool.Pool
 }
 
-// Work runs the jobs in the queues until Stop is called. River retries one that fails.
-func (s *Store) Work(ctx context.Context, workers *river.Workers, queues map[string]river.QueueConfig) (*Jobs, error) {
+// OpenJobs makes the pool. It does not connect until the first statement. Stop closes it.
+func (s *Store) OpenJobs(ctx context.Context) (*Jobs, error) {
 	config := s.config.Copy()
-	config.MaxConns, config.MinConns, config.ConnConfig.Tracer = 2, 0, nil
+	config.MaxConns, config.MinConns, config.ConnConfig.Tracer = backgroundConns, 0, nil
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	client, err := river.NewClient(withoutListen{riverpgxv5.New(pool)}, &river.Config{
+	return &Jobs{pool: pool, log: s.log}, nil
+}
+
+// Conn is for background statements that wait for no lock. They pass no breaker, so each needs a deadline.
+func (j *Jobs) Conn() Conn { return j.pool }
+
+// Start runs the jobs in the queues. River retries one that fails.
+func (j *Jobs) Start(ctx context.Context, workers *river.Workers, queues map[string]river.QueueConfig) error {
+	client, err := river.NewClient(withoutListen{riverpgxv5.New(j.pool)}, &river.Config{
 		Schema: jobSchema, Workers: workers, Queues: queues, PollOnly: true,
 		// A job that its replica died in is run again after two minutes, where the default is an hour.
 		JobTimeout: time.Minute, RescueStuckJobsAfter: 2 * time.Minute,
 		// A busy webhook endpoint has several jobs a second, and the default keeps each for a day.
 		CompletedJobRetentionPeriod: time.Hour,
-		Logger:                      slog.New(quiet{s.log.Handler()}),
+		Logger:                      slog.New(quiet{j.log.Handler()}),
 	})
 	if err == nil {
 		err = client.Start(context.WithoutCancel(ctx))
 	}
 	if err != nil {
-		pool.Close()
-		return nil, translate(err)
+		return translate(err)
 	}
-	return &Jobs{client: client, pool: pool}, nil
+	j.client = client
+	return nil
 }
 
 // withoutListen tells River not to count on LISTEN, which is silent behind PgBouncer in transaction mode.
@@ -81,11 +94,11 @@ func (j *Jobs) Queue(ctx context.Context, job river.JobArgs) error {
 	return translate(err)
 }
 
-// Stop cancels the jobs in hand.
+// Stop cancels the jobs in hand, and closes the pool.
 func (j *Jobs) Stop() {
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
 	defer cancel()
-	if j.client.StopAndCancel(ctx) == nil { // otherwise Postgres hangs, and closing would too
+	if j.client == nil || j.client.StopAndCancel(ctx) == nil { // otherwise Postgres hangs, and closing would too
 		j.pool.Close()
 	}
 }

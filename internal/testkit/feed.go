@@ -2,7 +2,6 @@ package testkit
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/tidwall/gjson"
 
@@ -63,11 +62,4 @@ func (p *Person) everyPage(list, args, fields string) (nodes []gjson.Result) {
 		after, more = page.Get("pageInfo.endCursor").Value(), page.Get("pageInfo.hasNextPage").Bool()
 	}
 	return nodes
-}
-
-// isFeedPoll knows the statements that a replica sends with no request, when it has no webhook endpoint.
-func isFeedPoll(sql string) bool {
-	return slices.ContainsFunc([]string{"FeedWork", "FeedNumber", "LeasesTake"}, func(name string) bool {
-		return strings.HasPrefix(sql, "-- name: "+name+" ")
-	})
 }

@@ -129,10 +129,8 @@ func (w *World) NewReplica(options ...Option) *Replica {
 
 type counter struct{ n *atomic.Int64 }
 
-func (c counter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceQueryStartData) context.Context {
-	if !isFeedPoll(data.SQL) {
-		c.n.Add(1)
-	}
+func (c counter) TraceQueryStart(ctx context.Context, _ *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
+	c.n.Add(1)
 	return ctx
 }
 
