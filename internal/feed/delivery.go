@@ -72,7 +72,8 @@ func (f *Feed) AddWorker(workers *river.Workers, log *slog.Logger) {
 		d := &delivery{Feed: f, deliveryJob: job.Args, client: client, log: log}
 		err := d.run(ctx)
 		// No row means that the lease is gone: the endpoint was removed or replayed, or has another job by now.
-		if store.IsNoRows(err) || ctx.Err() != nil {
+		// That is no failure, and nor is a replica's stopping.
+		if store.IsNoRows(err) || errors.Is(err, context.Canceled) {
 			return nil
 		}
 		return err
