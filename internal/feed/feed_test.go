@@ -124,14 +124,14 @@ func TestAPositionThatWasSeenSurvivesACrashOfAPostgresThatDoesNotWaitForItsDisk(
 	expect(t, "the feed", []string{w.Value(feed)}, seen)
 }
 
-// lastPage keeps the last statement that read a page of the feed.
+// lastPage keeps the last statement that read a page of events.
 type lastPage struct {
 	mu        sync.Mutex
 	statement pgx.TraceQueryStartData
 }
 
 func (l *lastPage) TraceQueryStart(ctx context.Context, _ *pgx.Conn, data pgx.TraceQueryStartData) context.Context {
-	if strings.HasPrefix(data.SQL, "-- name: FeedList ") {
+	if strings.HasPrefix(data.SQL, "-- name: FeedList ") || strings.HasPrefix(data.SQL, "-- name: AuditList ") {
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		l.statement = data
@@ -184,6 +184,13 @@ func TestAPageReadsLittleOfALongFeed(t *testing.T) {
 			if blocks := last.blocks(t, conn); blocks > 150 {
 				t.Errorf("after %s, events(%s) read %d blocks", statistics, args, blocks)
 			}
+		}
+	}
+	// The audit log shares the function that hides events, which must not keep it from its own indexes.
+	for _, args := range []string{"", small.Arg(), `action: "rare"`, fmt.Sprintf("userId: %q", admin)} {
+		admin.Do(`{ auditLog(first: 5 %s) { nodes { id } } }`, args).OK()
+		if blocks := last.blocks(t, conn); blocks > 150 {
+			t.Errorf("auditLog(%s) read %d blocks", args, blocks)
 		}
 	}
 }
