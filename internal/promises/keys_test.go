@@ -118,7 +118,9 @@ func (w *world) servicesAreTheModels(viewer string, p *Person) {
 	for i, home := range homes {
 		list, what := r.Get(fmt.Sprint("home", i)), fmt.Sprintf("the service accounts of %q for %s", home, viewer)
 		lists := w.listsServices(viewer, home)
-		want := where(w.services(), func(user string) bool { return lists && w.isServiceOf(user, home) && w.sees(viewer, user) })
+		want := where(w.services(), func(user string) bool {
+			return lists && w.isServiceOf(user, home) && (w.seesAccount(viewer, user) || w.seesAtHome(viewer, user))
+		})
 		if list.IsObject() != lists || int(list.Get("totalCount").Int()) != len(want) {
 			w.T.Fatalf("%s are %s, and the model says %t and %v", what, list.Raw, lists, want)
 		}
