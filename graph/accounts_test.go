@@ -142,6 +142,15 @@ func TestAccountsAreListedUnderTheCeiling(t *testing.T) {
 	c.orgAdmin.Do(`{ user(id: %q) { kind keys { id } } }`, c.member).OK().Is("user", map[string]any{"kind": "PERSON", "keys": nil})
 }
 
+func TestTheKeysOfAHigherPlatformAccountDoNotShowThroughAnOrg(t *testing.T) {
+	c := newKeyedCompany(t, "  MEMBER:\n", "  AUDITOR: {scope: platform, level: 12}\n  MEMBER:\n")
+	auditor := c.PlatformKey("Auditor", "AUDITOR").Holding(c.acme, "ORG_MEMBER")
+	const keys = `{ user(id: %q) { keys { id } } }`
+	c.admin.Do(keys, auditor).OK().Is("user.keys", nil)
+	c.orgAdmin.Do(keys, auditor).OK().Is("user.keys", nil)
+	c.owner.Do(keys, auditor).Lists("user.keys.#.id", auditor.KeyID)
+}
+
 func TestSomeoneWhoOnlyManagesKeysSeesTheAccountsAndNoPeople(t *testing.T) {
 	c := newKeyedCompany(t, "  ORG_MEMBER:\n", "  DEVELOPER: {scope: org, level: 2, inherits: [ORG_MEMBER], permissions: [keys.manage]}\n  ORG_MEMBER:\n")
 	developer := c.Member(c.acme, "DEVELOPER")

@@ -37,9 +37,13 @@ func (r *Rules) RequireActsForPlatform(s *Subject, what string) error {
 	return nil
 }
 
-// ReadsKeys reports whether the viewer may list the service accounts of an org, or of the platform, with their keys.
-func (r *Rules) ReadsKeys(viewer *Subject, org uuid.UUID) bool {
-	return r.IsAdmin(viewer) || viewer.Can(r.KeysManage, InOrg(org))
+// ReadsKeys reports whether the user is a service account, and is the viewer or one that serviceAccounts would list for them.
+func (r *Rules) ReadsKeys(viewer, user *Subject) bool {
+	if !user.IsService() {
+		return false
+	}
+	mayList := r.IsAdmin(viewer) || viewer.Can(r.KeysManage, *user.Home)
+	return viewer.ID == user.ID || mayList && r.Ceiling(viewer, user.Home.Org).Covers(user)
 }
 
 // MayCreateAccount decides whether the actor may make a service account that has the role at the scope.

@@ -72,9 +72,7 @@ const keysShown = 100
 // KeysOf lists an account's live keys and then its others, each newest first. It is nil for a person,
 // and for a caller who is not the account and may not list it.
 func (s AccountService) KeysOf(ctx context.Context, p *Person) ([]*APIKey, error) {
-	mayRead := func(p *Person) bool {
-		return p.Subject.IsService() && (p.ID == s.User.ID || s.Rules.ReadsKeys(s.Subject, p.Subject.Home.Org))
-	}
+	mayRead := func(p *Person) bool { return s.Rules.ReadsKeys(s.Subject, p.Subject) }
 	if !mayRead(p) {
 		return nil, nil
 	}
