@@ -78,6 +78,7 @@ var trials = map[string]func(*company) trial{
 		return try(c.orgAdmin, c.member, `{ access(userId: %q) { nodes { scope permissions } } }`, c.manager)
 	},
 	"Query.events": func(c *company) trial {
+		c.AwaitFeed()
 		return try(c.orgAdmin, c.manager, `{ events(orgId: %q) { nodes { action membership } } }`, c.acme)
 	},
 	"Query.auditLog": func(c *company) trial {

@@ -56,7 +56,7 @@ func TestAHiddenNameLooksLikeAMissingOne(t *testing.T) {
 	if n := c.Clerk.Requests("/v1/users/" + unseen.ClerkID); n != 0 {
 		t.Errorf("an org's owner made Lintel ask Clerk %d times", n)
 	}
-	c.orgOwner.Do(`{ org(id: "Not a slug") { id } }`).Fails("BAD_USER_INPUT").Says("id or slug")
+	c.orgOwner.Do(`{ org(id: "Not a slug") { id } }`).Fails("BAD_USER_INPUT").Says("a UUID or a slug")
 	c.admin.Do(`{ user(id: "user_../../x") { id } }`).Fails("BAD_USER_INPUT").Says("Clerk user id")
 }
 

@@ -25,7 +25,7 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 	org := func(input string) string { return fmt.Sprintf(`mutation { createOrg(input: {%s}) { id } }`, input) }
 
 	for operation, cause := range map[string]string{
-		`{ user(id: "42") { id } }`:                                            `id must be a UUID, and "42"`,
+		`{ user(id: "42") { id } }`:                                            `id must be a UUID or a Clerk user id, and "42"`,
 		`{ user(id: 42) { id } }`:                                              "UUID",
 		`{ org(id: "") { id } }`:                                               "UUID",
 		`{ orgRoles(orgId: "'; --") { totalCount } }`:                          "orgId must be a UUID",
@@ -67,7 +67,7 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 
 func TestVariablesOfTheWrongKindAreBadInput(t *testing.T) {
 	c := newCompany(t)
-	for _, value := range []any{1.5, true, []any{nil}, map[string]any{"a": 1}, 1e40, "x"} {
+	for _, value := range []any{1.5, true, []any{nil}, map[string]any{"a": 1}, 1e40, "x y"} {
 		for _, operation := range []string{
 			`query($v: Int) { users(first: $v) { totalCount } }`,
 			`query($v: ID) { orgRoles(orgId: $v) { totalCount } }`,

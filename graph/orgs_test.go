@@ -128,7 +128,7 @@ func TestTheActiveOrg(t *testing.T) {
 	in(c.globex).Do(`{ orgRoles(orgId: %q) { totalCount } }`, c.acme).OK()
 
 	is(in(c.Org("Initech")).Do(query).Fails("FORBIDDEN"), "MEMBER", false).Is("viewer.activeOrg", nil)
-	is(in("acme").Do(query).Fails("BAD_USER_INPUT"), "MEMBER", false)
+	is(in("Acme Inc").Do(query).Fails("BAD_USER_INPUT"), "MEMBER", false)
 	in(Nobody).Do(`{ orgRoles { totalCount } }`).Fails("FORBIDDEN")
 
 	c.manager.Do(`mutation { setActiveOrg(orgId: null) { activeOrg { id } } }`).OK().Is("setActiveOrg.activeOrg", nil)

@@ -21,9 +21,6 @@ type webhookCommands struct {
 	Replay webhookReplayCommand `cmd:"" help:"Send an endpoint past events: all of them, unless a flag says from where."`
 }
 
-// remarks writes to standard error, which leaves standard output to a secret.
-func (t terminal) remarks() terminal { return terminal{out: t.err, err: t.err} }
-
 type webhookAddCommand struct {
 	URL       string           `arg:"" help:"Where to POST each event."`
 	Actions   *string          `placeholder:"ACTION,..." help:"Send only these actions, comma-separated."`
@@ -46,9 +43,9 @@ func (c *webhookAddCommand) Run(ctx context.Context, t terminal) error {
 		if err != nil {
 			return err
 		}
-		t.remarks().say("Added the endpoint %s. Keep its signing secret, which is not shown again.", added.ID)
+		t.note("Added the endpoint %s. Keep its signing secret, which is not shown again.", added.ID)
 		for _, action := range added.UnseenActions {
-			t.remarks().say("No event so far has the action %q. Check its spelling.", action)
+			t.note("No event so far has the action %q. Check its spelling.", action)
 		}
 		t.say("%s", added.Secret)
 		return nil
@@ -68,7 +65,7 @@ func (c *webhookListCommand) Run(ctx context.Context, t terminal) error {
 			return err
 		}
 		if len(endpoints) == 0 {
-			t.remarks().say("There are no endpoints. Add one with `lintel webhook add URL`.")
+			t.note("There are no endpoints. Add one with `lintel webhook add URL`.")
 		}
 		for _, e := range endpoints {
 			t.say("%s  %s  %s  %s", e.ID, e.Address, actionsText(e.Actions), progressText(e))
@@ -146,7 +143,7 @@ func (c *webhookRotateCommand) Run(ctx context.Context, t terminal) error {
 		if err != nil {
 			return err
 		}
-		t.remarks().say("The endpoint %s has a new secret. The old one signs too until %s.", id, overlapEnds.UTC().Format(time.RFC3339))
+		t.note("The endpoint %s has a new secret. The old one signs too until %s.", id, overlapEnds.UTC().Format(time.RFC3339))
 		t.say("%s", secret)
 		return nil
 	})

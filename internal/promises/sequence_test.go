@@ -49,7 +49,7 @@ func (o outcome) String() string {
 	return strings.Join(strings.Fields(fmt.Sprint("refused ", o.code, " ", o.reason, " ", o.message)), " ")
 }
 
-// playSequence ends by letting every timed grant end.
+// playSequence ends by accepting the invitations that are still open, and letting every timed grant end.
 func (w *world) playSequence(seed int) {
 	steps := 150
 	if w.policy.Top(policy.Org) == nil {
@@ -59,6 +59,9 @@ func (w *world) playSequence(seed int) {
 		steps += themeLength
 	}
 	w.playRandom(seed, steps)
+	for _, i := range where(w.invitations, func(i invitation) bool { return i.open }) {
+		w.play(step{action: "acceptInvitation", actor: i.invitee, target: i.invitee, at: i.org, invitationID: i.id})
+	}
 	w.play(step{action: "wait", hours: 24})
 	w.expiriesAreAllTold()
 	for _, viewer := range w.viewers() {

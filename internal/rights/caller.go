@@ -181,7 +181,7 @@ func (c *Caller) ActiveOrg() (uuid.UUID, error) {
 
 func (c *Caller) headerOrg() (uuid.UUID, error) {
 	var in input.Checker
-	org := checkUUID(&in, orgHeaderName, c.OrgHeader, "an org's id or slug")
+	org := checkUUID(&in, orgHeaderName, c.OrgHeader, "a slug")
 	in.Check(c.RequireMember(org))
 	if in.Err() != nil {
 		return authz.NoOrg, in.Err()

@@ -26,7 +26,7 @@ type foundIDs struct{ bySlug sync.Map }
 // OrgID reads an org's id or slug.
 func (c *Caller) OrgID(ctx context.Context, in *input.Checker, field, text string) uuid.UUID {
 	if !input.IsSlug(text) {
-		return checkUUID(in, field, text, "an org's id or slug")
+		return checkUUID(in, field, text, "a slug")
 	}
 	find, _ := c.ids.bySlug.LoadOrStore(text, sync.OnceValues(func() (uuid.UUID, error) {
 		org, err := c.Queries.OrgBySlug(ctx, text)
@@ -48,7 +48,7 @@ func (c *Caller) OptionalOrgID(ctx context.Context, in *input.Checker, field str
 // UserID reads a user's Lintel id or Clerk id.
 func (c *Caller) UserID(ctx context.Context, in *input.Checker, field, text string) uuid.UUID {
 	if !input.IsClerkUserID(text) {
-		return checkUUID(in, field, text, "a UUID or a Clerk user id")
+		return checkUUID(in, field, text, "a Clerk user id")
 	}
 	id, err := foundID(c.Queries.UserIDByClerkID(ctx, text))
 	in.Check(err)
@@ -63,11 +63,11 @@ func (c *Caller) OptionalUserID(ctx context.Context, in *input.Checker, field st
 	return c.UserID(ctx, in, field, *text)
 }
 
-func checkUUID(in *input.Checker, field, text, wanted string) uuid.UUID {
+func checkUUID(in *input.Checker, field, text, otherForm string) uuid.UUID {
 	var alone input.Checker
 	id := alone.ID(field, text)
 	if alone.Err() != nil {
-		in.Fail("%s must be %s, and %s is not one.", field, wanted, fault.Quote(text))
+		in.Fail("%s must be a UUID or %s, and %s is neither.", field, otherForm, fault.Quote(text))
 	}
 	return id
 }

@@ -57,7 +57,7 @@ func lastingPort(t testing.TB) uint32 {
 	t.Helper()
 	var err error
 	for range 100 {
-		port := 20000 + mathrand.Uint32N(12000) //nolint:gosec // no secret
+		port := 20000 + mathrand.Uint32N(12000)
 		var listener net.Listener
 		if listener, err = new(net.ListenConfig).Listen(t.Context(), "tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
 			Must(t, listener.Close())
