@@ -47,7 +47,7 @@ func (s AccountService) List(ctx context.Context, orgID *string, paging Paging) 
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
-	all, err := s.Reader.ServiceAccounts(ctx, home)
+	all, err := s.ServiceAccounts(ctx, home)
 	if err != nil {
 		return nil, err
 	}
