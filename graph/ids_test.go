@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/graph/access"
 	"github.com/lintel-authz/lintel/internal/devenv"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
@@ -12,10 +14,13 @@ import (
 // Each root field's trial runs with slugs and Clerk ids in place of its UUIDs.
 func TestSlugsAndClerkIDsWorkWhereverAnOrgOrAUserIsNamed(t *testing.T) {
 	t.Parallel()
-	for field, build := range trials {
-		if !strings.HasPrefix(field, "Query.") && !strings.HasPrefix(field, "Mutation.") {
+	for _, f := range access.Fields(graph.Schema()) {
+		isRoot := f.Type.Name == "Query" || f.Type.Name == "Mutation"
+		// An adopter's own fields read their ids as they like.
+		if !isRoot || f.Position.Src.Name != "../schema.graphqls" {
 			continue
 		}
+		field, build := f.String(), trials[f.String()]
 		t.Run(field, func(t *testing.T) {
 			t.Parallel()
 			c := companyIn(New(t, "default"))
