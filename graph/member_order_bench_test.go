@@ -28,17 +28,17 @@ func BenchmarkMembersPage(b *testing.B) {
 	w.AwaitFeed()
 	w.Exec(`VACUUM ANALYZE`)
 
-	const page = `{ orgRoles(orderBy: %s, first: %d, %s) { nodes { id name role joinedAt user { email } } pageInfo { endCursor } } }`
+	const page = `{ orgRoles(orgId: "org-%d", orderBy: %s, first: %d, %s) { nodes { id name role joinedAt user { email } } pageInfo { endCursor } } }`
 	for _, order := range []string{"NAME", "JOINED", "NAME, role: ORG_MEMBER"} {
 		for _, size := range sizes {
 			owner, middle := owners[size], ""
 			for left := size / 2; left > 0; left -= 200 {
-				middle = afterPage(owner.Do(page, order, min(left, 200), middle).OK())
+				middle = afterPage(owner.Do(page, size, order, min(left, 200), middle).OK())
 			}
 			for _, start := range [][2]string{{"start", ""}, {"middle", middle}} {
 				b.Run(fmt.Sprint(order, "/", size, "/", start[0]), func(b *testing.B) {
 					for b.Loop() {
-						owner.Do(page, order, 50, start[1]).Is("orgRoles.nodes.#", 50)
+						owner.Do(page, size, order, 50, start[1]).Is("orgRoles.nodes.#", 50)
 					}
 				})
 			}

@@ -44,6 +44,7 @@ type Clerk struct {
 	Limited atomic.Int64
 
 	t         testing.TB
+	started   time.Time
 	mu        sync.Mutex
 	requests  map[string]int
 	sessions  []*session
@@ -52,7 +53,7 @@ type Clerk struct {
 
 // NewClerk starts a stand-in with no users.
 func NewClerk(t testing.TB) *Clerk {
-	c := &Clerk{Issuer: devenv.NewIssuer(Key()), t: t, requests: map[string]int{}}
+	c := &Clerk{Issuer: devenv.NewIssuer(Key()), t: t, started: time.Now(), requests: map[string]int{}}
 	c.addBackendAPI()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c.mu.Lock()
@@ -97,6 +98,8 @@ type Claims = map[string]any
 func (c *Clerk) Token(userID string, changes Claims) string {
 	c.t.Helper()
 	claims := devenv.SessionClaims(userID, time.Hour)
+	// A newer token's claim roles win over an older one's, which must not turn on where a second happened to end.
+	claims["iat"] = c.started.Unix()
 	maps.Copy(claims, changes)
 	maps.DeleteFunc(claims, func(_ string, value any) bool { return value == nil })
 	token, err := c.Sign(claims)
