@@ -40,7 +40,14 @@ type Option func(*server.Config)
 // New starts a world on a policy: a preset's name, or the text of a policy file.
 func New(t testing.TB, presetOrText string, options ...Option) *World {
 	t.Helper()
-	return NewOn(t, Database(t), presetOrText, options...)
+	databaseURL := Database(t)
+	// On a busy machine, connecting can take longer than production allows. A test of outages brings a URL of its own.
+	patient := func(c *server.Config) {
+		if c.DatabaseURL == databaseURL {
+			c.DatabaseURL += "&connect_timeout=30"
+		}
+	}
+	return NewOn(t, databaseURL, presetOrText, append(slices.Clone(options), patient)...)
 }
 
 // NewOn is New on a database of the test's own choosing.
