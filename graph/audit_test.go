@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/access"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 

@@ -6,29 +6,46 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
-	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/access"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/metrics"
-	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
-// A check is one directive's question. It returns the scope that it was judged at, if it has one.
-type check func(*rights.Caller) (*authz.Scope, error)
+var schemaRules = access.OfLintel(parsedSchema)
 
-// passed is a check that a field has passed, kept so that its resolver can use the same scope and ask again.
+// directives all do the same: the first to run on a field judges its whole rule, as the schema has it.
+var directives = DirectiveRoot{
+	SignedIn: guard,
+	Oversees: guard,
+	Ceiling:  guard,
+	HasRole: func(ctx context.Context, row any, next graphql.Resolver, _ string) (any, error) {
+		return guard(ctx, row, next)
+	},
+	OrgRole: func(ctx context.Context, row any, next graphql.Resolver, _ []string) (any, error) {
+		return guard(ctx, row, next)
+	},
+	Can: func(ctx context.Context, row any, next graphql.Resolver, _ string, _ bool) (any, error) {
+		return guard(ctx, row, next)
+	},
+	CanAtRow: func(ctx context.Context, row any, next graphql.Resolver, _ string) (any, error) {
+		return guard(ctx, row, next)
+	},
+}
+
+// passed is the rule that a field has passed, kept so that its resolver can use the same scope and ask again.
 type passed struct {
-	field   *graphql.FieldContext
-	check   check
-	at      *authz.Scope
-	earlier *passed
+	field *graphql.FieldContext
+	rule  *access.Rule
+	// at is nil for a rule with no scope.
+	at *authz.Scope
 }
 
 type passedKey struct{}
 
-// passedBy is the last check that the field passed, or nil. A field inherits its parent's context, but not its checks.
+// passedBy is nil if the field has passed no rule. A field inherits its parent's context, but not its rule.
 func passedBy(ctx context.Context) *passed {
 	if p, _ := ctx.Value(passedKey{}).(*passed); p != nil && p.field == graphql.GetFieldContext(ctx) {
 		return p
@@ -36,109 +53,65 @@ func passedBy(ctx context.Context) *passed {
 	return nil
 }
 
-// scope is nil if no check had one. Start-up has made sure that two checks cannot have different ones.
-func (p *passed) scope() *authz.Scope {
-	for ; p != nil; p = p.earlier {
-		if p.at != nil {
-			return p.at
-		}
+// guard resolves the field only for a viewer who passes its rule.
+func guard(ctx context.Context, row any, next graphql.Resolver) (any, error) {
+	if passedBy(ctx) != nil {
+		return next(ctx)
 	}
-	return nil
-}
-
-// guard resolves the field only for a signed-in viewer who passes the check.
-func guard(ctx context.Context, next graphql.Resolver, check check) (any, error) {
 	v, field := viewer(ctx), graphql.GetFieldContext(ctx)
-	var at *authz.Scope
-	err := v.Caller().RequireSignedIn()
-	if err == nil {
-		at, err = check(v.Caller())
-	}
+	rule := schemaRules.Rule(field.Object, field.Field.Name)
+	at, err := judge(ctx, rule, v.Caller(), row)
 	if err == nil || fault.Is(err, fault.Forbidden) || fault.Is(err, fault.Unauthenticated) {
 		metrics.Decided(ctx, "rule", err == nil)
+	}
+	if err == nil && field.Object == "Mutation" {
+		err = v.RequireRecentVerification(field.Field.Name)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if field.Object == "Mutation" {
-		if err := v.RequireRecentVerification(field.Field.Name); err != nil {
-			return nil, err
-		}
+
+	result, err := next(context.WithValue(ctx, passedKey{}, &passed{field, rule, at}))
+	if err == nil && rule.ByRow() && field.Object == "Query" {
+		err = show(result, v.Caller())
 	}
-	return next(context.WithValue(ctx, passedKey{}, &passed{field, check, at, passedBy(ctx)}))
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
 }
 
-func signedIn(ctx context.Context, _ any, next graphql.Resolver) (any, error) {
-	return guard(ctx, next, func(*rights.Caller) (*authz.Scope, error) { return nil, nil })
+// judge adds the two directives that need one of Lintel's own rows to the rule that every schema has.
+func judge(ctx context.Context, rule *access.Rule, c *rights.Caller, row any) (*authz.Scope, error) {
+	at, err := rule.Judge(ctx, c, row)
+	if err == nil && rule.AtNamedRow() {
+		err = requireAtNamedRow(ctx, rule, c)
+	}
+	if err == nil && rule.ByRow() && rule.Type.Name != "Query" {
+		err = showField(rule, row, c)
+	}
+	return at, err
 }
 
-func hasRole(ctx context.Context, _ any, next graphql.Resolver, least string) (any, error) {
-	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, c.RequireRole(least) })
-}
-
-func can(ctx context.Context, parent any, next graphql.Resolver, permission string, orAdmin bool) (any, error) {
-	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
-		at, _, err := scopeOfField(ctx, c, parent)
-		if err != nil {
-			return nil, err
-		}
-		if orAdmin && c.Rules.IsAdmin(at.Subject) {
-			return &at.Scope, nil
-		}
-		return &at.Scope, c.RequirePermission(ctx, permissionNamed(ctx, c, permission), at)
-	})
-}
-
-// permissionNamed has no error: Bind has checked the name, and the zero Permission allows nothing.
-func permissionNamed(ctx context.Context, c *rights.Caller, name string) policy.Permission {
-	field := graphql.GetFieldContext(ctx)
-	p, _ := access.PermissionOf(field.Object, field.Field.Name, name, c.Rules.Policy)
-	return p
-}
-
-func canAtRow(ctx context.Context, _ any, next graphql.Resolver, permission string) (any, error) {
-	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
-		args := rawArguments(ctx)
-		require, named := directory.RequireAtInvitation, args[access.IDArg]
-		switch graphql.GetFieldContext(ctx).Field.Name {
-		case "deleteServiceAccount":
-			require = directory.RequireAtAccount
-		case "issueApiKey":
-			input, _ := args[access.InputArg].(map[string]any)
-			require, named = directory.RequireAtAccount, input["userId"]
-		case "revokeApiKey":
-			require = directory.RequireAtKey
-		}
-		id, err := idOf(named)
-		if err != nil {
-			return nil, err
-		}
-		return nil, require(ctx, c, id, permissionNamed(ctx, c, permission))
-	})
-}
-
-func oversees(ctx context.Context, parent any, next graphql.Resolver) (any, error) {
-	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
-		at, _, err := scopeOfField(ctx, c, parent)
-		if err != nil {
-			return nil, err
-		}
-		return &at.Scope, c.RequireOverseer(at)
-	})
-}
-
-func orgRole(ctx context.Context, parent any, next graphql.Resolver, anyOf []string) (any, error) {
-	return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) {
-		at, named, err := scopeOfField(ctx, c, parent)
-		// Only a query falls back on the active org. A write never takes its scope from a header.
-		if err == nil && !named && graphql.GetFieldContext(ctx).Object == "Query" {
-			at, err = c.AtActiveOrg()
-		}
-		if err != nil {
-			return nil, err
-		}
-		return &at.Scope, c.RequireOrgRole(ctx, anyOf, at)
-	})
+// requireAtNamedRow is @canAtRow.
+func requireAtNamedRow(ctx context.Context, rule *access.Rule, c *rights.Caller) error {
+	args := access.RawArguments(ctx)
+	require, named := directory.RequireAtInvitation, args[access.IDArg]
+	switch rule.Name {
+	case "deleteServiceAccount":
+		require = directory.RequireAtAccount
+	case "issueApiKey":
+		input, _ := args[access.InputArg].(map[string]any)
+		require, named = directory.RequireAtAccount, input["userId"]
+	case "revokeApiKey":
+		require = directory.RequireAtKey
+	}
+	id, err := access.IDOf(named)
+	if err != nil {
+		return err
+	}
+	permission, _ := rule.PermissionIn(c.Rules.Policy) // Judge has refused one that the policy lacks
+	return require(ctx, c, id, permission)
 }
 
 // ceilinged is a row that knows whether a viewer may see it.
@@ -146,28 +119,13 @@ type ceilinged interface {
 	ShowTo(*rights.Caller) error
 }
 
-func ceiling(ctx context.Context, parent any, next graphql.Resolver) (any, error) {
-	if graphql.GetFieldContext(ctx).Object != "Query" {
-		return guard(ctx, next, func(c *rights.Caller) (*authz.Scope, error) { return nil, showField(ctx, parent, c) })
-	}
-	row, err := signedIn(ctx, parent, next)
-	if err == nil {
-		err = show(row, viewer(ctx).Caller())
-	}
-	if err != nil {
-		return nil, err
-	}
-	return row, nil
-}
-
-// showField guards a field of a row that the caller has reached. They know that it exists, so the refusal does not say that it may not.
-func showField(ctx context.Context, row any, c *rights.Caller) error {
+// showField is @ceiling on a row that the caller has reached. They know that it exists, so the refusal does not say that it may not.
+func showField(rule *access.Rule, row any, c *rights.Caller) error {
 	err := show(row, c)
 	if err == nil || fault.From(err).Reason != fault.Ceiling {
 		return err
 	}
-	field := graphql.GetFieldContext(ctx)
-	return fault.Because(fault.Forbidden, fault.Ceiling, "This %s is beyond your reach, so its %s is hidden from you.", field.Object, field.Field.Name)
+	return fault.Because(fault.Forbidden, fault.Ceiling, "This %s is beyond your reach, so its %s is hidden from you.", rule.Type.Name, rule.Name)
 }
 
 func show(row any, c *rights.Caller) error {

@@ -13,8 +13,8 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"github.com/lintel-authz/lintel/graph/access"
 	"github.com/lintel-authz/lintel/graph/limits"
+	"github.com/lintel-authz/lintel/internal/access"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/metrics"
@@ -40,10 +40,10 @@ type Executor struct {
 
 // NewExecutor refuses a schema whose rules are not sound.
 func NewExecutor(log *slog.Logger) (*Executor, error) {
-	if err := access.CheckShape(Schema()); err != nil {
+	if err := schemaRules.CheckShape(); err != nil {
 		return nil, err
 	}
-	if err := access.CheckRows(Schema(), reflect.TypeFor[ResolverRoot]()); err != nil {
+	if err := schemaRules.GoTypes(reflect.TypeFor[ResolverRoot]()).Check(); err != nil {
 		return nil, err
 	}
 	exec := executor.New(newSchema())

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/lintel-authz/lintel/graph"
-	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/access"
 	"github.com/lintel-authz/lintel/internal/devenv"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )

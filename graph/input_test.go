@@ -9,7 +9,7 @@ import (
 	"github.com/vektah/gqlparser/v2/formatter"
 	"github.com/vektah/gqlparser/v2/parser"
 
-	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/access"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 

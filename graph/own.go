@@ -18,12 +18,12 @@ import (
 // ScopeOf is where the field's @can or @orgRole was judged. A resolver that keeps to it cannot act in another org
 // than the one that was checked. It panics on a field with neither, where no scope has been checked at all.
 func ScopeOf(ctx context.Context) authz.Scope {
-	at := passedBy(ctx).scope()
-	if at == nil {
+	p := passedBy(ctx)
+	if p == nil || p.at == nil {
 		field := graphql.GetFieldContext(ctx)
 		panic(fmt.Sprintf("%s.%s asks for its scope, but has neither @can nor @orgRole", field.Object, field.Field.Name))
 	}
-	return *at
+	return *p.at
 }
 
 // QueriesOf runs your own statements outside any transaction. It is for reads.
@@ -36,21 +36,19 @@ func Write[T any](ctx context.Context, work func(*db.Queries) (T, directory.Even
 	if field := graphql.GetFieldContext(ctx); field.Object != "Mutation" {
 		return none, fmt.Errorf("%s.%s writes, but is not a mutation", field.Object, field.Field.Name)
 	}
-	rule, at := passedBy(ctx), authz.Platform
-	if judged := rule.scope(); judged != nil {
-		at = *judged
+	p, at := passedBy(ctx), authz.Platform
+	if p != nil && p.at != nil {
+		at = *p.at
 	}
 	judgeAgain := func(actor *rights.Caller) error {
-		for p := rule; p != nil; p = p.earlier {
-			now, err := p.check(actor)
-			if err != nil {
-				return err
-			}
-			if now != nil && now.Key() != at.Key() {
-				return fault.New(fault.Conflict, "The resource was deleted and made again meanwhile. Try again.")
-			}
+		if p == nil { // the mutation is @public
+			return nil
 		}
-		return nil
+		now, err := judge(ctx, p.rule, actor, nil)
+		if err == nil && now != nil && now.Key() != at.Key() {
+			return fault.New(fault.Conflict, "The resource was deleted and made again meanwhile. Try again.")
+		}
+		return err
 	}
 	var result T
 	err := directory.WriteOwn(ctx, viewer(ctx), at, judgeAgain, func(q *db.Queries) (e directory.Event, err error) {

@@ -23,7 +23,7 @@ func inField(ctx context.Context, object, name string) context.Context {
 func TestAFieldDoesNotInheritTheScopeOfItsParent(t *testing.T) {
 	ctx, org := inField(t.Context(), "Query", "tickets"), authz.InOrg(uuid.New())
 	field := graphql.GetFieldContext(ctx)
-	ctx = context.WithValue(ctx, passedKey{}, &passed{field: field, earlier: &passed{field: field, at: &org}})
+	ctx = context.WithValue(ctx, passedKey{}, &passed{field: field, at: &org})
 	if got := ScopeOf(ctx); got != org {
 		t.Errorf("the scope is %v", got)
 	}

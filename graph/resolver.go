@@ -24,10 +24,5 @@ func WithViewer(ctx context.Context, v *directory.Viewer) context.Context {
 func viewer(ctx context.Context) *directory.Viewer { return ctx.Value(viewerKey{}).(*directory.Viewer) }
 
 func newSchema() graphql.ExecutableSchema {
-	return NewExecutableSchema(Config{
-		Resolvers: &Resolver{},
-		Directives: DirectiveRoot{
-			SignedIn: signedIn, HasRole: hasRole, OrgRole: orgRole, Can: can, CanAtRow: canAtRow, Oversees: oversees, Ceiling: ceiling,
-		},
-	})
+	return NewExecutableSchema(Config{Resolvers: &Resolver{}, Directives: directives})
 }

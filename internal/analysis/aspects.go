@@ -118,8 +118,8 @@ func (d *differ) grants(was, is *policy.Role) Change {
 func (d *differ) fields(was, is *stance) Change {
 	c := Change{Aspect: "fields"}
 	for i, f := range d.is.fields {
-		if f.byRole() {
-			c.weigh(f.name, was != nil && was.calls(was.subject, d.was.fields[i], was.at), is != nil && is.calls(is.subject, f, is.at))
+		if f.check.ByRole() {
+			c.weigh(f.name, was != nil && d.was.fields[i].allows(was.subject, was.at), is != nil && f.allows(is.subject, is.at))
 		}
 	}
 	return c

@@ -112,7 +112,7 @@ func (c *checker) unusedPermissions() {
 		ask(route.Permission)
 	}
 	for _, f := range c.fields {
-		ask(f.permission)
+		ask(f.check.Permission)
 	}
 	for items := slices.Clone(c.rules.Nav); len(items) > 0; items = append(items[1:], items[0].Children...) {
 		ask(items[0].Permission)

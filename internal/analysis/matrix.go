@@ -110,10 +110,10 @@ func (x *Matrix) tables() []table {
 func (x *Matrix) fieldCell(f field, h *holder) string {
 	switch {
 	case h == nil:
-		return tick(!f.guarded)
-	case f.byRole() && !slices.ContainsFunc(h.places, func(p place) bool { return x.calls(h.subject, f, p.scope) }):
+		return tick(!f.Guarded())
+	case f.check.ByRole() && !slices.ContainsFunc(h.places, func(p place) bool { return f.allows(h.subject, p.scope) }):
 		return ""
-	case f.byRow:
+	case f.ByRow():
 		return byCeiling
 	}
 	return yes

@@ -12,11 +12,11 @@ import (
 // The schema names the roles that may, and a policy with names of its own binds all the same.
 func (c *checker) ownersWithoutMemberList() {
 	top := c.rules.Top(policy.Org)
-	list := slices.IndexFunc(c.fields, func(f field) bool { return f.name == "Query.orgRoles" && f.inOrg })
+	list := slices.IndexFunc(c.fields, func(f field) bool { return f.name == "Query.orgRoles" && f.ByOrgRole() })
 	if top == nil || list < 0 || c.rules.Oversees(c.byRole[holding{top, policy.Org}].subject, someOrg) {
 		return
 	}
-	names := c.fields[list].orgRoleNames
+	names := c.fields[list].OrgRoles()
 	advice := fmt.Sprintf("Add %s to the rule on Query.orgRoles.", top.Key)
 	if free := slices.IndexFunc(names, func(name string) bool { return c.rules.Role(name) == nil }); free >= 0 {
 		advice = fmt.Sprintf("Give %s `aliases: [%s]`.", top.Key, names[free])

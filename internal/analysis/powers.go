@@ -66,7 +66,7 @@ func (s *stance) passesFor(role *policy.Role) bool {
 func (m *Model) stepsDownTo(h *holder) *policy.Role {
 	at := h.home()
 	if h.kind != policy.Org || !m.rules.Owns(h.subject, someOrg) ||
-		slices.ContainsFunc(m.fields, func(f field) bool { return f.name == "Mutation.transferOwnership" && !m.calls(h.subject, f, at) }) {
+		slices.ContainsFunc(m.fields, func(f field) bool { return f.name == "Mutation.transferOwnership" && !f.allows(h.subject, at) }) {
 		return nil
 	}
 	heir := target(at)

@@ -41,7 +41,7 @@ func (r *importRun) resourceNamed(text string) *importedResource {
 		if !found {
 			in.Fail("A resource is written as kind:id, and %s is not.", fault.Quote(text))
 		}
-		res = &importedResource{ref: r.CheckResource(&in, rights.ResourceRef{Kind: kind, ID: id})}
+		res = &importedResource{ref: r.Rules.CheckResource(&in, rights.ResourceRef{Kind: kind, ID: id})}
 		res.err, r.resources[text] = in.Err(), res
 	}
 	return res

@@ -1,15 +1,17 @@
-// Package decide answers questions that have no viewer: those of a trusted back end, by AuthZEN, and what a role token says.
+// Package decide answers questions that have no viewer: those of a trusted back end, by AuthZEN or gqlauth, and what a role token says.
 // No ceiling applies to them.
 package decide
 
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/rightsapi"
 	"github.com/lintel-authz/lintel/internal/store"
 )
 
@@ -17,6 +19,8 @@ import (
 type Decider struct {
 	source  *rights.Source
 	lookups *store.Gather[lookup, factRows]
+	// sentPolicy is the last one that gqlauth was sent.
+	sentPolicy atomic.Pointer[rightsapi.Policy]
 }
 
 // New makes a Decider.

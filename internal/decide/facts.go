@@ -118,7 +118,7 @@ func (f facts) needsNoRow() bool {
 		return false
 	}
 	var in input.Checker
-	f.CheckResource(&in, rights.ResourceRef{Kind: f.entity.Type, ID: f.entity.ID})
+	f.Rules.CheckResource(&in, rights.ResourceRef{Kind: f.entity.Type, ID: f.entity.ID})
 	return in.Err() == nil
 }
 

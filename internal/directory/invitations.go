@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/lists"
@@ -31,7 +32,7 @@ type Invitation struct {
 }
 
 // Scoped is the caller in the invitation's org.
-func (i *Invitation) Scoped(c *rights.Caller) rights.Scoped { return i.Org.Scoped(c) }
+func (i *Invitation) Scoped(caller *authz.Subject) rights.Scoped { return i.Org.Scoped(caller) }
 
 func invitationsOf(ctx context.Context, r rights.Reader, rows []read.Invitation) ([]*Invitation, error) {
 	orgs, err := loadOrgs(ctx, r, lists.Map(rows, func(row read.Invitation) uuid.UUID { return row.OrgID })...)

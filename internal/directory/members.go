@@ -42,7 +42,7 @@ type OrgRole struct {
 func (m *OrgRole) ID() uuid.UUID { return uuid.NewSHA1(m.Org.ID, m.User.ID[:]) }
 
 // Scoped is the caller in the membership's org.
-func (m *OrgRole) Scoped(c *rights.Caller) rights.Scoped { return m.Org.Scoped(c) }
+func (m *OrgRole) Scoped(caller *authz.Subject) rights.Scoped { return m.Org.Scoped(caller) }
 
 // orgRoleOf is nil when the membership or the org ended between two statements of a request.
 func orgRoleOf(p *Person, org *Org) *OrgRole {

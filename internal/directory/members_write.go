@@ -41,7 +41,7 @@ func (s MemberService) Leave(ctx context.Context, orgID string) error {
 	}
 	_, err := s.write(ctx, ledger.LockOrg(org), rights.Wanted{}, func(tx *ledger.Tx) error {
 		if !tx.Actor.Subject.MemberOf(org) {
-			return tx.Actor.RequireMember(org)
+			return tx.Actor.Subject.RequireMember(org)
 		}
 		return tx.Apply(ctx, ledger.Change{Change: authz.ClearRoles(tx.Actor.Subject, authz.InOrg(org)), Action: ledger.MemberLeft})
 	})

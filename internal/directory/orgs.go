@@ -32,15 +32,9 @@ type Org struct {
 	cohort     *cohort[*Org]
 }
 
-// ScopedRow is a row that has a scope, which the rules on its fields are judged at.
-type ScopedRow interface {
-	// Scoped is the caller's rights at the row's scope.
-	Scoped(*rights.Caller) rights.Scoped
-}
-
 // Scoped is the caller in the org itself.
-func (o *Org) Scoped(c *rights.Caller) rights.Scoped {
-	return c.AtKnown(authz.Scope{Org: o.ID, Name: o.Name})
+func (o *Org) Scoped(caller *authz.Subject) rights.Scoped {
+	return caller.At(authz.Scope{Org: o.ID, Name: o.Name})
 }
 
 // ShowTo refuses anyone but platform admins and the org's active members.

@@ -86,7 +86,7 @@ func (s OrgService) SetActive(ctx context.Context, orgID *string) error {
 	}
 	_, err := s.write(ctx, ledger.LockOrg(org), rights.Wanted{}, func(tx *ledger.Tx) error {
 		if org != authz.NoOrg {
-			if err := tx.Actor.RequireMember(org); err != nil {
+			if err := tx.Actor.Subject.RequireMember(org); err != nil {
 				return err
 			}
 		}

@@ -30,7 +30,7 @@ type Resource struct {
 }
 
 // Scoped is the caller at the resource itself.
-func (r *Resource) Scoped(*rights.Caller) rights.Scoped { return r.at }
+func (r *Resource) Scoped(*authz.Subject) rights.Scoped { return r.at }
 
 // ShowTo refuses anyone but platform admins and those with a role that applies at the resource.
 func (r *Resource) ShowTo(c *rights.Caller) error {

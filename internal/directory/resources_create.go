@@ -31,7 +31,7 @@ type newResource struct {
 // resources.create there. For a service account, and for whoever names the owner, the same input again gives the same resource.
 func (s ResourceService) Create(ctx context.Context, args CreateResourceInput) (created *Resource, err error) {
 	var in input.Checker
-	ref := s.CheckResource(&in, ResourceRef{Kind: args.Kind, ID: args.ID})
+	ref := s.Rules.CheckResource(&in, ResourceRef{Kind: args.Kind, ID: args.ID})
 	want := rights.Wanted{Scope: s.CheckScope(ctx, &in, rights.ScopeArgs{OrgID: args.OrgID, Resource: args.Parent})}
 	var owner uuid.UUID
 	if args.OwnerID != nil {

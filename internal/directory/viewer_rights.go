@@ -41,7 +41,7 @@ func (v *Viewer) Can(ctx context.Context, permission string, orgID *string, reso
 		return rights.Refusal(unknown), nil
 	}
 	if ownerID != nil {
-		p.Own = c.SignedIn() && c.User.IsNamed(*ownerID)
+		p.Own = c.IsNamed(*ownerID)
 	}
 	if at.Missing || at.Subject.Can(p, at.Scope) {
 		return c.Decide(p, at), nil

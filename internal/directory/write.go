@@ -53,7 +53,7 @@ func (c *call) writeAt(ctx context.Context, p policy.Permission, want rights.Wan
 	return c.write(ctx, lock, want, func(tx *ledger.Tx) error {
 		// A resource never changes org. This one was deleted and made again in another, which is not locked.
 		if !tx.At.Missing && tx.At.Scope.Org != org {
-			tx.At = tx.Actor.Nowhere(tx.At.Scope)
+			tx.At = tx.Actor.Subject.Nowhere(tx.At.Scope)
 		}
 		if err := tx.Actor.RequirePermission(ctx, p, tx.At); err != nil {
 			return err

@@ -5,6 +5,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/google/uuid"
+
+	"github.com/lintel-authz/lintel/internal/fault"
 )
 
 // MaxClerkID is in characters.
@@ -38,4 +40,14 @@ func Storable(text string) bool {
 	var in Checker
 	in.Line("", text, MaxResourceID)
 	return in.Err() == nil
+}
+
+// IDOr is ID for a field that could also have had another form, such as "a slug", which its refusal names.
+func (in *Checker) IDOr(field, text, otherForm string) uuid.UUID {
+	var alone Checker
+	id := alone.ID(field, text)
+	if alone.Err() != nil {
+		in.Fail("%s must be a UUID or %s, and %s is neither.", field, otherForm, fault.Quote(text))
+	}
+	return id
 }

@@ -129,7 +129,7 @@ func (o Operator) findResource(ctx context.Context, text string) (authz.Scope, e
 	if !found {
 		return authz.Scope{}, fault.New(fault.BadInput, "A resource is written as kind:id, and %s is not.", fault.Quote(text))
 	}
-	ref := o.CheckResource(&in, rights.ResourceRef{Kind: kind, ID: id})
+	ref := o.Rules.CheckResource(&in, rights.ResourceRef{Kind: kind, ID: id})
 	if in.Err() != nil {
 		return authz.Scope{}, in.Err()
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/lintel-authz/lintel/internal/apikey"
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
-	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/store/read"
@@ -158,6 +157,12 @@ func readCallers(ctx context.Context, q *read.Queries, sessions []session) (map[
 // SignedIn reports whether the request had a session or a key.
 func (c *Caller) SignedIn() bool { return c.User != nil }
 
+// Rights is the policy in force, and the caller's platform and org grants.
+func (c *Caller) Rights() (*authz.Rules, *authz.Subject) { return c.Rules, c.Subject }
+
+// IsNamed reports whether id is the caller's Lintel id or Clerk id.
+func (c *Caller) IsNamed(id string) bool { return c.SignedIn() && c.User.IsNamed(id) }
+
 // ClaimRoles lists the roles that the token names, with or without a second factor, and whether others were last seen.
 func (c *Caller) ClaimRoles() (roles []*policy.Role, changed bool) {
 	named, _ := c.Rules.Claimed(c.Claims, true)
@@ -165,29 +170,16 @@ func (c *Caller) ClaimRoles() (roles []*policy.Role, changed bool) {
 	return roles, c.SignedIn() && !slices.Equal(roles, c.User.Subject.SeenClaims)
 }
 
-// ActiveOrg is the org in the header, else the saved choice, else the only one. It is NoOrg for none,
-// and with the error for a header that names an org in which the caller is not an active member.
-func (c *Caller) ActiveOrg() (uuid.UUID, error) {
-	switch {
-	case !c.SignedIn() || c.Subject.Exclusive():
-		return authz.NoOrg, nil
-	case c.OrgHeader != "":
-		return c.headerOrg()
-	case c.Subject.ActiveIn(c.User.SavedOrg):
-		return c.User.SavedOrg, nil
+// OrgChoice is what the caller has said about their active org.
+func (c *Caller) OrgChoice() authz.OrgChoice {
+	if !c.SignedIn() {
+		return authz.OrgChoice{}
 	}
-	return c.Subject.OnlyActiveOrg(), nil
+	return authz.OrgChoice{Header: c.OrgHeader, Saved: c.User.SavedOrg}
 }
 
-func (c *Caller) headerOrg() (uuid.UUID, error) {
-	var in input.Checker
-	org := checkUUID(&in, orgHeaderName, c.OrgHeader, "a slug")
-	in.Check(c.RequireMember(org))
-	if in.Err() != nil {
-		return authz.NoOrg, in.Err()
-	}
-	return org, nil
-}
+// ActiveOrg is the org that the caller is working in, or NoOrg.
+func (c *Caller) ActiveOrg() (uuid.UUID, error) { return c.Subject.ActiveOrg(c.OrgChoice()) }
 
 // Living passes on a user who can be looked up or acted on. One who is deleted is as missing as one who never was.
 func (c *Caller) Living(u *User) (*User, error) {

@@ -1,12 +1,13 @@
 package rights
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
 	"github.com/google/uuid"
 
-	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/store"
 )
@@ -17,8 +18,6 @@ import (
 // NoSuchID is an id that no row has.
 var NoSuchID = uuid.Max
 
-const orgHeaderName = "X-Organization-Id"
-
 // foundIDs remembers the org that each slug named. A slug can move to another org at any moment, and a field's resolver
 // must act on the org that its rule was judged in. A write makes a new Caller, and so starts afresh.
 type foundIDs struct{ bySlug sync.Map }
@@ -26,11 +25,11 @@ type foundIDs struct{ bySlug sync.Map }
 // OrgID reads an org's id or slug.
 func (c *Caller) OrgID(ctx context.Context, in *input.Checker, field, text string) uuid.UUID {
 	if !input.IsSlug(text) {
-		return checkUUID(in, field, text, "a slug")
+		return in.IDOr(field, text, "a slug")
 	}
 	find, _ := c.ids.bySlug.LoadOrStore(text, sync.OnceValues(func() (uuid.UUID, error) {
-		org, err := c.Queries.OrgBySlug(ctx, text)
-		return foundID(org.ID, err)
+		org, err := c.OrgNamed(ctx, text)
+		return cmp.Or(org, NoSuchID), err
 	}))
 	id, err := find.(func() (uuid.UUID, error))()
 	in.Check(err)
@@ -48,9 +47,12 @@ func (c *Caller) OptionalOrgID(ctx context.Context, in *input.Checker, field str
 // UserID reads a user's Lintel id or Clerk id.
 func (c *Caller) UserID(ctx context.Context, in *input.Checker, field, text string) uuid.UUID {
 	if !input.IsClerkUserID(text) {
-		return checkUUID(in, field, text, "a Clerk user id")
+		return in.IDOr(field, text, "a Clerk user id")
 	}
-	id, err := foundID(c.Queries.UserIDByClerkID(ctx, text))
+	id, err := c.Queries.UserIDByClerkID(ctx, text)
+	if store.IsNoRows(err) {
+		return NoSuchID
+	}
 	in.Check(err)
 	return id
 }
@@ -63,28 +65,12 @@ func (c *Caller) OptionalUserID(ctx context.Context, in *input.Checker, field st
 	return c.UserID(ctx, in, field, *text)
 }
 
-func checkUUID(in *input.Checker, field, text, otherForm string) uuid.UUID {
-	var alone input.Checker
-	id := alone.ID(field, text)
-	if alone.Err() != nil {
-		in.Fail("%s must be a UUID or %s, and %s is neither.", field, otherForm, fault.Quote(text))
-	}
-	return id
-}
-
-func foundID(id uuid.UUID, err error) (uuid.UUID, error) {
-	if store.IsNoRows(err) {
-		return NoSuchID, nil
-	}
-	return id, err
-}
-
 // resolveOrgHeader costs a statement only where the header has a slug.
 func (c *Caller) resolveOrgHeader(ctx context.Context) error {
 	if !input.IsSlug(c.OrgHeader) {
 		return nil
 	}
 	var in input.Checker
-	c.OrgHeader = c.OrgID(ctx, &in, orgHeaderName, c.OrgHeader).String()
+	c.OrgHeader = c.OrgID(ctx, &in, authz.OrgHeader, c.OrgHeader).String()
 	return in.Err()
 }

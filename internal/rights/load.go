@@ -60,7 +60,7 @@ func (s *Source) Load(ctx context.Context, tx *store.Tx, want Wanted, more ...st
 		scope, exists := rows.scope.scope(c.Rules, want.Scope)
 		loaded.At = Scoped{Scope: scope, Subject: c.Subject.With(shares[c.User.ID]...)}
 		if !exists {
-			loaded.At = c.Nowhere(scope)
+			loaded.At = c.Subject.Nowhere(scope)
 		}
 	}
 	return loaded, nil

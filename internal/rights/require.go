@@ -13,58 +13,27 @@ import (
 // RequireSignedIn refuses someone signed out or suspended.
 func (c *Caller) RequireSignedIn() error {
 	if !c.SignedIn() {
-		return fault.New(fault.Unauthenticated, "Sign in first.")
+		return authz.ErrSignedOut()
 	}
 	return c.Subject.RequireActive(authz.Platform)
 }
 
-// RequireMember refuses anyone but the org's active members.
-func (c *Caller) RequireMember(org uuid.UUID) error {
-	if !c.Subject.MemberOf(org) {
-		return fault.New(fault.Forbidden, "You are not a member of that org.")
-	}
-	return c.Subject.RequireActive(authz.InOrg(org))
-}
-
-// RequireRole refuses a caller with no platform role as high as the one named.
-func (c *Caller) RequireRole(least string) error {
-	role, err := c.Rules.NamedRole(least)
-	if err != nil {
-		return err
-	}
-	return c.Subject.RequireRole(role)
-}
-
 // RequirePermission refuses a caller who lacks the permission at the scope.
 func (c *Caller) RequirePermission(ctx context.Context, p policy.Permission, at Scoped) error {
-	return c.require(ctx, at, func(scope authz.Scope) error { return c.Rules.Require(at.Subject, p, scope) })
-}
-
-// RequireOrgRole refuses a caller who has none of the named roles in the org, and is no platform admin.
-func (c *Caller) RequireOrgRole(ctx context.Context, anyOf []string, at Scoped) error {
-	roles := authz.Known(c.Rules.Policy, anyOf)
-	return c.require(ctx, at, func(scope authz.Scope) error { return c.Rules.RequireOrgRole(at.Subject, scope, roles) })
+	return c.Require(ctx, at, func(scope authz.Scope) error { return c.Rules.Require(at.Subject, p, scope) })
 }
 
 // RequireOverseer refuses a caller who may not ask about other people's rights at the scope.
 func (c *Caller) RequireOverseer(at Scoped) error {
-	if err := c.notFound(at); err != nil {
+	if err := c.Rules.RequireFound(c.Subject, at); err != nil {
 		return err
 	}
 	return c.Rules.RequireOverseer(at.Subject, at.Scope)
 }
 
-// notFound tells a platform admin that the scope is missing. Anyone else gets the refusal that the check gives.
-func (c *Caller) notFound(at Scoped) error {
-	if at.Missing && c.Rules.IsAdmin(c.Subject) {
-		return c.Rules.Missing(c.Subject, at.Scope.Kind())
-	}
-	return nil
-}
-
-// require runs a check at a scope. A refusal calls the org by its name if the caller may know that, which is read only then.
-func (c *Caller) require(ctx context.Context, at Scoped, check func(authz.Scope) error) error {
-	if err := c.notFound(at); err != nil {
+// Require runs a check at a scope. A refusal calls the org by its name if the caller may know that, which is read only then.
+func (c *Caller) Require(ctx context.Context, at Scoped, check func(authz.Scope) error) error {
+	if err := c.Rules.RequireFound(c.Subject, at); err != nil {
 		return err
 	}
 	scope := at.Scope

@@ -2,7 +2,6 @@ package server
 
 import (
 	"context"
-	"encoding/json"
 	"net/http"
 	"net/url"
 
@@ -58,7 +57,7 @@ func (s *Server) authZEN(endpoint authzen.Endpoint) http.HandlerFunc {
 			s.writeFault(ctx, w, err)
 			return
 		}
-		writeAuthZEN(w, answer)
+		writeJSON(w, answer)
 	}
 }
 
@@ -70,10 +69,5 @@ func (s *Server) authZENMetadata(w http.ResponseWriter, r *http.Request) {
 			base = "https://" + r.Host
 		}
 	}
-	writeAuthZEN(w, authzen.Metadata(base))
-}
-
-func writeAuthZEN(w http.ResponseWriter, answer any) {
-	w.Header().Set("Content-Type", plainJSON)
-	_ = json.NewEncoder(w).Encode(answer) // a client that has gone needs no answer
+	writeJSON(w, authzen.Metadata(base))
 }

@@ -73,7 +73,7 @@ func (s *Server) checkAccountKey(ctx context.Context, token string) error {
 	}
 	if !viewer.Caller().UsedKey.OpensAuthZEN {
 		return fault.New(fault.Forbidden,
-			"AuthZEN has no ceiling, so it takes a platform account's key that the operator, or a holder of the highest platform role, issued.")
+			"AuthZEN and gqlauth have no ceiling, so they take a platform account's key that the operator, or a holder of the highest platform role, issued.")
 	}
 	return viewer.Caller().RequireSignedIn()
 }

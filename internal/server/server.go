@@ -24,6 +24,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/provision"
 	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/rightsapi"
 	"github.com/lintel-authz/lintel/internal/roletoken"
 	"github.com/lintel-authz/lintel/internal/rollout"
 	"github.com/lintel-authz/lintel/internal/store"
@@ -171,6 +172,7 @@ func (s *Server) routes() http.Handler {
 		s.mount(r, s.playground())
 	}
 	r.Group(s.authZENRoutes)
+	r.With(s.requireKey).Post(rightsapi.Path, s.serviceRights)
 	r.Post("/webhooks/clerk", s.webhook)
 	r.Get("/.well-known/jwks.json", s.jwks)
 	r.HandleFunc("/forward-auth", s.forwardAuth)

@@ -6,13 +6,12 @@ import (
 	"strings"
 
 	"github.com/lintel-authz/lintel/internal/apikey"
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/clerk"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/logs"
 )
-
-const orgHeader = "X-Organization-Id"
 
 // azpRule says whether the token in a cookie must name the origin that it was minted for.
 type azpRule bool
@@ -28,7 +27,7 @@ func (s *Server) identify(ctx context.Context, r *http.Request) (directory.Reque
 }
 
 func (s *Server) identifyWith(ctx context.Context, r *http.Request, azp azpRule) (directory.Request, error) {
-	request := directory.Request{ID: logs.RequestID(ctx), OrgID: r.Header.Get(orgHeader), Language: r.Header.Get("Accept-Language")}
+	request := directory.Request{ID: logs.RequestID(ctx), OrgID: r.Header.Get(authz.OrgHeader), Language: r.Header.Get("Accept-Language")}
 	if token, ok := bearer(r.Header.Get("Authorization")); ok && apikey.LooksLikeKey(token) {
 		secret, err := apikey.Parse(token)
 		if err == nil {

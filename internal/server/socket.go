@@ -12,6 +12,7 @@ import (
 	"github.com/coder/websocket"
 
 	"github.com/lintel-authz/lintel/graph"
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/rights"
@@ -166,7 +167,7 @@ func (c *socket) closeAtExpiry() (stop func() bool) {
 	return func() bool { return false }
 }
 
-var socketHeaders = map[string]bool{"Authorization": true, orgHeader: true, viewAsHeader: true, "Accept-Language": true}
+var socketHeaders = map[string]bool{"Authorization": true, authz.OrgHeader: true, viewAsHeader: true, "Accept-Language": true}
 
 func (c *socket) serve(ctx context.Context) {
 	defer c.closeAtExpiry()()

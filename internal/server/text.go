@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"net/http"
 
@@ -13,6 +14,11 @@ func writeText(w http.ResponseWriter, status int, text string) {
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 	w.WriteHeader(status)
 	_, _ = fmt.Fprintln(w, text) //nolint:gosec // plain text with nosniff; a client that has gone needs no answer
+}
+
+func writeJSON(w http.ResponseWriter, answer any) {
+	w.Header().Set("Content-Type", plainJSON)
+	_ = json.NewEncoder(w).Encode(answer) // a client that has gone needs no answer
 }
 
 // writeFault answers a route that is not GraphQL with the error's status, and its message as text.

@@ -7,7 +7,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/lintel-authz/lintel/graph"
-	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/access"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 

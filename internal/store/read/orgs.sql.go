@@ -159,6 +159,35 @@ func (q *Queries) OrgsByID(ctx context.Context, ids []uuid.UUID) ([]Org, error) 
 	return items, nil
 }
 
+const orgsByIDOrSlug = `-- name: OrgsByIDOrSlug :many
+SELECT id, slug FROM lintel.orgs WHERE id = ANY ($1::uuid[]) OR slug = ANY ($2::text[])
+`
+
+type OrgsByIDOrSlugRow struct {
+	ID   uuid.UUID
+	Slug string
+}
+
+func (q *Queries) OrgsByIDOrSlug(ctx context.Context, ids []uuid.UUID, slugs []string) ([]OrgsByIDOrSlugRow, error) {
+	rows, err := q.db.Query(ctx, orgsByIDOrSlug, ids, slugs)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []OrgsByIDOrSlugRow
+	for rows.Next() {
+		var i OrgsByIDOrSlugRow
+		if err := rows.Scan(&i.ID, &i.Slug); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const orgsCreatedBy = `-- name: OrgsCreatedBy :one
 SELECT count(*) FROM lintel.orgs WHERE created_by = $1::uuid
 `

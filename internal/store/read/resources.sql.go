@@ -191,6 +191,39 @@ func (q *Queries) ResourcesByKey(ctx context.Context, keys []uuid.UUID) ([]Resou
 	return items, nil
 }
 
+const resourcesByName = `-- name: ResourcesByName :many
+SELECT res.key, res.kind, res.id, res.org_id, res.path
+FROM (SELECT unnest($1::text[]) AS kind, unnest($2::text[]) AS id) named,
+     LATERAL (SELECT key, kind, id, org_id, path FROM lintel.resources r WHERE r.kind = named.kind AND r.id = named.id OFFSET 0) res
+`
+
+// OFFSET 0 keeps the plan to one probe of the index for each name.
+func (q *Queries) ResourcesByName(ctx context.Context, kinds []string, ids []string) ([]Resource, error) {
+	rows, err := q.db.Query(ctx, resourcesByName, kinds, ids)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Resource
+	for rows.Next() {
+		var i Resource
+		if err := rows.Scan(
+			&i.Key,
+			&i.Kind,
+			&i.ID,
+			&i.OrgID,
+			&i.Path,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const resourcesSharedOutsideOrgs = `-- name: ResourcesSharedOutsideOrgs :many
 SELECT DISTINCT res.key, res.kind, res.id, res.org_id, res.path FROM lintel.grant_states g JOIN lintel.resources res ON res.key = g.resource_key
 WHERE g.user_id = $1 AND g.org_id IS NULL

@@ -29,3 +29,6 @@ SELECT (EXISTS (SELECT FROM lintel.orgs o WHERE o.id = sqlc.arg(id)::uuid)
 
 -- name: WasCreatedWith :one
 SELECT EXISTS (SELECT FROM lintel.creations WHERE scope_key = @scope_key AND input_digest = @input_digest);
+
+-- name: OrgsByIDOrSlug :many
+SELECT id, slug FROM lintel.orgs WHERE id = ANY (sqlc.arg(ids)::uuid[]) OR slug = ANY (sqlc.arg(slugs)::text[]);

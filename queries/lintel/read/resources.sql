@@ -1,6 +1,12 @@
 -- name: ResourceGet :one
 SELECT * FROM lintel.resources WHERE kind = @kind AND id = @id;
 
+-- name: ResourcesByName :many
+-- OFFSET 0 keeps the plan to one probe of the index for each name.
+SELECT res.key, res.kind, res.id, res.org_id, res.path
+FROM (SELECT unnest(sqlc.arg(kinds)::text[]) AS kind, unnest(sqlc.arg(ids)::text[]) AS id) named,
+     LATERAL (SELECT * FROM lintel.resources r WHERE r.kind = named.kind AND r.id = named.id OFFSET 0) res;
+
 -- name: ResourcesByKey :many
 SELECT * FROM lintel.resources WHERE key = ANY (sqlc.arg(keys)::uuid[]);
 

@@ -1,4 +1,5 @@
-// Package access reads the rules in a schema, and refuses a schema in which anything could be open by accident.
+// Package access reads the rules in a schema, refuses a schema in which anything could be open by accident,
+// and judges a field's rule. Lintel's own API and gqlauth both use it.
 package access
 
 import (
@@ -24,13 +25,24 @@ const (
 	ceiling  = "ceiling"
 )
 
+// The directives by which a service says which id is a scope's, and which an owner's.
+const (
+	scopeMark = "scope"
+	ownerMark = "owner"
+)
+
 // checks are the directives that ask something of the caller.
 var checks = []string{signedIn, hasRole, orgRole, can, canAtRow, oversees, ceiling}
 
-// Field is a field of an object type, with what its directives ask.
+// Field is a field of an object type, with what its directives ask. One with no name stands for the rule on the type itself.
 type Field struct {
 	Type *ast.Definition
 	*ast.FieldDefinition
+}
+
+// wholeType is the Field that has the directives of the type.
+func wholeType(t *ast.Definition) Field {
+	return Field{t, &ast.FieldDefinition{Directives: t.Directives}}
 }
 
 // Fields lists the fields of the schema's own object types, by type name and then as written.
@@ -57,7 +69,12 @@ func types(schema *ast.Schema) []*ast.Definition {
 }
 
 // String is the field's coordinate, such as Query.users.
-func (f Field) String() string { return f.Type.Name + "." + f.Name }
+func (f Field) String() string {
+	if f.Name == "" {
+		return f.Type.Name
+	}
+	return f.Type.Name + "." + f.Name
+}
 
 func (f Field) has(directive string) bool { return f.Directives.ForName(directive) != nil }
 
@@ -67,47 +84,40 @@ func (f Field) Guarded() bool { return slices.ContainsFunc(checks, f.has) }
 // scoped reports whether the field's rule is judged at a scope.
 func (f Field) scoped() bool { return f.has(can) || f.has(orgRole) || f.has(oversees) }
 
+// asksForRights reports whether being signed in is not enough.
+func (f Field) asksForRights() bool { return f.scoped() || f.has(hasRole) }
+
 // MinRole is the role in @hasRole, or empty.
-func (f Field) MinRole() string { return strings.Join(f.argument(hasRole, "min"), "") }
+func (f Field) MinRole() string { return strings.Join(argument(f.Directives, hasRole, "min"), "") }
 
 // OrgRoles are the roles in @orgRole.
-func (f Field) OrgRoles() []string { return f.argument(orgRole, "any") }
+func (f Field) OrgRoles() []string { return argument(f.Directives, orgRole, "any") }
 
 // Permission is the permission in @can or @canAtRow, or empty. No field has both.
 func (f Field) Permission() string {
-	return strings.Join(append(f.argument(can, "permission"), f.argument(canAtRow, "permission")...), "")
+	return strings.Join(append(argument(f.Directives, can, "permission"), argument(f.Directives, canAtRow, "permission")...), "")
 }
 
 // PermissionIn resolves that permission in a policy.
 func (f Field) PermissionIn(p *policy.Policy) (policy.Permission, bool) {
-	return PermissionOf(f.Type.Name, f.Name, f.Permission(), p)
-}
-
-// accountFields ask for the built-in keys.manage, which may be off. Any other field asks for whatever the policy means by a name.
-var accountFields = map[[2]string]bool{
-	{"Query", "serviceAccounts"}:         true,
-	{"Mutation", "createServiceAccount"}: true,
-	{"Mutation", "deleteServiceAccount"}: true,
-	{"Mutation", "issueApiKey"}:          true,
-	{"Mutation", "revokeApiKey"}:         true,
-}
-
-// PermissionOf is PermissionIn for a directive that is running, and has the names at hand.
-func PermissionOf(typeName, fieldName, permission string, p *policy.Policy) (policy.Permission, bool) {
-	if accountFields[[2]string{typeName, fieldName}] {
-		return p.BuiltIn(permission)
+	if f.isAboutAccounts() {
+		return p.BuiltIn(f.Permission())
 	}
-	return p.Permission(permission)
+	return p.Permission(f.Permission())
 }
 
-// OrAdmin reports whether a platform admin passes the field's @can without the permission.
-func (f Field) OrAdmin() bool { return slices.Contains(f.argument(can, "orAdmin"), "true") }
+func (f Field) orAdmin() bool { return slices.Contains(argument(f.Directives, can, "orAdmin"), "true") }
 
-// ForOverseers reports whether the field has @oversees.
-func (f Field) ForOverseers() bool { return f.has(oversees) }
+// IsOpen reports whether the type is @open as a whole, and so has no guarded field.
+func IsOpen(t *ast.Definition) bool { return t.Directives.ForName(open) != nil }
 
-func (f Field) argument(directive, name string) []string {
-	d := f.Directives.ForName(directive)
+// markedKind is the kind in @scope, or empty.
+func markedKind(directives ast.DirectiveList) string {
+	return strings.Join(argument(directives, scopeMark, "kind"), "")
+}
+
+func argument(directives ast.DirectiveList, directive, name string) []string {
+	d := directives.ForName(directive)
 	if d == nil || d.Arguments.ForName(name) == nil {
 		return nil
 	}

@@ -26,7 +26,7 @@ func (f Field) rule(schema *ast.Schema) string {
 	if f.has(orgRole) {
 		parts = append(parts, fmt.Sprintf("`%s` in the org, or a platform admin (`@orgRole`)", strings.Join(f.OrgRoles(), "` or `")))
 	}
-	if f.OrAdmin() {
+	if f.orAdmin() {
 		parts = append(parts, fmt.Sprintf("the permission `%s` at the scope, or a platform admin (`@can`)", f.Permission()))
 	} else if f.has(can) {
 		parts = append(parts, fmt.Sprintf("the permission `%s` at the scope (`@can`)", f.Permission()))

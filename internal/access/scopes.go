@@ -9,6 +9,9 @@ import (
 // ByRow reports whether the field has @ceiling, so that the answer depends on the row.
 func (f Field) ByRow() bool { return f.has(ceiling) }
 
+// AtNamedRow reports whether the field has @canAtRow.
+func (f Field) AtNamedRow() bool { return f.has(canAtRow) }
+
 // ByOrgRole reports whether the field has @orgRole, even with an empty list.
 func (f Field) ByOrgRole() bool { return f.has(orgRole) }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"github.com/lintel-authz/lintel/graph/access"
+	"github.com/lintel-authz/lintel/internal/access"
 	"github.com/lintel-authz/lintel/internal/authz"
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
