@@ -39,6 +39,14 @@ func (p *process) ready() (base string) {
 	return p.prints(`(http://\S+)/playground`)
 }
 
+// pasteLine runs the banner's curl line, and returns what that prints.
+func (p *process) pasteLine(t *testing.T) string {
+	t.Helper()
+	output, err := exec.CommandContext(t.Context(), "sh", "-c", p.prints(`(curl .*)\n`)).CombinedOutput()
+	Must(t, err)
+	return string(output)
+}
+
 func devToken(t *testing.T, base, email string) string {
 	t.Helper()
 	_, body := post(t, base+"/dev/token", fmt.Sprintf(`{"email": %q}`, email))
@@ -62,13 +70,16 @@ func TestDevFromThePastedLineToARestart(t *testing.T) {
 	first := dev(t, data, "--policy", "helpdesk").start()
 	base := first.ready()
 
-	pasted, err := exec.CommandContext(t.Context(), "sh", "-c", first.prints(`(curl .*)\n`)).CombinedOutput()
-	Must(t, err)
-	Contains(t, string(pasted), `"effectiveRole":"ADMIN"`, `{"label":"Admin","href":"/admin"}`)
+	Contains(t, first.pasteLine(t), `"effectiveRole":"ADMIN"`, `{"label":"Admin","href":"/admin"}`)
 
 	newcomer := devToken(t, base, "new@example.com")
 	id := gjson.Get(ask(t, base, newcomer, `{ viewer { id } }`), "data.viewer.id").String()
 	Contains(t, ask(t, base, devToken(t, base, "ADMIN@example.com"), `mutation { changeRole(input: {userId: "`+id+`", role: SOLVER}) { previousRole } }`), "CUSTOMER")
+
+	// A Clerk id finds the user of an address.
+	_, byAddress := post(t, base+"/dev/token", `{"email": "new@example.com"}`)
+	_, byID := post(t, base+"/dev/token", fmt.Sprintf(`{"clerkId": %s}`, gjson.Get(byAddress, "clerkId").Raw))
+	Contains(t, ask(t, base, gjson.Get(byID, "token").String(), `{ viewer { id } }`), id)
 
 	for _, header := range [][]string{{"Host", "rebound.example.com"}, {"Origin", "https://other.example.com"}, {"Origin", "http://localhost:1"}, {"Origin", "null"}} {
 		for _, path := range []string{"/dev/token", "/graphql"} {
@@ -89,6 +100,8 @@ func TestDevFromThePastedLineToARestart(t *testing.T) {
 	// With no policy named the stored one runs, and a token from before still works.
 	second := dev(t, data).start()
 	Contains(t, ask(t, second.ready(), newcomer, `{ viewer { role user { email } } }`), `"role":"SOLVER"`, "new@example.com")
+	_, byID = post(t, second.ready()+"/dev/token", `{"clerkId": "user_other", "email": "new@example.com"}`)
+	Contains(t, byID, "belongs to another user")
 	second.leavesNoPostgres(data, syscall.SIGINT)
 }
 

@@ -58,10 +58,10 @@ func (d *dataDir) keep(name string, create func() ([]byte, error)) ([]byte, erro
 	return content, os.WriteFile(path, content, 0o600)
 }
 
-// apiKeys returns the keys that were given, which the banner does not show, or else the folder's own, which it does.
+// apiKeys returns the keys that were given, which are never printed, or else the folder's own, which is.
 func (d *dataDir) apiKeys(given []string) (keys []string, shown string, err error) {
 	if len(given) > 0 {
-		return given, "from LINTEL_API_KEYS", nil
+		return given, "", nil
 	}
 	key, err := d.keep("api-key", randomText)
 	shown = strings.TrimSpace(string(key))

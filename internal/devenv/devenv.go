@@ -4,6 +4,7 @@ package devenv
 import (
 	"context"
 	"crypto/x509"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -26,7 +27,13 @@ import (
 // Config is the settings of `lintel dev`.
 type Config struct {
 	Addr string
-	Data string
+	// Data is the folder that keeps the data. Ephemeral puts a temporary one in its place, and removes that at the end.
+	Data      string
+	Ephemeral bool
+	// Empty leaves out the demo people, orgs and resources.
+	Empty bool
+	// JSON prints one line of JSON in place of the banner.
+	JSON bool
 	// Policy is nil to run the stored one.
 	Policy *policy.Policy
 	// Origins are the apps that may call, beside the server's own pages.
@@ -44,6 +51,13 @@ func Run(ctx context.Context, c Config) (err error) {
 		return err
 	}
 	defer listener.Close()
+	if c.Ephemeral {
+		if c.Data, err = makeTempFolder(); err != nil {
+			return err
+		}
+		// Deferred before Postgres starts, so it runs after Postgres has stopped.
+		defer func() { err = errors.Join(err, removeTempFolder(c.Data)) }()
+	}
 	data, err := openDataDir(c.Data)
 	if err != nil {
 		return err
@@ -94,8 +108,10 @@ func Run(ctx context.Context, c Config) (err error) {
 		return err
 	}
 	defer lintel.Close()
-	if err := Seed(ctx, lintel.Ledger); err != nil {
-		return err
+	if !c.Empty {
+		if err := Seed(ctx, lintel.Ledger); err != nil {
+			return err
+		}
 	}
 	rules, err := lintel.Ledger.Rights.Rules(ctx)
 	if err != nil {
@@ -106,13 +122,32 @@ func Run(ctx context.Context, c Config) (err error) {
 	if err != nil {
 		return err
 	}
+	dev := routes{
+		issuer:  issuer,
+		source:  lintel.Ledger.Rights,
+		users:   &userRegistry{issuer: issuer, ledger: lintel.Ledger},
+		origins: origins,
+		empty:   c.Empty,
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return server.Serve(ctx, issuerListener, issuer, c.Log) })
+	group.Go(func() error { return server.Serve(ctx, listener, dev.wrap(lintel), c.Log) })
 	group.Go(func() error {
-		return server.Serve(ctx, listener, routes{issuer, lintel.Ledger.Rights, origins}.wrap(lintel), c.Log)
-	})
-	group.Go(func() error {
-		return banner{rules, base, data.path, cluster, urlFile, shownKey, platformKey}.write(c.Out)
+		if c.JSON {
+			return json.NewEncoder(c.Out).Encode(readyLine{
+				URL:         base,
+				PlatformKey: platformKey,
+				DatabaseURL: postgres.ConnectionURL(),
+				JWKSURL:     base + jwksPath,
+				Issuer:      IssuerName,
+				AuthZENKey:  shownKey,
+			})
+		}
+		return banner{
+			rules: rules, people: dev.demoPeople(rules.Policy), base: base,
+			data: data.path, ephemeral: c.Ephemeral, cluster: cluster, urlFile: urlFile,
+			apiKey: shownKey, platformKey: platformKey,
+		}.write(c.Out)
 	})
 	return group.Wait()
 }

@@ -32,6 +32,8 @@ type Issuer struct {
 	mu    sync.Mutex
 	keys  []*rsa.PrivateKey
 	users map[string]clerk.Profile
+	// missed has the ids for which it has answered "no such user".
+	missed map[string]bool
 }
 
 // NewKey makes a signing key, in DER.
@@ -45,7 +47,12 @@ func NewKey() ([]byte, error) {
 
 // NewIssuer makes an issuer with no users.
 func NewIssuer(key *rsa.PrivateKey) *Issuer {
-	i := &Issuer{SecretKey: "sk_test_" + rand.Text(), keys: []*rsa.PrivateKey{key}, users: map[string]clerk.Profile{}}
+	i := &Issuer{
+		SecretKey: "sk_test_" + rand.Text(),
+		keys:      []*rsa.PrivateKey{key},
+		users:     map[string]clerk.Profile{},
+		missed:    map[string]bool{},
+	}
 	i.API("GET /v1/jwks", i.serveKeys)
 	i.API("GET /v1/users/{id}", i.serveUser)
 	return i
@@ -128,7 +135,17 @@ func (i *Issuer) serveUser(r *http.Request) (int, any) {
 	if p, ok := i.users[r.PathValue("id")]; ok {
 		return http.StatusOK, UserJSON(p)
 	}
+	i.missed[r.PathValue("id")] = true
 	return APIError(http.StatusNotFound, "resource_not_found")
+}
+
+// takeMiss reports whether it has answered "no such user" for the id, and forgets that.
+func (i *Issuer) takeMiss(id string) bool {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	missed := i.missed[id]
+	delete(i.missed, id)
+	return missed
 }
 
 // UserJSON is a user as Clerk's API and webhooks write one.
@@ -160,11 +177,15 @@ func SessionClaims(userID string, lifetime time.Duration) map[string]any {
 	}
 }
 
+func (i *Issuer) signingKey() *rsa.PrivateKey {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	return i.keys[0]
+}
+
 // Sign makes a token of the claims.
 func (i *Issuer) Sign(claims map[string]any) (string, error) {
-	i.mu.Lock()
-	key := i.keys[0]
-	i.mu.Unlock()
+	key := i.signingKey()
 	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.RS256, Key: jose.JSONWebKey{Key: key, KeyID: KeyID(key)}}, (&jose.SignerOptions{}).WithType("JWT"))
 	if err != nil {
 		return "", err

@@ -1,31 +1,30 @@
 package devenv
 
 import (
-	"cmp"
-	"context"
-	"encoding/json"
-	"fmt"
-	"maps"
+	"crypto/x509"
+	"encoding/pem"
 	"net"
 	"net/http"
-	"net/mail"
 	"net/url"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/lintel-authz/lintel/internal/origins"
+	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
-// tokenLifetime is longer than Clerk's minute, so that a token can be pasted into another tool.
-const tokenLifetime = time.Hour
+// jwksPath has the keys of session tokens. They stay out of /.well-known/jwks.json, so that
+// whoever verifies role tokens never accepts a session token.
+const jwksPath = "/dev/jwks.json"
 
 // routes is what `lintel dev` puts in front of the server. `lintel serve` has none of it.
 type routes struct {
 	issuer  *Issuer
 	source  *rights.Source
+	users   *userRegistry
 	origins origins.List
+	// empty means that there are no demo people.
+	empty bool
 }
 
 func (d routes) wrap(server http.Handler) http.Handler {
@@ -34,6 +33,10 @@ func (d routes) wrap(server http.Handler) http.Handler {
 	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
 	mux.HandleFunc("/dev/token", d.shared(http.MethodPost, d.token))
 	mux.HandleFunc("/dev/people", d.shared(http.MethodGet, d.people))
+	mux.HandleFunc(jwksPath, d.shared(http.MethodGet, d.issuer.serveKeys))
+	// Clerk's SDKs take no URL of keys. They take the Backend API's URL, or one key in PEM.
+	mux.HandleFunc("/dev/clerk/v1/jwks", d.shared(http.MethodGet, d.issuer.serveKeys))
+	mux.HandleFunc("GET /dev/jwt-key.pem", d.publicKeyPEM)
 
 	// Anyone who can reach these routes can be anyone, so no web page from elsewhere may: not directly,
 	// and not by pointing its own name at 127.0.0.1.
@@ -79,73 +82,29 @@ func (d routes) people(r *http.Request) (int, any) {
 	if err != nil {
 		return http.StatusServiceUnavailable, object{"error": err.Error()}
 	}
-	var people []object
-	for _, p := range DemoPeople(rules.Policy) {
+	people := []object{}
+	for _, p := range d.demoPeople(rules.Policy) {
 		people = append(people, object{"email": p.Email, "name": p.Name, "role": p.Role.Key, "label": p.Role.Label.String(), "place": p.Place()})
 	}
 	return http.StatusOK, people
 }
 
-type tokenRequest struct {
-	Email, Name  string
-	SecondFactor *bool
-	Seconds      int
-	// Claims are added to the token, or replace its own.
-	Claims object
+// demoPeople are those whom this server has made.
+func (d routes) demoPeople(p *policy.Policy) []DemoPerson {
+	if d.empty {
+		return nil
+	}
+	return DemoPeople(p)
 }
 
-// token signs in whoever has the address, and signs up a new one.
-func (d routes) token(r *http.Request) (int, any) {
-	var ask tokenRequest
-	err := json.NewDecoder(r.Body).Decode(&ask)
-	if address, bad := mail.ParseAddress(ask.Email); err != nil || bad != nil || address.Address != ask.Email {
-		return http.StatusBadRequest, object{"error": `Send JSON with an email address: {"email": "admin@example.com"}.`}
-	}
-	claims, err := d.claims(r.Context(), ask)
+// publicKeyPEM answers with the signing key's public half, in the form of Clerk's JWT public key.
+func (d routes) publicKeyPEM(w http.ResponseWriter, _ *http.Request) {
+	der, err := x509.MarshalPKIXPublicKey(&d.issuer.signingKey().PublicKey)
 	if err != nil {
-		return http.StatusServiceUnavailable, object{"error": err.Error()}
+		http.Error(w, "The public key cannot be encoded: "+err.Error(), http.StatusInternalServerError)
+		return
 	}
-	if origin := r.Header.Get("Origin"); origin != "" {
-		claims["azp"] = origin
-	}
-	maps.Copy(claims, ask.Claims)
-	token, err := d.issuer.Sign(claims)
-	if err != nil {
-		return http.StatusBadRequest, object{"error": fmt.Sprint("The claims cannot be signed: ", err)}
-	}
-	return http.StatusOK, object{"token": token}
-}
-
-func (d routes) claims(ctx context.Context, ask tokenRequest) (object, error) {
-	local, _, _ := strings.Cut(ask.Email, "@")
-	profile := ProfileOf(ask.Email, cmp.Or(ask.Name, local))
-	reader, err := d.source.Reader(ctx, d.source.Statements)
-	if err != nil {
-		return nil, err
-	}
-	known, err := reader.UserByEmail(ctx, ask.Email)
-	if err != nil {
-		return nil, err
-	}
-	if known != nil {
-		profile.ID = known.ClerkID
-	}
-	d.issuer.SetUser(profile)
-	claims := SessionClaims(profile.ID, cmp.Or(time.Duration(ask.Seconds)*time.Second, tokenLifetime))
-
-	rules := reader.Rules
-	secondFactor := false
-	for _, p := range DemoPeople(rules.Policy) {
-		if claim := p.Role.Claim; claim != nil && strings.EqualFold(p.Email, ask.Email) {
-			var value any = claim.Value
-			for _, name := range slices.Backward(claim.Path[1:]) {
-				value = object{name: value}
-			}
-			claims[claim.Path[0]], secondFactor = value, true
-		}
-	}
-	if *cmp.Or(ask.SecondFactor, &secondFactor) {
-		claims["fva"] = []int{0, 0}
-	}
-	return claims, nil
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	_ = pem.Encode(w, &pem.Block{Type: "PUBLIC KEY", Bytes: der}) // a client that has gone needs no answer
 }
