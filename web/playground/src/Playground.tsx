@@ -7,8 +7,8 @@ import { exampleTabs } from "./examples";
 import { fetcherFor } from "./fetcher";
 import { storageUnder } from "./storage";
 
-/** `people` is empty outside `lintel dev`. */
-export function Playground({ people, cast }: { people: Person[]; cast: Cast | null }) {
+/** `people` is empty outside `lintel dev`, and with its `--empty`. */
+export function Playground({ dev, people, cast }: { dev: boolean; people: Person[]; cast: Cast | null }) {
   // Saved tabs hold ids, so each database has its own.
   const [storage] = useState(() => storageUnder(cast?.allowed.userId ?? "any"));
   const [email, setEmail] = useState(() => {
@@ -29,7 +29,8 @@ export function Playground({ people, cast }: { people: Person[]; cast: Cast | nu
           <PersonPicker people={people} email={email} onPick={pick} />
         ) : (
           <p>
-            To sign in, put <code>{'{"Authorization": "Bearer TOKEN"}'}</code> under Headers, or keep the console open and signed in.
+            To sign in, put <code>{'{"Authorization": "Bearer TOKEN"}'}</code> under Headers
+            {dev ? ". POST /dev/token gives a token." : ", or keep the console open and signed in."}
           </p>
         )}
         <a href="/console">Console</a>

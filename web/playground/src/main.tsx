@@ -14,7 +14,9 @@ const root = createRoot(document.getElementById("root") as HTMLElement);
 async function open() {
   const { dev } = await fetchJSON<{ dev: boolean }>("/playground/config.json");
   const people = dev ? await demoPeople() : [];
-  root.render(<Playground people={people} cast={dev ? await findCast(people) : null} />);
+  // Finding a cast signs someone up, which must not happen under `lintel dev --empty`.
+  const cast = people.length > 0 ? await findCast(people) : null;
+  root.render(<Playground dev={dev} people={people} cast={cast} />);
 }
 
 open().catch((error: unknown) => {
