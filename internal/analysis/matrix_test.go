@@ -57,3 +57,14 @@ func TestTypes(t *testing.T) {
 		"type Role =\n  | \"SUPER_ADMIN\"\n", "type OrgRole =\n  | \"OWNER\"\n", "type ResourceKind = never;", "  | \"settings.manage\";\n",
 		"type OwnPermission =\n  | \"quotes.create:own\"\n  | \"quotes.read:own\"\n  | \"quotes.update:own\";\n")
 }
+
+// packages/react/check compiles both outputs.
+func TestOnlyTheTypesForReactNeedThePackage(t *testing.T) {
+	p := Policy(t, "default")
+	plain := printed(t, func(w io.Writer) error { return analysis.WriteTypeScript(w, p) })
+	if strings.Contains(plain, "@lintel/react") {
+		t.Errorf("the plain types name the package:\n%s", plain)
+	}
+	forReact := printed(t, func(w io.Writer) error { return analysis.WriteTypeScriptForReact(w, p) })
+	Contains(t, forReact, plain, `declare module "@lintel/react"`)
+}

@@ -8,7 +8,30 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// WriteTypeScript prints a module with unions of the policy's roles, kinds of resource and permissions.
+// reactRegistration gives the module's unions to the hooks. It does not compile unless @lintel/react is installed.
+const reactRegistration = `
+// This gives the names to the hooks of @lintel/react.
+import type {} from "@lintel/react";
+
+declare module "@lintel/react" {
+  interface Register {
+    role: Role;
+    permission: Permission;
+    resourceKind: ResourceKind;
+  }
+}
+`
+
+// WriteTypeScriptForReact prints what WriteTypeScript does, and then makes @lintel/react use those types.
+func WriteTypeScriptForReact(w io.Writer, p *policy.Policy) error {
+	if err := WriteTypeScript(w, p); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, reactRegistration)
+	return err
+}
+
+// WriteTypeScript prints a module with unions of the policy's roles, kinds of resource and permissions. It imports nothing.
 func WriteTypeScript(w io.Writer, p *policy.Policy) error {
 	out := newPrinter(w)
 	out.line("// Written by `lintel policy types`. Do not edit.")
