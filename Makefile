@@ -15,15 +15,16 @@ SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 PRESETS := $(basename $(notdir $(wildcard internal/policy/presets/*.yaml)))
-GENERATED := graph internal/store/db internal/store/read internal/ledger/internal/write internal/feed/internal/feeddb docs/presets examples/apps/hooks/src/policy.ts
+GENERATED := graph internal/store/db internal/store/read internal/ledger/internal/write internal/feed/internal/feeddb docs/presets examples/apps/lintel-policy.ts
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 # The npm packages that run in a browser, and the marks of every package's install.
 FRONT_ENDS := web/console web/playground examples/apps
 INSTALLED := $(addsuffix /node_modules/.package-lock.json,conformance web/console web/playground examples/worker) examples/apps/node_modules/.whole
+REACT_PACKAGE := packages/react/dist/index.js
 # This is empty unless Node.js is one that Vite runs on.
 NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | awk -F '[v.]' '$$2 > 22 || $$2 == 22 && $$3 >= 12 || $$2 == 20 && $$3 >= 19')
 
-.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-archive
+.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-package check-archive
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -51,7 +52,7 @@ test: ## Run every test, on a Postgres of its own
 	@scripts/tools
 	@$(MAKE) --no-print-directory test-go test-worker test-browser
 
-test-go: conformance/node_modules/.package-lock.json ## Run the Go tests, with those that need Node.js, PgBouncer, nginx and Caddy
+test-go: $(REACT_PACKAGE) conformance/node_modules/.package-lock.json ## Run the Go tests, with those that need Node.js, PgBouncer, nginx and Caddy
 	npm --prefix conformance run --silent build
 	go test -timeout 30m -tags tools,conformance ./...
 
@@ -73,11 +74,11 @@ soak: ## Run the property tests on new seeds, then fuzz each parser; SEED, ROUND
 bench: ## Measure Lintel beside its peers; pass parts and flags as ARGS='viewer --rounds 3'
 	go run -C bench . $(ARGS)
 
-lint: $(LINT) $(INSTALLED) ## Run the linters and the type checker
+lint: $(LINT) $(REACT_PACKAGE) $(INSTALLED) ## Run the linters and the type checker
 	go vet -tags tools,conformance ./...
 	$(LINT) run
 	cd bench && $(LINT) run
-	for package in conformance examples/worker $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
+	for package in packages/react conformance examples/worker $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
 
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema
 	$(SQLC) generate
@@ -85,7 +86,7 @@ generate: $(SQLC) ## Regenerate the code from queries/ and the schema
 
 # This is apart from generate, because the presets lack the permissions that an adopter's own fields ask for.
 tables: ## Regenerate the presets' tables, and the example apps' types
-	go run ./cmd/lintel policy types default > examples/apps/hooks/src/policy.ts
+	go run ./cmd/lintel policy types --react default > examples/apps/lintel-policy.ts
 	rm -rf docs/presets && mkdir docs/presets
 	for preset in $(PRESETS); do go run ./cmd/lintel policy matrix $$preset > docs/presets/$$preset.md || exit; done
 
@@ -98,6 +99,9 @@ check-generated: ## Fail if the generated code or go.mod is not current
 check-example: $(SQLC) ## Add examples/tickets to a scratch copy, as docs/own-fields.md says, and test it
 	examples/tickets/check
 
+check-package: ## Pack @lintel/react, install it in an empty Vite app, and build that
+	packages/react/check/run
+
 check-archive: ## Build this machine's archive, and run it in an empty folder with no network
 	$(MAKE) dist TARGETS=$$(go env GOOS)/$$(go env GOARCH)
 	scripts/check-archive
@@ -106,8 +110,11 @@ check-archive: ## Build this machine's archive, and run it in an empty folder wi
 %/node_modules/.package-lock.json: %/package.json %/package-lock.json
 	npm --prefix $* ci --include=dev --no-audit --no-fund
 
-# npm's own mark would not tell a whole install from one of a single app.
-examples/apps/node_modules/.whole: examples/apps/package-lock.json
+$(REACT_PACKAGE): packages/react/node_modules/.package-lock.json packages/react/tsconfig.json $(wildcard packages/react/src/*)
+	npm --prefix packages/react run --silent build
+
+# npm's own mark would not tell a whole install from one of a single app. The apps have a copy of the package.
+examples/apps/node_modules/.whole: examples/apps/package-lock.json $(REACT_PACKAGE)
 	npm --prefix examples/apps ci --include=dev --no-audit --no-fund
 	touch $@
 

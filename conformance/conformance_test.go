@@ -21,7 +21,7 @@ func TestMain(m *testing.M) { Main(m) }
 func node(t *testing.T, script string, args ...string) string {
 	t.Helper()
 	// Go caches a test's result until a file that the test itself looked at changes.
-	for _, file := range []string{script, "package-lock.json"} {
+	for _, file := range []string{script, "package-lock.json", "../packages/react/dist/apollo.js", "../packages/react/dist/codegen.js"} {
 		if _, err := os.Stat(file); err != nil {
 			t.Fatalf("run this through `make test`, which builds the scripts: %v", err)
 		}

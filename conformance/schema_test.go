@@ -69,3 +69,10 @@ func TestABreakingChangeToTheSchemaIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestThePackagesSettingsFitTheSchema(t *testing.T) {
+	t.Parallel()
+	file := filepath.Join(t.TempDir(), "schema.graphqls")
+	Must(t, os.WriteFile(file, []byte(readSchema(t, "..")), 0o600))
+	Contains(t, node(t, "dist/package.js", file), "all held")
+}

@@ -1,6 +1,7 @@
 import { ApolloClient, HttpLink, InMemoryCache } from "@apollo/client";
 import { PersistedQueryLink } from "@apollo/client/link/persisted-queries";
 import { relayStylePagination } from "@apollo/client/utilities";
+import { typePolicies } from "@lintel/react/apollo";
 
 async function sha256(query: string): Promise<string> {
   const hash = await crypto.subtle.digest("SHA-256", new TextEncoder().encode(query));
@@ -11,8 +12,7 @@ async function sha256(query: string): Promise<string> {
 export function makeClient(uri: string, signedFetch: typeof fetch): ApolloClient {
   const cache = new InMemoryCache({
     typePolicies: {
-      Resource: { keyFields: ["kind", "id"] },
-      Viewer: { keyFields: [] },
+      ...typePolicies,
       // For each list that you page through by its edges, name every argument but first and after.
       Query: { fields: { users: relayStylePagination(["search", "role", "status"]) } },
     },

@@ -1,8 +1,8 @@
-// What the Expo app asks of the shared code, run in Node: like a native app, it has no origin and keeps no cookies.
+// What the Expo app asks of @lintel/react, run in Node: like a native app, it has no origin and keeps no cookies.
 import { expect, test } from "@playwright/test";
 import WebSocket from "ws";
 import { type Lintel, startLintel } from "../../../web/e2e/harness";
-import { Session } from "../hooks/src/session";
+import { Session } from "../../../packages/react/dist/session.js";
 import { change } from "./people";
 
 Object.assign(globalThis, { WebSocket });
@@ -18,7 +18,7 @@ test.afterEach(() => {
 test.afterAll(() => lintel.stop());
 
 function open(getToken: () => Promise<string>) {
-  const session = new Session({ url: lintel.url, getToken, viewAsBy: "header" });
+  const session = new Session({ url: lintel.url, userId: "someone", getToken, viewAsBy: "header" });
   stop = session.subscribe(() => undefined);
   return { session, nav: expect.poll(() => session.state.viewer?.nav.map((item) => item.label)) };
 }

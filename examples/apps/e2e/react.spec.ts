@@ -1,33 +1,19 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page, test } from "@playwright/test";
-import { once } from "node:events";
-import { createServer as createHttpServer } from "node:http";
-import type { AddressInfo } from "node:net";
-import { fileURLToPath } from "node:url";
-import { createServer, type ViteDevServer } from "vite";
-import { type Lintel, startLintel } from "../../../web/e2e/harness";
+import type { Lintel } from "../../../web/e2e/harness";
 import { change } from "./people";
+import { serve } from "./serve";
 
-// The app runs as the guide has it: on Vite's dev server, at another origin than Lintel's.
-const http = createHttpServer();
 let app: string;
 let lintel: Lintel;
-let vite: ViteDevServer;
+let stop: () => Promise<void>;
 let trouble: string[];
 
 test.beforeAll(async () => {
-  await once(http.listen(0, "127.0.0.1"), "listening");
-  app = `http://127.0.0.1:${String((http.address() as AddressInfo).port)}`;
-  lintel = await startLintel("default", "--origins", app);
-  Object.assign(process.env, { VITE_LINTEL_URL: lintel.url, VITE_CLERK_PUBLISHABLE_KEY: "" });
-  vite = await createServer({ root: fileURLToPath(new URL("../react", import.meta.url)), server: { middlewareMode: true, ws: { server: http } } });
-  http.on("request", vite.middlewares);
+  ({ app, lintel, stop } = await serve("../react"));
 });
 
-test.afterAll(async () => {
-  await Promise.all([vite.close(), lintel.stop()]);
-  http.close();
-});
+test.afterAll(() => stop());
 
 test.beforeEach(({ page }) => {
   trouble = [];
@@ -121,6 +107,20 @@ test("a demoted manager loses the nav and the open page, with no reload", async 
   await change(lintel, "manager@globex.example.com", "changeRole", "role: ORG_MEMBER");
   await expect(links(page)).toHaveText(["Home"]);
   await expect(page).toHaveURL(`${app}/home`);
+  await expect(page.getByText("You cannot invite people.")).toBeVisible();
+});
+
+test("someone in two orgs chooses one, and the choice outlasts a reload", async ({ page }) => {
+  const email = "org-member@initech.example.com";
+  await lintel.ask(email, 'mutation { createOrg(input: {name: "Side Project"}) { id } }');
+  await signIn(page, email);
+  await page.getByLabel("Organization").selectOption({ label: "Side Project" });
+  await expect(links(page)).toHaveText(["Home", "Team", "Reports"]);
+  await expect(page.getByText("You can invite people.")).toBeVisible();
+  await page.getByLabel("Organization").selectOption({ label: "Initech" });
+  await expect(links(page)).toHaveText(["Home"]);
+  await page.reload();
+  await expect(page.getByText("of Initech.")).toBeVisible();
   await expect(page.getByText("You cannot invite people.")).toBeVisible();
 });
 

@@ -1,4 +1,4 @@
-import { type Role, useCan, useNav, useRoute, useViewAs, useViewer } from "@lintel-example/hooks";
+import { type Role, useActiveOrg, useCan, useNav, useRoute, useViewAs, useViewer } from "@lintel/react";
 import { type ReactNode, useEffect, useState } from "react";
 import { ActivityIndicator, Alert, Button, StyleSheet, Text, View } from "react-native";
 
@@ -31,6 +31,7 @@ export function App() {
         <Text>Hello, {viewer.user.name ?? viewer.user.email}.</Text>
         {invite.allowed && <Text>You can invite people.</Text>}
       </Guard>
+      <OrgPicker />
       <ViewAs />
     </>
   );
@@ -46,12 +47,20 @@ function Guard({ path, go, children }: { path: string; go: (path: string) => voi
   return allowed ? children : <Text role="alert">{error?.message ?? "You cannot open this screen."}</Text>;
 }
 
+function showFailure(error: unknown) {
+  Alert.alert(error instanceof Error ? error.message : String(error));
+}
+
+function OrgPicker() {
+  const { orgs, current, setActiveOrg } = useActiveOrg();
+  const others = orgs.filter((org) => org.id !== current?.id);
+  return others.map((org) => <Button key={org.id} title={`Switch to ${org.name}`} onPress={() => void setActiveOrg(org.id).catch(showFailure)} />);
+}
+
 function ViewAs() {
   const { roles, current, viewAs } = useViewAs();
   const choose = (role: Role | null) => () => {
-    viewAs(role).catch((error: unknown) => {
-      Alert.alert(error instanceof Error ? error.message : String(error));
-    });
+    viewAs(role).catch(showFailure);
   };
   return current ? (
     <View style={styles.banner}>

@@ -1,7 +1,6 @@
 import { ClerkProvider, useAuth } from "@clerk/expo";
 import { tokenCache } from "@clerk/expo/token-cache";
-import { LintelProvider } from "@lintel-example/hooks";
-import { useCallback, useEffect, useRef } from "react";
+import { LintelProvider } from "@lintel/react";
 import { ActivityIndicator, Button, ScrollView, Text } from "react-native";
 import { App } from "./App";
 import { SignIn } from "./SignIn";
@@ -26,16 +25,10 @@ export function WithClerk() {
 
 function Connected({ url }: { url: string }) {
   const { isLoaded, userId, getToken, signOut } = useAuth();
-  // On Expo, Clerk makes a new getToken at each render, and the provider would connect again for each.
-  const latest = useRef(getToken);
-  useEffect(() => {
-    latest.current = getToken;
-  });
-  const stableGetToken = useCallback(() => latest.current(), []);
   if (!isLoaded) return <ActivityIndicator />;
   if (!userId) return <SignIn />;
   return (
-    <LintelProvider key={userId} url={url} getToken={stableGetToken} viewAsBy="header">
+    <LintelProvider url={url} userId={userId} getToken={getToken} viewAsBy="header">
       <App />
       <Button title="Sign out" onPress={() => void signOut()} />
     </LintelProvider>

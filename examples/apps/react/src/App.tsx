@@ -1,6 +1,7 @@
-import { type NavItem, useCan, useNav, useRoute, useViewer } from "@lintel-example/hooks";
+import { type NavItem, useCan, useNav, useRoute, useViewer } from "@lintel/react";
 import type { ReactNode } from "react";
 import { Navigate, NavLink, useLocation } from "react-router";
+import { OrgPicker } from "./OrgPicker";
 import { ViewAsBanner, ViewAsPicker } from "./ViewAs";
 
 export function App({ account }: { account: ReactNode }) {
@@ -11,6 +12,7 @@ export function App({ account }: { account: ReactNode }) {
       <header>
         <div className="bar">
           <strong>Your app</strong>
+          <OrgPicker />
           <ViewAsPicker />
           {account}
         </div>

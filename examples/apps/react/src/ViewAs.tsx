@@ -1,4 +1,4 @@
-import { type Role, useViewAs } from "@lintel-example/hooks";
+import { type Role, useViewAs } from "@lintel/react";
 import { useState } from "react";
 
 function useSwitch() {

@@ -1,5 +1,5 @@
 import { ClerkProvider, SignInButton, useAuth, UserButton } from "@clerk/react";
-import { LintelProvider } from "@lintel-example/hooks";
+import { LintelProvider } from "@lintel/react";
 import { App } from "./App";
 import { lintelUrl } from "./settings";
 
@@ -15,7 +15,7 @@ function Connected() {
   const { isLoaded, userId, getToken } = useAuth();
   if (!isLoaded) return <p role="status">Loading…</p>;
   return (
-    <LintelProvider key={userId} url={lintelUrl} getToken={getToken} viewAsBy="cookie">
+    <LintelProvider url={lintelUrl} userId={userId} getToken={getToken} viewAsBy="cookie">
       <App account={userId ? <UserButton /> : <SignInButton mode="modal" />} />
     </LintelProvider>
   );

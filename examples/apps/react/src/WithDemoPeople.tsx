@@ -1,6 +1,6 @@
 // Stands in for Clerk under `lintel dev`. Delete this file once you have a publishable key.
-import { LintelProvider } from "@lintel-example/hooks";
-import { useCallback, useEffect, useState } from "react";
+import { LintelProvider } from "@lintel/react";
+import { useEffect, useState } from "react";
 import { App } from "./App";
 import { lintelUrl } from "./settings";
 
@@ -37,10 +37,7 @@ export function WithDemoPeople() {
 
 function Connected({ people }: { people: Person[] }) {
   const [email, setEmail] = useState(sessionStorage.getItem("demo person") ?? people[0]?.email ?? "");
-  const getToken = useCallback(
-    async () => (email ? (await dev<{ token: string }>("token", { method: "POST", body: JSON.stringify({ email }) })).token : null),
-    [email],
-  );
+  const getToken = async () => (await dev<{ token: string }>("token", { method: "POST", body: JSON.stringify({ email }) })).token;
   const picker = (
     <label>
       Signed in as
@@ -61,7 +58,7 @@ function Connected({ people }: { people: Person[] }) {
     </label>
   );
   return (
-    <LintelProvider key={email} url={lintelUrl} getToken={getToken} viewAsBy="cookie">
+    <LintelProvider url={lintelUrl} userId={email || null} getToken={getToken} viewAsBy="cookie">
       <App account={picker} />
     </LintelProvider>
   );

@@ -55,3 +55,14 @@ export type Permission =
 
 /** What `viewer.permissions` lists, beside Permission, for a right to the user's own rows only. */
 export type OwnPermission = never;
+
+// This gives the names to the hooks of @lintel/react.
+import type {} from "@lintel/react";
+
+declare module "@lintel/react" {
+  interface Register {
+    role: Role;
+    permission: Permission;
+    resourceKind: ResourceKind;
+  }
+}
