@@ -72,7 +72,7 @@ type Config struct {
 //
 // The error names each field that has no rule, that gqlgen would let past its rule, or that asks for something which
 // Lintel's policy lacks. New asks Lintel for the policy, so it also fails while Lintel cannot be reached.
-func New(ctx context.Context, schema graphql.ExecutableSchema, config Config) (graphql.HandlerExtension, error) {
+func New(ctx context.Context, schema graphql.ExecutableSchema, config Config) (*Guard, error) {
 	g, err := newGuard(ctx, schema, config)
 	if err != nil {
 		return nil, fmt.Errorf("gqlauth: %w", err)
@@ -80,7 +80,7 @@ func New(ctx context.Context, schema graphql.ExecutableSchema, config Config) (g
 	return g, nil
 }
 
-func newGuard(ctx context.Context, executable graphql.ExecutableSchema, config Config) (*guard, error) {
+func newGuard(ctx context.Context, executable graphql.ExecutableSchema, config Config) (*Guard, error) {
 	resolvers, directives := generatedParts(executable)
 	schema := access.OfService(executable.Schema(), slices.Clone(config.Unguarded))
 	goTypes := schema.GoTypes(resolvers)
@@ -100,7 +100,7 @@ func newGuard(ctx context.Context, executable graphql.ExecutableSchema, config C
 		return nil, err
 	}
 
-	g := &guard{schema: schema, goTypes: goTypes, lintel: lintel, token: config.Token, log: config.Logger}
+	g := &Guard{schema: schema, goTypes: goTypes, lintel: lintel, token: config.Token, log: config.Logger}
 	if g.token == nil {
 		g.token = bearerToken
 	}

@@ -1,6 +1,7 @@
 package gqlauth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -11,9 +12,10 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 )
 
-// guard is the extension. It enforces rules as field middleware, and not as gqlgen's directives,
-// because those are skipped for a type behind an interface, and run only once for a subscription.
-type guard struct {
+// Guard is the gqlgen extension that enforces a schema's rules. Its methods are for gqlgen to call.
+//
+// It is field middleware, since gqlgen skips a directive on a type behind an interface, and runs one only once for a subscription.
+type Guard struct {
 	schema  *access.Schema
 	goTypes *access.GoTypes
 	fields  map[coordinate]*fieldPlan
@@ -23,13 +25,15 @@ type guard struct {
 }
 
 var (
-	_ graphql.OperationInterceptor = (*guard)(nil)
-	_ graphql.FieldInterceptor     = (*guard)(nil)
+	_ graphql.OperationInterceptor = (*Guard)(nil)
+	_ graphql.FieldInterceptor     = (*Guard)(nil)
 )
 
-func (g *guard) ExtensionName() string { return "LintelAccessRules" }
+// ExtensionName is its name in gqlgen.
+func (g *Guard) ExtensionName() string { return "LintelAccessRules" }
 
-func (g *guard) Validate(schema graphql.ExecutableSchema) error {
+// Validate refuses any other schema than the one that New checked.
+func (g *Guard) Validate(schema graphql.ExecutableSchema) error {
 	if schema.Schema() != g.schema.Schema {
 		return errors.New("gqlauth: the server's schema is not the one that was given to New")
 	}
@@ -48,7 +52,7 @@ type fieldState struct {
 type fieldKey struct{}
 
 // InterceptField judges the field's rule, runs its resolver, and then judges the rows that it returned.
-func (g *guard) InterceptField(ctx context.Context, next graphql.Resolver) (any, error) {
+func (g *Guard) InterceptField(ctx context.Context, next graphql.Resolver) (any, error) {
 	field := graphql.GetFieldContext(ctx)
 	plan := g.fields[coordinate{field.Object, field.Field.Name}]
 	if plan == nil {
@@ -86,19 +90,27 @@ func (g *guard) InterceptField(ctx context.Context, next graphql.Resolver) (any,
 
 func (op *operation) judgeField(ctx context.Context, plan *fieldPlan, field *graphql.FieldContext) (*authz.Scope, error) {
 	var row any
+	var rowScope, fieldScope *authz.Scope
+	var err error
 	if field.Parent != nil {
 		row = field.Parent.Result
 	}
 	// A row is judged when it is returned. Behind an interface or a union its type was only a guess then, and now it is certain.
-	if plan.parentRule != nil && !isReturnedByName(field) {
-		if _, err := op.judge(ctx, plan.parentRule, row); err != nil {
+	// A resolver has it judged again too, for ScopeOf.
+	if plan.parentRule != nil && (field.IsResolver || !isReturnedByName(field)) {
+		if rowScope, err = op.judge(ctx, plan.parentRule, row); err != nil {
 			return nil, err
 		}
 	}
-	if plan.rule == nil {
+	if plan.rule != nil {
+		if fieldScope, err = op.judge(ctx, plan.rule, row); err != nil {
+			return nil, err
+		}
+	}
+	if plan.isBatched { // its resolver has rows from many scopes
 		return nil, nil
 	}
-	return op.judge(ctx, plan.rule, row)
+	return cmp.Or(fieldScope, rowScope), nil
 }
 
 func (op *operation) judge(ctx context.Context, rule *access.Rule, row any) (*authz.Scope, error) {

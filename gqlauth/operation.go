@@ -16,7 +16,7 @@ import (
 
 // operation is one query, mutation or subscription in progress.
 type operation struct {
-	*guard
+	*Guard
 	graphQL   *graphql.OperationContext
 	orgHeader string
 	// findToken and scopesInArguments are bound to the operation's own context.
@@ -38,8 +38,8 @@ func operationOf(ctx context.Context) (*operation, error) {
 }
 
 // InterceptOperation calls nobody. An operation that meets no rule never asks Lintel.
-func (g *guard) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
-	op := &operation{guard: g, graphQL: graphql.GetOperationContext(ctx), orgHeader: header(ctx, authz.OrgHeader)}
+func (g *Guard) InterceptOperation(ctx context.Context, next graphql.OperationHandler) graphql.ResponseHandler {
+	op := &operation{Guard: g, graphQL: graphql.GetOperationContext(ctx), orgHeader: header(ctx, authz.OrgHeader)}
 	op.findToken = func() string { return g.token(ctx) }
 	op.scopesInArguments = sync.OnceValue(op.readScopesInArguments)
 	op.forgetRights()
@@ -101,7 +101,7 @@ func (op *operation) scopesOfField(field *ast.Field) []scopeName {
 	var names []scopeName
 	for _, t := range op.schema.ObjectsOf(field.ObjectDefinition.Name) {
 		if rule := op.schema.Rule(t.Name, field.Name); rule != nil {
-			args, _ := rule.ScopeIn(field.ArgumentMap(op.graphQL.Variables)) // a bad id is refused when its field runs
+			args, _ := rule.ScopeIn(field.ArgumentMap(op.graphQL.Variables), nil) // a bad id is refused when its field runs
 			names = append(names, namesIn(args)...)
 		}
 	}

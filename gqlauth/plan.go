@@ -16,13 +16,16 @@ type fieldPlan struct {
 	// rule is the field's own, and parentRule that of its type. Either may be nil.
 	rule, parentRule *access.Rule
 	// results are the object types that the field's rows can have.
-	results []*typePlan
+	results     []*typePlan
+	resultTypes []*ast.Definition
 	// returnsGuardedRows is set if one of those types has a rule.
 	returnsGuardedRows bool
 	// leadsToResources is set if its rows, or any below them, can name a resource.
 	leadsToResources bool
 	// isConcurrent is set if gqlgen runs it beside the other resolvers of its row.
 	isConcurrent bool
+	// isBatched is set if its resolver is handed all the rows of a list at once.
+	isBatched bool
 }
 
 type typePlan struct {
@@ -31,7 +34,8 @@ type typePlan struct {
 	// resourceOf is nil unless a row names a resource.
 	resourceOf func(row any) authz.ResourceRef
 	// satisfies has the names by which a fragment can pick the type.
-	satisfies []string
+	satisfies       []string
+	hasBatchedField bool
 }
 
 type coordinate struct{ typeName, fieldName string }
@@ -49,9 +53,14 @@ func planFields(schema *access.Schema, goTypes *access.GoTypes) map[coordinate]*
 		plan := &fieldPlan{
 			Field: f, rule: schema.Rule(f.Type.Name, f.Name), parentRule: schema.TypeRule(f.Type.Name),
 			results:            lists.Map(results, func(t *ast.Definition) *typePlan { return types[t] }),
+			resultTypes:        results,
+			isBatched:          goTypes.IsBatched(f.Type, f.Name),
 			returnsGuardedRows: slices.ContainsFunc(results, func(t *ast.Definition) bool { return types[t].rule != nil }),
 			leadsToResources:   slices.ContainsFunc(results, func(t *ast.Definition) bool { return leading[t] }),
 			isConcurrent:       f.Type == schema.Query || !schema.IsRoot(f.Type) && goTypes.HasResolver(f.Type, f.Name),
+		}
+		if plan.isBatched {
+			types[f.Type].hasBatchedField = true
 		}
 		readsRightsAgain := f.Type == schema.Mutation || f.Type == schema.Subscription
 		if plan.rule != nil || plan.parentRule != nil || plan.returnsGuardedRows || plan.leadsToResources || readsRightsAgain {

@@ -23,14 +23,14 @@ type Scope struct {
 	OwnerID string
 }
 
-// ScopeOf is where the field's @can or @orgRole was judged, with OrgID as an id even if the caller sent a slug.
+// ScopeOf is where the @can or @orgRole of the field, or else of its type, was judged, with OrgID as an id even if the caller sent a slug.
 //
 // A rule does not know where the row with some other id is, so filter each statement by this.
-// It panics in a field that has neither directive, where no scope has been checked.
+// It panics where no one scope has been checked: in a field with neither directive, and in a batch resolver.
 func ScopeOf(ctx context.Context) Scope {
 	state, _ := ctx.Value(fieldKey{}).(*fieldState)
 	if state == nil || state.at == nil || state.field != graphql.GetFieldContext(ctx) {
-		panic(fmt.Sprintf("gqlauth: %s asks for its scope, but has neither @can nor @orgRole", graphql.GetPath(ctx)))
+		panic(fmt.Sprintf("gqlauth: %s asks for its scope, but has neither @can nor @orgRole, or is a batch resolver", graphql.GetPath(ctx)))
 	}
 	scope := Scope{OrgID: textOfOrg(state.at.Org)}
 	if resource := state.at.Resource; resource != nil {

@@ -48,7 +48,7 @@ func (op *operation) typeOf(plan *fieldPlan, goType reflect.Type) *typePlan {
 	if len(plan.results) == 1 {
 		return plan.results[0]
 	}
-	i := slices.IndexFunc(plan.results, func(t *typePlan) bool { return op.goTypes.Is(goType, t.Definition) })
+	i := op.goTypes.IndexOf(goType, plan.resultTypes)
 	if i < 0 {
 		return nil
 	}
@@ -108,15 +108,15 @@ func (op *operation) withoutRefusedRows(ctx context.Context, plan *fieldPlan, vi
 		return result, nil
 	}
 	list := reflect.ValueOf(result)
-	if !holdsNulls(list, plan.FieldDefinition.Type) {
-		return nil, op.present(ctx, refused[0].refusal)
+	if !holdsNulls(list, plan) {
+		return nil, op.presentForRow(ctx, plan, refused[0].refusal)
 	}
 
 	// The resolver's own slice may be shared with other requests.
 	shown := reflect.AppendSlice(reflect.MakeSlice(list.Type(), 0, list.Len()), list)
 	for _, r := range refused {
 		shown.Index(r.index).SetZero()
-		err := op.present(ctx, r.refusal)
+		err := op.presentForRow(ctx, plan, r.refusal)
 		err.Path = append(graphql.GetPath(ctx), ast.PathIndex(r.index))
 		graphql.AddError(ctx, err)
 	}
@@ -125,7 +125,12 @@ func (op *operation) withoutRefusedRows(ctx context.Context, plan *fieldPlan, vi
 }
 
 // holdsNulls reports whether the value is a flat list in which both the schema and Go allow a null.
-func holdsNulls(list reflect.Value, t *ast.Type) bool {
+// A batch resolver would be handed the null as a row.
+func holdsNulls(list reflect.Value, plan *fieldPlan) bool {
+	if slices.ContainsFunc(plan.results, func(t *typePlan) bool { return t.hasBatchedField }) {
+		return false
+	}
+	t := plan.FieldDefinition.Type
 	if t.Elem == nil || t.Elem.NonNull || t.Elem.Elem != nil || list.Kind() != reflect.Slice {
 		return false
 	}

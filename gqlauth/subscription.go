@@ -83,7 +83,10 @@ func (s *stream) next(ctx context.Context, respond graphql.ResponseHandler) (*gr
 	} else if err != nil {
 		return nil, err
 	}
-	s.relay.Send(event)
+	// gqlgen has not read the last event if the resolver reported an error beside its channel.
+	if s.hasEnded = !s.relay.TrySend(event); s.hasEnded {
+		return nil, nil
+	}
 	response := respond(eventContext)
 	s.hasEnded = response == nil
 	return response, nil

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 
@@ -34,6 +35,8 @@ type inputValue struct {
 }
 
 func (v inputValue) name() string { return v.path[len(v.path)-1] }
+
+func (v inputValue) isMarked() bool { return v.directives.ForName(scopeMark) != nil }
 
 func (v inputValue) String() string { return strings.Join(v.path, ".") }
 
@@ -76,12 +79,14 @@ type scopeArg struct {
 func (s *Schema) scopeArgsOf(f Field) []scopeArg {
 	var args []scopeArg
 	values := s.inputValuesOf(f)
-	hasMark := s.isService && slices.ContainsFunc(values, func(v inputValue) bool { return markedKind(v.directives) != "" })
+	// Where a service has said what the scope is, an orgId deep in a filter is only a filter.
+	isSaid := s.isService && (s.rowFieldsOf(f.Type).hasScope() || slices.ContainsFunc(values, inputValue.isMarked))
 	for _, v := range values {
 		kind, name := markedKind(v.directives), v.name()
 		isInPlace := len(v.path) == 1 || len(v.path) == 2 && v.path[0] == InputArg && !v.isInList
 		isRef := (name == ResourceArg || name == ParentArg) && (!s.isService || v.t.Name() == resourceRefType)
 		switch {
+		case s.isService && kind == policy.Platform:
 		case s.isService && kind == policy.Org:
 			args = append(args, scopeArg{inputValue: v, gives: OrgArg, kind: kind})
 		case s.isService && kind != "":
@@ -89,7 +94,7 @@ func (s *Schema) scopeArgsOf(f Field) []scopeArg {
 		case name != OrgArg && !isRef:
 		case isInPlace:
 			args = append(args, scopeArg{inputValue: v, gives: name})
-		case name != ParentArg && !hasMark:
+		case name != ParentArg && !isSaid:
 			args = append(args, scopeArg{inputValue: v, gives: name, isMisplaced: true})
 		}
 	}
@@ -97,21 +102,27 @@ func (s *Schema) scopeArgsOf(f Field) []scopeArg {
 }
 
 // ScopeIn reads the scope that a field's arguments name. Start-up has made sure that each part stands in one place only.
-func (r *Rule) ScopeIn(raw map[string]any) (authz.ScopeArgs, error) {
+//
+// parsed has the arguments as the resolver will get them, or is nil. An id is taken from there where it can be, since a
+// resolver that is handed the number 7 acts on 7, and not on a resource that the caller has registered as "07".
+func (r *Rule) ScopeIn(raw, parsed map[string]any) (authz.ScopeArgs, error) {
 	var scope authz.ScopeArgs
 	for _, arg := range r.args {
 		value := valueAt(raw, arg.path)
 		if value == nil || arg.gives == ParentArg && scope.Resource != nil { // resource wins over parent
 			continue
 		}
-		kind := arg.kind
-		if ref, isRef := value.(map[string]any); isRef && arg.gives != OrgArg {
+		kind, idPath := arg.kind, arg.path
+		if ref, isRef := value.(map[string]any); isRef && arg.gives != OrgArg && kind == "" {
 			kind, _ = ref["kind"].(string)
-			value = ref["id"]
+			value, idPath = ref["id"], append(slices.Clone(arg.path), "id")
 		}
 		id, err := IDOf(value)
 		if err != nil {
 			return authz.ScopeArgs{}, err
+		}
+		if text, ok := parsedID(parsed, idPath); ok {
+			id = text
 		}
 		if arg.gives == OrgArg {
 			scope.OrgID = &id
@@ -120,6 +131,22 @@ func (r *Rule) ScopeIn(raw map[string]any) (authz.ScopeArgs, error) {
 		}
 	}
 	return scope, nil
+}
+
+// parsedID is not ok for a value of a Go type that it does not know.
+func parsedID(parsed map[string]any, path []string) (id string, ok bool) {
+	value := reflect.ValueOf(parsed)
+	for _, name := range path {
+		field := idField{name: name, goName: name, byTag: true}
+		if value, ok = field.valueIn(Indirect(value)); !ok {
+			return "", false
+		}
+		if omittable := value.MethodByName("ValueOK"); omittable.IsValid() && strings.HasPrefix(value.Type().Name(), "Omittable[") {
+			value = omittable.Call(nil)[0]
+		}
+	}
+	id, isNull, err := textOf(value)
+	return id, err == nil && !isNull
 }
 
 func valueAt(raw map[string]any, path []string) any {

@@ -64,12 +64,39 @@ func (g *GoTypes) HasResolver(t *ast.Definition, fieldName string) bool {
 	return member(member(g.resolvers, t.Name), fieldName) != nil
 }
 
-// Is reports whether a Go type is the one behind an object type. Where that was not found, it goes by their names.
-func (g *GoTypes) Is(row reflect.Type, t *ast.Definition) bool {
-	if known := g.rows[t.Name]; known != nil {
-		return known == row
+// IsBatched reports whether the field's resolver is handed all the rows of a list at once.
+func (g *GoTypes) IsBatched(t *ast.Definition, fieldName string) bool {
+	resolver := member(g.resolvers, t.Name)
+	if resolver == nil || g.schema.IsRoot(t) {
+		return false
 	}
-	return sameName(row.Name(), t.Name)
+	for method := range resolver.Methods() {
+		if sameName(method.Name, fieldName) && method.Type.NumIn() > 1 {
+			return method.Type.In(1).Kind() == reflect.Slice
+		}
+	}
+	return false
+}
+
+// IndexOf says which of some object types a Go type is behind, or is -1 if that cannot be told.
+// Among the types whose Go type was not found, it takes the one with the same name, or else the only one.
+func (g *GoTypes) IndexOf(row reflect.Type, among []*ast.Definition) int {
+	unknown, lastUnknown, sameNamed := 0, -1, -1
+	for i, t := range among {
+		switch g.rows[t.Name] {
+		case row:
+			return i
+		case nil:
+			unknown, lastUnknown = unknown+1, i
+			if sameName(row.Name(), t.Name) {
+				sameNamed = i
+			}
+		}
+	}
+	if unknown == 1 {
+		return lastUnknown
+	}
+	return sameNamed
 }
 
 // Check refuses a rule that needs an id from its row, if the schema and the Go type behind it disagree on having one.
@@ -101,7 +128,7 @@ func (g *GoTypes) checkRow(problems *Problems, f Field) {
 			problems.add(f, "is judged by %s, but the Go struct %s has no such field that is a UUID, a string or a number.", id, row)
 		}
 	}
-	if !fields.hasScope() && holds(&idField{goName: OrgArg}, true) {
+	if !fields.hasScope() && !fields.isOnPlatform && holds(&idField{goName: OrgArg}, true) {
 		problems.add(f, "would not be judged at its row's org. Give %s the field orgId: ID!.", f.Type.Name)
 	}
 }

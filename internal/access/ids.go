@@ -14,9 +14,8 @@ import (
 
 // idField is a field of a GraphQL type whose value a rule reads from the Go row, whether or not the query asks for it.
 type idField struct {
-	Field
-	goName     string
-	isNullable bool
+	typeName, name, goName string
+	isNullable             bool
 	// byTag lets a json tag name the Go field.
 	byTag bool
 	// indexes has the Go field's index, or nil, for each struct type that has been seen.
@@ -24,12 +23,14 @@ type idField struct {
 }
 
 func (s *Schema) idField(t *ast.Definition, f *ast.FieldDefinition) *idField {
-	field := &idField{Field: Field{t, f}, goName: f.Name, isNullable: !f.Type.NonNull, byTag: s.isService}
+	field := &idField{typeName: t.Name, name: f.Name, goName: f.Name, isNullable: !f.Type.NonNull, byTag: s.isService}
 	if renamed := argument(f.Directives, "goField", "name"); renamed != nil {
 		field.goName = renamed[0]
 	}
 	return field
 }
+
+func (f *idField) String() string { return f.typeName + "." + f.name }
 
 // in finds the field in a Go struct, by its name or else by its json tag.
 func (f *idField) in(row reflect.Type) (found reflect.StructField, ok bool) {
@@ -42,7 +43,7 @@ func (f *idField) in(row reflect.Type) (found reflect.StructField, ok bool) {
 		case !field.IsExported():
 		case sameName(field.Name, f.goName):
 			return field, true
-		case f.byTag && tag == f.Name:
+		case f.byTag && tag == f.name:
 			found, ok = field, true
 		}
 	}
@@ -58,7 +59,7 @@ func sameName(goName, name string) bool {
 func readID(row any, field *idField) (id string, isNull bool, err error) {
 	value, found := field.valueIn(Indirect(reflect.ValueOf(row)))
 	if !found {
-		return "", false, fmt.Errorf("a %T has no %s to judge a %s by", row, field.goName, field.Type.Name)
+		return "", false, fmt.Errorf("a %T has no %s to judge a %s by", row, field.goName, field.typeName)
 	}
 	id, isNull, err = textOf(value)
 	if err != nil {
@@ -69,7 +70,7 @@ func readID(row any, field *idField) (id string, isNull bool, err error) {
 
 func (f *idField) valueIn(row reflect.Value) (reflect.Value, bool) {
 	if row.Kind() == reflect.Map && row.Type().Key() == reflect.TypeFor[string]() {
-		value := row.MapIndex(reflect.ValueOf(f.Name))
+		value := row.MapIndex(reflect.ValueOf(f.name))
 		return value, value.IsValid()
 	}
 	if !row.IsValid() {

@@ -15,6 +15,8 @@ type rowFields struct {
 	org, resource, owner *idField
 	// kind is the kind of the resource.
 	kind string
+	// isOnPlatform is set where a service has said that the row is in no org, whatever its fields are called.
+	isOnPlatform bool
 }
 
 func (r rowFields) hasScope() bool { return r.org != nil || r.resource != nil }
@@ -31,9 +33,13 @@ func (s *Schema) rowFieldsOf(t *ast.Definition) rowFields {
 		return row
 	}
 	for _, f := range t.Fields {
-		if kind := markedKind(f.Directives); kind == policy.Org {
+		switch kind := markedKind(f.Directives); kind {
+		case "":
+		case policy.Platform:
+			row.org, row.isOnPlatform = nil, true
+		case policy.Org:
 			row.org = s.idField(t, f)
-		} else if kind != "" {
+		default:
 			row.resource, row.kind = s.idField(t, f), kind
 		}
 		if f.Directives.ForName(ownerMark) != nil {

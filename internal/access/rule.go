@@ -95,7 +95,7 @@ func (r *Rule) scope(ctx context.Context, c Caller, row any) (authz.Scoped, erro
 		return subject.At(authz.Platform), nil
 	}
 	if len(r.args) > 0 {
-		args, err := r.ScopeIn(RawArguments(ctx))
+		args, err := r.ScopeIn(RawArguments(ctx), graphql.GetFieldContext(ctx).Args)
 		if err != nil {
 			return authz.Scoped{}, err
 		}

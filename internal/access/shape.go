@@ -105,16 +105,19 @@ func (s *shape) checkScope(f Field) {
 			s.add(f, "has %s inside the argument %s, where its rule does not look. %s", a.name(), a.path[0], s.howToPlaceScope())
 			continue
 		}
-		if want, fits := s.typeOfScope(a); !fits || a.hasDefault || a.isInList || seen[a.gives] {
+		if seen[a.gives] && a.kind != "" {
+			s.add(f, "takes its scope from %s and from another argument. Mark one, and check the other in the resolver, with gqlauth.Require.", a)
+		} else if want, fits := s.typeOfScope(a); !fits || a.hasDefault || a.isInList || seen[a.gives] {
 			s.add(f, "takes its scope from %s, which must be given once, as one %s with no default.", a.name(), want)
 		}
 		seen[a.gives], required = true, required || a.t.NonNull
 	}
-	switch rowHasScope := s.isPlaced(f.Type) || s.rowFieldsOf(f.Type).hasScope(); {
+	row := s.rowFieldsOf(f.Type)
+	switch rowHasScope := s.isPlaced(f.Type) || row.hasScope(); {
 	case rowHasScope && len(seen) > 0:
 		s.add(f, "is judged at its row's scope, so it cannot take one as an argument: a caller could name their own and read another's row.")
 	case rowHasScope:
-	case !s.IsRoot(f.Type) && slices.ContainsFunc(f.Type.Fields, func(f *ast.FieldDefinition) bool { return namesOrg(f.Name) }):
+	case !s.IsRoot(f.Type) && !row.isOnPlatform && slices.ContainsFunc(f.Type.Fields, func(f *ast.FieldDefinition) bool { return namesOrg(f.Name) }):
 		s.add(f, "would not be judged at its row's org. %s", s.howToPlaceRow(f.Type))
 	case required:
 	case f.has(orgRole) && f.Type != s.Query:
@@ -145,7 +148,7 @@ func (s *shape) howToPlaceScope() string {
 
 func (s *shape) howToPlaceRow(t *ast.Definition) string {
 	if s.isService {
-		return fmt.Sprintf(`Give %s the field orgId: ID!, or mark its org's id with @scope(kind: "org").`, t.Name)
+		return fmt.Sprintf(`Give %s the field orgId: ID!, or mark its org's id with @scope(kind: "org"), or with "platform" if it names none.`, t.Name)
 	}
 	return fmt.Sprintf("Give %s the field orgId: ID!.", t.Name)
 }

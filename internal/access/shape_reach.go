@@ -16,18 +16,18 @@ func (s *shape) checkWaysRound() {
 		{"anyone", Field.Guarded},
 		{"anyone who is signed in", Field.asksForRights},
 	} {
-		byName := s.reachedBy(stranger, false)
-		reached := s.reachedBy(stranger, true)
+		reached := s.reachedBy(stranger)
+		isStopped := func(f Field) bool { return !reached[f.Type] || stranger.isStoppedBy(f) }
 		for _, f := range Fields(s.Schema.Schema) {
 			result := s.Types[f.FieldDefinition.Type.Name()]
-			if !result.IsAbstractType() || !reached[f.Type] || stranger.isStoppedBy(f) {
+			if !result.IsAbstractType() || isStopped(f) {
 				continue
 			}
 			for _, t := range s.ObjectsOf(result.Name) {
 				pair := [2]string{f.String(), t.Name}
-				if !reported[pair] && !byName[t] && s.trustsTheWay(t) {
+				if !reported[pair] && s.trustsTheWay(t, isStopped) {
 					reported[pair] = true
-					s.add(f, "returns %s, and so would show the open fields of %s to %s, round the rules on the other fields that lead to it. "+
+					s.add(f, "returns %s, and so would show the open fields of %s to %s. "+
 						"Put a rule on the type %[2]s, or make those fields @public.", result.Name, t.Name, stranger.who)
 				}
 			}
@@ -41,8 +41,8 @@ type stranger struct {
 	isStoppedBy func(Field) bool
 }
 
-// reachedBy finds the object types whose rows a stranger can get to, with or without interfaces and unions.
-func (s *shape) reachedBy(stranger stranger, throughAbstract bool) map[*ast.Definition]bool {
+// reachedBy finds the object types whose rows a stranger can get to.
+func (s *shape) reachedBy(stranger stranger) map[*ast.Definition]bool {
 	reached := map[*ast.Definition]bool{}
 	var visit func(*ast.Definition)
 	visit = func(t *ast.Definition) {
@@ -51,11 +51,10 @@ func (s *shape) reachedBy(stranger stranger, throughAbstract bool) map[*ast.Defi
 		}
 		reached[t] = true
 		for _, def := range t.Fields {
-			result := s.Types[def.Type.Name()]
-			if stranger.isStoppedBy(Field{t, def}) || result.IsAbstractType() && !throughAbstract {
+			if stranger.isStoppedBy(Field{t, def}) {
 				continue
 			}
-			for _, next := range s.ObjectsOf(result.Name) {
+			for _, next := range s.ObjectsOf(def.Type.Name()) {
 				visit(next)
 			}
 		}
@@ -66,14 +65,14 @@ func (s *shape) reachedBy(stranger stranger, throughAbstract bool) map[*ast.Defi
 	return reached
 }
 
-// trustsTheWay reports whether the type has open fields, no rule of its own, and something to lose: a field that names it, or a scope.
-// A type that only unions hold, such as an error in a payload, has no other rules to go round.
-func (s *shape) trustsTheWay(t *ast.Definition) bool {
+// trustsTheWay reports whether the type has open fields, no rule of its own, and something to lose: a scope, an owner,
+// or a field that names it and that the stranger does not get past. An error in a payload's union has none of those.
+func (s *shape) trustsTheWay(t *ast.Definition, isStopped func(Field) bool) bool {
 	hasOpenField := IsOpen(t) || slices.ContainsFunc(t.Fields, func(def *ast.FieldDefinition) bool { return Field{t, def}.has(open) })
 	if !hasOpenField || wholeType(t).Guarded() {
 		return false
 	}
 	row := s.rowFieldsOf(t)
-	namesIt := func(f Field) bool { return f.FieldDefinition.Type.Name() == t.Name }
-	return row.hasScope() || row.owner != nil || slices.ContainsFunc(Fields(s.Schema.Schema), namesIt)
+	guardsIt := func(f Field) bool { return f.FieldDefinition.Type.Name() == t.Name && isStopped(f) }
+	return row.hasScope() || row.owner != nil || slices.ContainsFunc(Fields(s.Schema.Schema), guardsIt)
 }

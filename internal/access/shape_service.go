@@ -117,17 +117,24 @@ func (s *shape) checkMarksOnRow(t *ast.Definition) {
 			switch f := (Field{t, def}); {
 			case t.Kind != ast.Object || s.IsRoot(t):
 				s.add(f, "is marked as its row's %s, but only a field of an object type that is no root has a row. Move the mark.", what)
-			case seen[what] || !s.isScalar(def.Type) || len(def.Arguments) > 0:
+			case seen[what] || !s.isScalar(def.Type) && markedKind(def.Directives) != policy.Platform:
 				s.add(f, "is marked as its row's %s, which must be one field that holds one id.", what)
 			}
 			seen[what] = true
+		}
+		isMarked := func(a *ast.ArgumentDefinition) bool { return a.Directives.ForName(scopeMark) != nil }
+		if t.Kind != ast.Object && slices.ContainsFunc(def.Arguments, isMarked) {
+			s.add(Field{t, def}, "marks an argument with @scope, but only the marks on object types count. Move it there.")
+		}
+		if def.Directives.ForName(scopeMark) != nil && markedKind(def.Directives) == "" {
+			s.add(Field{t, def}, "has @scope with no kind.")
 		}
 	}
 }
 
 func marksOn(f *ast.FieldDefinition) []string {
 	var marks []string
-	if kind := markedKind(f.Directives); kind == policy.Org {
+	if kind := markedKind(f.Directives); kind == policy.Org || kind == policy.Platform {
 		marks = append(marks, "org")
 	} else if f.Directives.ForName(scopeMark) != nil {
 		marks = append(marks, "resource")
@@ -141,11 +148,14 @@ func marksOn(f *ast.FieldDefinition) []string {
 func (s *shape) checkMarksOnArguments(f Field) {
 	values := s.inputValuesOf(f)
 	// An input type may be shared with a field that has a rule, so only a mark on the argument itself must be used.
-	isMarked := func(v inputValue) bool { return len(v.path) == 1 && v.directives.ForName(scopeMark) != nil }
+	isMarked := func(v inputValue) bool { return len(v.path) == 1 && v.isMarked() }
 	if i := slices.IndexFunc(values, isMarked); i >= 0 && !f.scoped() {
 		s.add(f, "marks %s with @scope, but has no @can or @orgRole to judge there.", values[i])
 	}
-	if !f.scoped() || len(s.scopeArgsOf(f)) > 0 || s.rowFieldsOf(f.Type).hasScope() {
+	if slices.ContainsFunc(values, func(v inputValue) bool { return v.isMarked() && markedKind(v.directives) == "" }) {
+		s.add(f, "has @scope with no kind.")
+	}
+	if !f.scoped() || slices.ContainsFunc(values, inputValue.isMarked) || len(s.scopeArgsOf(f)) > 0 || s.rowFieldsOf(f.Type).hasScope() {
 		return
 	}
 	if i := slices.IndexFunc(values, func(v inputValue) bool { return namesOrg(v.name()) }); i >= 0 {
