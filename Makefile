@@ -24,10 +24,10 @@ REACT_PACKAGE := packages/react/dist/index.js
 # This is empty unless Node.js is one that Vite runs on.
 NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | awk -F '[v.]' '$$2 > 22 || $$2 == 22 && $$3 >= 12 || $$2 == 20 && $$3 >= 19')
 
-.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-package check-archive
+.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-own-service check-package check-archive
 
 help: ## List the tasks
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-16s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-18s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 dev: ## Run everything locally; pass flags as ARGS='--policy academy'
 	@$(MAKE) --no-print-directory --keep-going pages || echo 'A page could not be built (see above). The API runs without it.'
@@ -78,6 +78,7 @@ lint: $(LINT) $(REACT_PACKAGE) $(INSTALLED) ## Run the linters and the type chec
 	go vet -tags tools,conformance ./...
 	$(LINT) run
 	cd bench && $(LINT) run
+	cd examples/own-service && $(LINT) run
 	for package in packages/react conformance examples/worker $(FRONT_ENDS); do npm --prefix $$package run --silent lint || exit; done
 
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema
@@ -98,6 +99,9 @@ check-generated: ## Fail if the generated code or go.mod is not current
 
 check-example: $(SQLC) ## Add examples/tickets to a scratch copy, as docs/own-fields.md says, and test it
 	examples/tickets/check
+
+check-own-service: ## Build and test examples/own-service outside the checkout, with Lintel from a local git URL
+	examples/own-service/check
 
 check-package: ## Pack @lintel/react, install it in an empty Vite app, and build that
 	packages/react/check/run
