@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"log"
+	"log/slog"
 	"net/http"
 	"os"
 	"time"
@@ -45,7 +46,7 @@ func run(ctx context.Context) error {
 		Handler:     api,
 		ReadTimeout: 10 * time.Second,
 	}
-	log.Printf("serving at http://%s", server.Addr)
+	slog.Info("serving", "address", server.Addr)
 	return server.ListenAndServe()
 }
 
