@@ -1,6 +1,7 @@
 schema: [graph/*.graphqls]
 
 exec: {package: graph, filename: graph/generated.go}
+model: {package: graph, filename: graph/models_gen.go}
 resolver: {package: graph, layout: follow-schema, dir: graph, omit_template_comment: true}
 
 omit_gqlgen_version_in_file_notice: true
