@@ -15,7 +15,7 @@ SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 PRESETS := $(basename $(notdir $(wildcard internal/policy/presets/*.yaml)))
-GENERATED := graph internal/store/db internal/store/read internal/ledger/internal/write internal/feed/internal/feeddb docs/presets examples/apps/lintel-policy.ts
+GENERATED := graph gqlauth/internal/notes internal/store/db internal/store/read internal/ledger/internal/write internal/feed/internal/feeddb docs/presets examples/apps/lintel-policy.ts
 PAGES := $(patsubst web/%/package.json,web/dist/%/index.html,$(wildcard web/*/package.json))
 # The npm packages that run in a browser, and the marks of every package's install.
 FRONT_ENDS := web/console web/playground examples/apps
@@ -84,6 +84,7 @@ lint: $(LINT) $(REACT_PACKAGE) $(INSTALLED) ## Run the linters and the type chec
 generate: $(SQLC) ## Regenerate the code from queries/ and the schema
 	$(SQLC) generate
 	go tool gqlgen generate
+	cd gqlauth/internal/notes && go tool gqlgen generate
 
 # This is apart from generate, because the presets lack the permissions that an adopter's own fields ask for.
 tables: ## Regenerate the presets' tables, and the example apps' types

@@ -54,6 +54,7 @@ models:
   NewApiKey: {model: github.com/lintel-authz/lintel/internal/directory.NewAPIKey}
   IssueApiKeyInput: {model: github.com/lintel-authz/lintel/internal/directory.IssueAPIKeyInput}
   ResourceRef: {model: github.com/lintel-authz/lintel/internal/rights.ResourceRef}
+  ResourceRefValue: {model: github.com/lintel-authz/lintel/internal/rights.ResourceRef}
   Decision: {model: github.com/lintel-authz/lintel/internal/rights.Decision}
   InvitationStatus: {model: github.com/lintel-authz/lintel/internal/ledger.InvitationStatus}
   MembershipChange: {model: github.com/lintel-authz/lintel/internal/directory.MembershipChange}

@@ -20,17 +20,19 @@ var schemaRules = access.OfLintel(parsedSchema)
 var directives = DirectiveRoot{
 	SignedIn: guard,
 	Oversees: guard,
-	Ceiling:  guard,
+	Ceiling: func(ctx context.Context, row any, next graphql.Resolver, _ bool) (any, error) {
+		return guard(ctx, row, next)
+	},
 	HasRole: func(ctx context.Context, row any, next graphql.Resolver, _ string) (any, error) {
 		return guard(ctx, row, next)
 	},
-	OrgRole: func(ctx context.Context, row any, next graphql.Resolver, _ []string) (any, error) {
+	OrgRole: func(ctx context.Context, row any, next graphql.Resolver, _ []string, _ bool) (any, error) {
 		return guard(ctx, row, next)
 	},
-	Can: func(ctx context.Context, row any, next graphql.Resolver, _ string, _ bool) (any, error) {
+	Can: func(ctx context.Context, row any, next graphql.Resolver, _ string, _ bool, _ *string) (any, error) {
 		return guard(ctx, row, next)
 	},
-	CanAtRow: func(ctx context.Context, row any, next graphql.Resolver, _ string) (any, error) {
+	CanAtRow: func(ctx context.Context, row any, next graphql.Resolver, _ string, _ *string) (any, error) {
 		return guard(ctx, row, next)
 	},
 }
@@ -73,7 +75,7 @@ func guard(ctx context.Context, row any, next graphql.Resolver) (any, error) {
 
 	result, err := next(context.WithValue(ctx, passedKey{}, &passed{field, rule, at}))
 	if err == nil && rule.ByRow() && field.Object == "Query" {
-		err = show(result, v.Caller())
+		err = show(rule, result, v.Caller())
 	}
 	if err != nil {
 		return nil, err
@@ -121,14 +123,17 @@ type ceilinged interface {
 
 // showField is @ceiling on a row that the caller has reached. They know that it exists, so the refusal does not say that it may not.
 func showField(rule *access.Rule, row any, c *rights.Caller) error {
-	err := show(row, c)
+	err := show(rule, row, c)
 	if err == nil || fault.From(err).Reason != fault.Ceiling {
 		return err
 	}
 	return fault.Because(fault.Forbidden, fault.Ceiling, "This %s is beyond your reach, so its %s is hidden from you.", rule.Type.Name, rule.Name)
 }
 
-func show(row any, c *rights.Caller) error {
+func show(rule *access.Rule, row any, c *rights.Caller) error {
+	if p, isPerson := row.(*directory.Person); isPerson && rule.ShowsColleagues() && c.Rules.IsColleague(c.Subject, p.Subject) {
+		return nil
+	}
 	if row, ok := row.(ceilinged); ok {
 		return row.ShowTo(c)
 	}

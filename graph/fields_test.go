@@ -41,7 +41,7 @@ func (c *company) folder() Place { return c.Resource("folder", "plans", c.acme) 
 var trials = map[string]func(*company) trial{
 	"Query.viewer": func(c *company) trial {
 		c.admin.SetStatus(c.member, "SUSPENDED", Platform).OK()
-		return try(c.orgOwner, c.member, `{ viewer { id user { email } role platformRole activeOrg { name } orgRoles { role } availableRoles
+		return try(c.orgOwner, c.member, `{ viewer { id user { email } role platformRole activeOrg { name } orgRoles { role } guestOf { id } availableRoles
 			accessibleRoles(orgId: %q) permissions(orgId: %[1]q) can(permission: "org.delete", orgId: %[1]q) { allowed reason }
 			hasRole(role: ORG_OWNER, orgId: %[1]q) operations(orgId: %[1]q) givableRoles(orgId: %[1]q)
 			resources(kind: "folder") { nodes { id } } invitations { nodes { id } } } }`, c.folder().Org)

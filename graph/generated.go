@@ -47,11 +47,11 @@ type ResolverRoot interface {
 }
 
 type DirectiveRoot struct {
-	Can      func(ctx context.Context, obj any, next graphql.Resolver, permission string, orAdmin bool) (res any, err error)
-	CanAtRow func(ctx context.Context, obj any, next graphql.Resolver, permission string) (res any, err error)
-	Ceiling  func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
+	Can      func(ctx context.Context, obj any, next graphql.Resolver, permission string, orAdmin bool, atResource *string) (res any, err error)
+	CanAtRow func(ctx context.Context, obj any, next graphql.Resolver, permission string, atResource *string) (res any, err error)
+	Ceiling  func(ctx context.Context, obj any, next graphql.Resolver, orColleague bool) (res any, err error)
 	HasRole  func(ctx context.Context, obj any, next graphql.Resolver, min string) (res any, err error)
-	OrgRole  func(ctx context.Context, obj any, next graphql.Resolver, any []string) (res any, err error)
+	OrgRole  func(ctx context.Context, obj any, next graphql.Resolver, any []string, orColleague bool) (res any, err error)
 	Oversees func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 	SignedIn func(ctx context.Context, obj any, next graphql.Resolver) (res any, err error)
 }
@@ -152,14 +152,17 @@ type ComplexityRoot struct {
 	}
 
 	Invitation struct {
-		CreatedAt func(childComplexity int) int
-		Email     func(childComplexity int) int
-		ExpiresAt func(childComplexity int) int
-		ID        func(childComplexity int) int
-		InvitedBy func(childComplexity int) int
-		Org       func(childComplexity int) int
-		Role      func(childComplexity int) int
-		Status    func(childComplexity int) int
+		CreatedAt       func(childComplexity int) int
+		Email           func(childComplexity int) int
+		ExpiresAt       func(childComplexity int) int
+		ID              func(childComplexity int) int
+		InvitedBy       func(childComplexity int) int
+		IsForViewer     func(childComplexity int) int
+		Org             func(childComplexity int) int
+		Resource        func(childComplexity int) int
+		Role            func(childComplexity int) int
+		Status          func(childComplexity int) int
+		ViewerCanManage func(childComplexity int) int
 	}
 
 	InvitationConnection struct {
@@ -181,15 +184,17 @@ type ComplexityRoot struct {
 		CreateServiceAccount func(childComplexity int, input directory.CreateServiceAccountInput) int
 		DeclineInvitation    func(childComplexity int, id string) int
 		DeleteOrg            func(childComplexity int, orgID string, reason *string) int
-		DeleteResource       func(childComplexity int, resource rights.ResourceRef, reason *string) int
+		DeleteResource       func(childComplexity int, resource authz.ResourceRef, reason *string) int
 		DeleteServiceAccount func(childComplexity int, id string, reason *string) int
 		GrantRole            func(childComplexity int, input directory.GrantRoleInput) int
 		Invite               func(childComplexity int, input directory.InviteInput) int
 		IssueAPIKey          func(childComplexity int, input directory.IssueAPIKeyInput) int
 		IssueRoleToken       func(childComplexity int) int
 		LeaveOrg             func(childComplexity int, orgID string) int
+		LeaveResource        func(childComplexity int, resource authz.ResourceRef) int
 		MoveResource         func(childComplexity int, input directory.MoveResourceInput) int
 		RemoveMember         func(childComplexity int, input directory.MemberInput) int
+		ResendInvitation     func(childComplexity int, id string) int
 		RevokeAPIKey         func(childComplexity int, id string, reason *string) int
 		RevokeInvitation     func(childComplexity int, id string) int
 		RevokeRole           func(childComplexity int, input directory.RoleInput) int
@@ -215,6 +220,7 @@ type ComplexityRoot struct {
 
 	Org struct {
 		CreatedAt func(childComplexity int) int
+		Guests    func(childComplexity int, first *int, after *string) int
 		HasOwner  func(childComplexity int) int
 		ID        func(childComplexity int) int
 		Members   func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) int
@@ -267,6 +273,7 @@ type ComplexityRoot struct {
 	}
 
 	PolicyOutline struct {
+		Guests        func(childComplexity int) int
 		MultipleRoles func(childComplexity int) int
 		ResourceKinds func(childComplexity int) int
 	}
@@ -275,7 +282,8 @@ type ComplexityRoot struct {
 		Access          func(childComplexity int, userID string, first *int, after *string) int
 		AuditLog        func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
 		Events          func(childComplexity int, orgID *string, actions []string, since *time.Time, first *int, after *string) int
-		Explain         func(childComplexity int, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
+		Explain         func(childComplexity int, userID string, permission string, orgID *string, resource *authz.ResourceRef, ownerID *string) int
+		Invitation      func(childComplexity int, id string) int
 		Invitations     func(childComplexity int, orgID string, first *int, after *string) int
 		Org             func(childComplexity int, id string) int
 		OrgRoles        func(childComplexity int, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) int
@@ -288,7 +296,7 @@ type ComplexityRoot struct {
 		User            func(childComplexity int, id string) int
 		Users           func(childComplexity int, first *int, after *string, search *string, role *string, status *directory.Status, email *string) int
 		Viewer          func(childComplexity int) int
-		WhoCan          func(childComplexity int, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) int
+		WhoCan          func(childComplexity int, permission string, orgID *string, resource *authz.ResourceRef, first *int, after *string) int
 	}
 
 	Remedy struct {
@@ -298,6 +306,7 @@ type ComplexityRoot struct {
 
 	Resource struct {
 		ID          func(childComplexity int) int
+		Invitations func(childComplexity int, first *int, after *string) int
 		Kind        func(childComplexity int) int
 		OrgID       func(childComplexity int) int
 		Parent      func(childComplexity int) int
@@ -321,6 +330,11 @@ type ComplexityRoot struct {
 		Managed func(childComplexity int) int
 		Name    func(childComplexity int) int
 		Under   func(childComplexity int) int
+	}
+
+	ResourceRefValue struct {
+		ID   func(childComplexity int) int
+		Kind func(childComplexity int) int
 	}
 
 	Role struct {
@@ -354,6 +368,7 @@ type ComplexityRoot struct {
 	Share struct {
 		ExpiresAt func(childComplexity int) int
 		Grants    func(childComplexity int) int
+		IsGuest   func(childComplexity int) int
 		Role      func(childComplexity int) int
 		User      func(childComplexity int) int
 	}
@@ -374,11 +389,12 @@ type ComplexityRoot struct {
 	}
 
 	User struct {
-		AssignableRoles func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
+		AssignableRoles func(childComplexity int, orgID *string, resource *authz.ResourceRef) int
 		CreatedAt       func(childComplexity int) int
 		DeletedAt       func(childComplexity int) int
 		Email           func(childComplexity int) int
 		Grants          func(childComplexity int) int
+		GuestStatus     func(childComplexity int, orgID string) int
 		ID              func(childComplexity int) int
 		IDInClerk       func(childComplexity int) int
 		ImageURL        func(childComplexity int) int
@@ -388,7 +404,7 @@ type ComplexityRoot struct {
 		OrgRoles        func(childComplexity int) int
 		Role            func(childComplexity int) int
 		Status          func(childComplexity int) int
-		ViewerCanManage func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
+		ViewerCanManage func(childComplexity int, orgID *string, resource *authz.ResourceRef) int
 	}
 
 	UserConnection struct {
@@ -404,21 +420,22 @@ type ComplexityRoot struct {
 	}
 
 	Viewer struct {
-		AccessibleRoles func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
+		AccessibleRoles func(childComplexity int, orgID *string, resource *authz.ResourceRef) int
 		ActiveOrg       func(childComplexity int) int
 		AvailableRoles  func(childComplexity int) int
-		Can             func(childComplexity int, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) int
+		Can             func(childComplexity int, permission string, orgID *string, resource *authz.ResourceRef, ownerID *string) int
 		EffectiveRole   func(childComplexity int) int
-		GivableRoles    func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
-		HasRole         func(childComplexity int, role string, orgID *string, resource *rights.ResourceRef, match *authz.Match) int
+		GivableRoles    func(childComplexity int, orgID *string, resource *authz.ResourceRef) int
+		GuestOf         func(childComplexity int) int
+		HasRole         func(childComplexity int, role string, orgID *string, resource *authz.ResourceRef, match *authz.Match) int
 		Home            func(childComplexity int) int
 		ID              func(childComplexity int) int
 		Invitations     func(childComplexity int, first *int, after *string) int
 		IsViewingAs     func(childComplexity int) int
 		Nav             func(childComplexity int) int
-		Operations      func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
+		Operations      func(childComplexity int, orgID *string, resource *authz.ResourceRef) int
 		OrgRoles        func(childComplexity int) int
-		Permissions     func(childComplexity int, orgID *string, resource *rights.ResourceRef) int
+		Permissions     func(childComplexity int, orgID *string, resource *authz.ResourceRef) int
 		PlatformRole    func(childComplexity int) int
 		Resources       func(childComplexity int, kind string, orgID *string, permission *string, direct *bool, first *int, after *string) int
 		Role            func(childComplexity int) int
@@ -445,8 +462,10 @@ type MutationResolver interface {
 	TransferOwnership(ctx context.Context, input directory.MemberInput) (*directory.RoleChange, error)
 	CreateResource(ctx context.Context, input directory.CreateResourceInput) (*directory.Resource, error)
 	MoveResource(ctx context.Context, input directory.MoveResourceInput) (*directory.Resource, error)
-	DeleteResource(ctx context.Context, resource rights.ResourceRef, reason *string) (*int, error)
+	DeleteResource(ctx context.Context, resource authz.ResourceRef, reason *string) (*int, error)
+	LeaveResource(ctx context.Context, resource authz.ResourceRef) (*directory.Viewer, error)
 	Invite(ctx context.Context, input directory.InviteInput) (*directory.Invitation, error)
+	ResendInvitation(ctx context.Context, id string) (*directory.Invitation, error)
 	AcceptInvitation(ctx context.Context, id string) (*directory.OrgRole, error)
 	DeclineInvitation(ctx context.Context, id string) (*directory.Invitation, error)
 	RevokeInvitation(ctx context.Context, id string) (*directory.Invitation, error)
@@ -461,6 +480,7 @@ type OrgResolver interface {
 	Metadata(ctx context.Context, obj *directory.Org) (map[string]any, error)
 	HasOwner(ctx context.Context, obj *directory.Org) (*bool, error)
 	Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error)
+	Guests(ctx context.Context, obj *directory.Org, first *int, after *string) (*directory.Page[*directory.Person], error)
 }
 type OrgRoleResolver interface {
 	JoinedAt(ctx context.Context, obj *directory.OrgRole) (*time.Time, error)
@@ -477,11 +497,12 @@ type QueryResolver interface {
 	Orgs(ctx context.Context, first *int, after *string, search *string, ownerless *bool) (*directory.Page[*directory.Org], error)
 	OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error)
 	Resource(ctx context.Context, kind string, id string) (*directory.Resource, error)
+	Invitation(ctx context.Context, id string) (*directory.Invitation, error)
 	Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 	AuditLog(ctx context.Context, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) (*directory.Page[*directory.AuditEvent], error)
 	Events(ctx context.Context, orgID *string, actions []string, since *time.Time, first *int, after *string) (*directory.Page[*directory.AuditEvent], error)
-	Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error)
-	WhoCan(ctx context.Context, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error)
+	Explain(ctx context.Context, userID string, permission string, orgID *string, resource *authz.ResourceRef, ownerID *string) (*directory.Explanation, error)
+	WhoCan(ctx context.Context, permission string, orgID *string, resource *authz.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error)
 	Access(ctx context.Context, userID string, first *int, after *string) (*directory.Page[*directory.Access], error)
 }
 type ResourceResolver interface {
@@ -489,20 +510,22 @@ type ResourceResolver interface {
 
 	Permissions(ctx context.Context, obj *directory.Resource) ([]string, error)
 	Shares(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Share], error)
+	Invitations(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 }
 type SubscriptionResolver interface {
 	ViewerChanged(ctx context.Context) (<-chan *directory.Viewer, error)
 }
 type UserResolver interface {
 	OrgRoles(ctx context.Context, obj *directory.Person) ([]*directory.OrgRole, error)
+	GuestStatus(ctx context.Context, obj *directory.Person, orgID string) (*directory.Status, error)
 	Keys(ctx context.Context, obj *directory.Person) ([]*directory.APIKey, error)
-	ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) (bool, error)
-	AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) ([]string, error)
+	ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *authz.ResourceRef) (bool, error)
+	AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *authz.ResourceRef) ([]string, error)
 }
 type ViewerResolver interface {
 	OrgRoles(ctx context.Context, obj *directory.Viewer) ([]*directory.OrgRole, error)
 
-	Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *rights.ResourceRef) ([]string, error)
+	Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *authz.ResourceRef) ([]string, error)
 
 	Resources(ctx context.Context, obj *directory.Viewer, kind string, orgID *string, permission *string, direct *bool, first *int, after *string) (*directory.Page[*directory.Resource], error)
 	Invitations(ctx context.Context, obj *directory.Viewer, first *int, after *string) (*directory.Page[*directory.Invitation], error)
@@ -916,12 +939,24 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Invitation.InvitedBy(childComplexity), true
+	case "Invitation.isForViewer":
+		if e.ComplexityRoot.Invitation.IsForViewer == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Invitation.IsForViewer(childComplexity), true
 	case "Invitation.org":
 		if e.ComplexityRoot.Invitation.Org == nil {
 			break
 		}
 
 		return e.ComplexityRoot.Invitation.Org(childComplexity), true
+	case "Invitation.resource":
+		if e.ComplexityRoot.Invitation.Resource == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Invitation.Resource(childComplexity), true
 	case "Invitation.role":
 		if e.ComplexityRoot.Invitation.Role == nil {
 			break
@@ -934,6 +969,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Invitation.Status(childComplexity), true
+	case "Invitation.viewerCanManage":
+		if e.ComplexityRoot.Invitation.ViewerCanManage == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Invitation.ViewerCanManage(childComplexity), true
 
 	case "InvitationConnection.edges":
 		if e.ComplexityRoot.InvitationConnection.Edges == nil {
@@ -1054,7 +1095,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Mutation.DeleteResource(childComplexity, args["resource"].(rights.ResourceRef), args["reason"].(*string)), true
+		return e.ComplexityRoot.Mutation.DeleteResource(childComplexity, args["resource"].(authz.ResourceRef), args["reason"].(*string)), true
 	case "Mutation.deleteServiceAccount":
 		if e.ComplexityRoot.Mutation.DeleteServiceAccount == nil {
 			break
@@ -1116,6 +1157,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.LeaveOrg(childComplexity, args["orgId"].(string)), true
+	case "Mutation.leaveResource":
+		if e.ComplexityRoot.Mutation.LeaveResource == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_leaveResource_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.LeaveResource(childComplexity, args["resource"].(authz.ResourceRef)), true
 	case "Mutation.moveResource":
 		if e.ComplexityRoot.Mutation.MoveResource == nil {
 			break
@@ -1138,6 +1190,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.RemoveMember(childComplexity, args["input"].(directory.MemberInput)), true
+	case "Mutation.resendInvitation":
+		if e.ComplexityRoot.Mutation.ResendInvitation == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_resendInvitation_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.ResendInvitation(childComplexity, args["id"].(string)), true
 	case "Mutation.revokeApiKey":
 		if e.ComplexityRoot.Mutation.RevokeAPIKey == nil {
 			break
@@ -1282,6 +1345,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Org.CreatedAt(childComplexity), true
+	case "Org.guests":
+		if e.ComplexityRoot.Org.Guests == nil {
+			break
+		}
+
+		args, err := ec.field_Org_guests_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Org.Guests(childComplexity, args["first"].(*int), args["after"].(*string)), true
 	case "Org.hasOwner":
 		if e.ComplexityRoot.Org.HasOwner == nil {
 			break
@@ -1480,6 +1554,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.PageInfo.StartCursor(childComplexity), true
 
+	case "PolicyOutline.guests":
+		if e.ComplexityRoot.PolicyOutline.Guests == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PolicyOutline.Guests(childComplexity), true
 	case "PolicyOutline.multipleRoles":
 		if e.ComplexityRoot.PolicyOutline.MultipleRoles == nil {
 			break
@@ -1536,8 +1616,19 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.Explain(childComplexity, args["userId"].(string), args["permission"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["ownerId"].(*string)), true
+		return e.ComplexityRoot.Query.Explain(childComplexity, args["userId"].(string), args["permission"].(string), args["orgId"].(*string), args["resource"].(*authz.ResourceRef), args["ownerId"].(*string)), true
 
+	case "Query.invitation":
+		if e.ComplexityRoot.Query.Invitation == nil {
+			break
+		}
+
+		args, err := ec.field_Query_invitation_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Query.Invitation(childComplexity, args["id"].(string)), true
 	case "Query.invitations":
 		if e.ComplexityRoot.Query.Invitations == nil {
 			break
@@ -1665,7 +1756,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Query.WhoCan(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["first"].(*int), args["after"].(*string)), true
+		return e.ComplexityRoot.Query.WhoCan(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*authz.ResourceRef), args["first"].(*int), args["after"].(*string)), true
 
 	case "Remedy.role":
 		if e.ComplexityRoot.Remedy.Role == nil {
@@ -1686,6 +1777,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Resource.ID(childComplexity), true
+	case "Resource.invitations":
+		if e.ComplexityRoot.Resource.Invitations == nil {
+			break
+		}
+
+		args, err := ec.field_Resource_invitations_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Resource.Invitations(childComplexity, args["first"].(*int), args["after"].(*string)), true
 	case "Resource.kind":
 		if e.ComplexityRoot.Resource.Kind == nil {
 			break
@@ -1778,6 +1880,19 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.ResourceKind.Under(childComplexity), true
+
+	case "ResourceRefValue.id":
+		if e.ComplexityRoot.ResourceRefValue.ID == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ResourceRefValue.ID(childComplexity), true
+	case "ResourceRefValue.kind":
+		if e.ComplexityRoot.ResourceRefValue.Kind == nil {
+			break
+		}
+
+		return e.ComplexityRoot.ResourceRefValue.Kind(childComplexity), true
 
 	case "Role.cascades":
 		if e.ComplexityRoot.Role.Cascades == nil {
@@ -1891,6 +2006,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Share.Grants(childComplexity), true
+	case "Share.isGuest":
+		if e.ComplexityRoot.Share.IsGuest == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Share.IsGuest(childComplexity), true
 	case "Share.role":
 		if e.ComplexityRoot.Share.Role == nil {
 			break
@@ -1953,7 +2074,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.User.AssignableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
+		return e.ComplexityRoot.User.AssignableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*authz.ResourceRef)), true
 	case "User.createdAt":
 		if e.ComplexityRoot.User.CreatedAt == nil {
 			break
@@ -1978,6 +2099,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.User.Grants(childComplexity), true
+	case "User.guestStatus":
+		if e.ComplexityRoot.User.GuestStatus == nil {
+			break
+		}
+
+		args, err := ec.field_User_guestStatus_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.User.GuestStatus(childComplexity, args["orgId"].(string)), true
 	case "User.id":
 		if e.ComplexityRoot.User.ID == nil {
 			break
@@ -2042,7 +2174,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.User.ViewerCanManage(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
+		return e.ComplexityRoot.User.ViewerCanManage(childComplexity, args["orgId"].(*string), args["resource"].(*authz.ResourceRef)), true
 
 	case "UserConnection.edges":
 		if e.ComplexityRoot.UserConnection.Edges == nil {
@@ -2092,7 +2224,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.AccessibleRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.AccessibleRoles(childComplexity, args["orgId"].(*string), args["resource"].(*authz.ResourceRef)), true
 	case "Viewer.activeOrg":
 		if e.ComplexityRoot.Viewer.ActiveOrg == nil {
 			break
@@ -2115,7 +2247,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.Can(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["ownerId"].(*string)), true
+		return e.ComplexityRoot.Viewer.Can(childComplexity, args["permission"].(string), args["orgId"].(*string), args["resource"].(*authz.ResourceRef), args["ownerId"].(*string)), true
 	case "Viewer.effectiveRole":
 		if e.ComplexityRoot.Viewer.EffectiveRole == nil {
 			break
@@ -2132,7 +2264,13 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.GivableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.GivableRoles(childComplexity, args["orgId"].(*string), args["resource"].(*authz.ResourceRef)), true
+	case "Viewer.guestOf":
+		if e.ComplexityRoot.Viewer.GuestOf == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Viewer.GuestOf(childComplexity), true
 	case "Viewer.hasRole":
 		if e.ComplexityRoot.Viewer.HasRole == nil {
 			break
@@ -2143,7 +2281,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.HasRole(childComplexity, args["role"].(string), args["orgId"].(*string), args["resource"].(*rights.ResourceRef), args["match"].(*authz.Match)), true
+		return e.ComplexityRoot.Viewer.HasRole(childComplexity, args["role"].(string), args["orgId"].(*string), args["resource"].(*authz.ResourceRef), args["match"].(*authz.Match)), true
 	case "Viewer.home":
 		if e.ComplexityRoot.Viewer.Home == nil {
 			break
@@ -2189,7 +2327,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.Operations(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.Operations(childComplexity, args["orgId"].(*string), args["resource"].(*authz.ResourceRef)), true
 	case "Viewer.orgRoles":
 		if e.ComplexityRoot.Viewer.OrgRoles == nil {
 			break
@@ -2206,7 +2344,7 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 			return 0, false
 		}
 
-		return e.ComplexityRoot.Viewer.Permissions(childComplexity, args["orgId"].(*string), args["resource"].(*rights.ResourceRef)), true
+		return e.ComplexityRoot.Viewer.Permissions(childComplexity, args["orgId"].(*string), args["resource"].(*authz.ResourceRef)), true
 	case "Viewer.platformRole":
 		if e.ComplexityRoot.Viewer.PlatformRole == nil {
 			break
@@ -2368,18 +2506,22 @@ directive @hasRole(min: RoleKey!) on FIELD_DEFINITION
 
 """
 The caller holds one of these roles in the org, or is a platform admin. The org is the ` + "`" + `orgId` + "`" + ` argument,
-else the parent row's, else (in a query) the active org.
+else the parent row's, else (in a query) the active org. With ` + "`" + `orColleague` + "`" + `, whoever has members.read there passes too.
 """
-directive @orgRole(any: [RoleKey!]!) on FIELD_DEFINITION
+directive @orgRole(any: [RoleKey!]!, orColleague: Boolean! = false) on FIELD_DEFINITION
 
 """
 The caller has this permission at the scope. That is the ` + "`" + `resource` + "`" + `, ` + "`" + `parent` + "`" + ` or ` + "`" + `orgId` + "`" + ` of the arguments
 or of ` + "`" + `input` + "`" + `, else the parent row's scope, else the platform. With ` + "`" + `orAdmin` + "`" + `, a platform admin passes too.
+At a resource, ` + "`" + `atResource` + "`" + ` is asked for in its place.
 """
-directive @can(permission: String!, orAdmin: Boolean! = false) on FIELD_DEFINITION
+directive @can(permission: String!, orAdmin: Boolean! = false, atResource: String) on FIELD_DEFINITION
 
-"The caller has this permission where the row that the field names belongs: an invitation, a service account or a key."
-directive @canAtRow(permission: String!) on FIELD_DEFINITION
+"""
+The caller has this permission where the row that the field names belongs: an invitation, a service account or a key.
+At a resource, ` + "`" + `atResource` + "`" + ` is asked for in its place.
+"""
+directive @canAtRow(permission: String!, atResource: String) on FIELD_DEFINITION
 
 """
 The caller may ask about other people's rights at the scope, which is found as for @can. Platform admins may. In an org,
@@ -2387,8 +2529,11 @@ so may those who pass the rule on ` + "`" + `orgRoles` + "`" + `; at a resource 
 """
 directive @oversees on FIELD_DEFINITION
 
-"The row is under the caller's ceiling: the parent row or, on a query, the row that it returns."
-directive @ceiling on FIELD_DEFINITION
+"""
+The row is under the caller's ceiling: the parent row or, on a query, the row that it returns.
+With ` + "`" + `orColleague` + "`" + `, a member of an org where the caller has members.read is enough.
+"""
+directive @ceiling(orColleague: Boolean! = false) on FIELD_DEFINITION
 
 "Whoever has reached the parent row may read this. On a type, it holds for all the fields."
 directive @open on FIELD_DEFINITION | OBJECT
@@ -2416,7 +2561,7 @@ type Query {
   "What the policy says beside its roles."
   policy: PolicyOutline @signedIn
   "One user."
-  user(id: ID!): User @ceiling
+  user(id: ID!): User @ceiling(orColleague: true)
   """
   The people of no higher platform rank than the caller, oldest first. ` + "`" + `search` + "`" + ` looks in name and email,
   and ` + "`" + `email` + "`" + ` keeps whoever has verified exactly that address.
@@ -2429,12 +2574,14 @@ type Query {
   org(id: ID!): Org @ceiling
   "Every org, oldest first unless it was given an id of its own. ` + "`" + `search` + "`" + ` looks in name and slug, and ` + "`" + `ownerless` + "`" + ` keeps those with no active owner."
   orgs(first: Int = 50, after: String, search: String, ownerless: Boolean = false): OrgConnection @hasRole(min: ADMIN)
-  "The members of an org, or of the active org, of no higher rank there than the caller."
+  "The members of an org, or of the active org, of no higher rank there than the caller. With members.read, all of them."
   orgRoles(orgId: ID, first: Int = 50, after: String, search: String, role: RoleKey, status: Status, orderBy: MemberOrder): OrgRoleConnection
-    @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER])
+    @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER], orColleague: true)
   "One resource, for those with a role that applies there and for platform admins."
   resource(kind: String!, id: ID!): Resource @ceiling
-  "An org's open invitations, to roles no higher than the caller's."
+  "One invitation, open or not, for its invitee and for whoever could list it. Anyone else gets the refusal for a missing one."
+  invitation(id: ID!): Invitation @signedIn
+  "The open invitations to join an org, in roles no higher than the caller's. Those to a resource are in Resource.invitations."
   invitations(orgId: ID!, first: Int = 50, after: String): InvitationConnection @can(permission: "invites.manage")
   "What was changed, on the platform or in one org, newest first. ` + "`" + `userId` + "`" + ` is whom it was done to."
   auditLog(orgId: ID, userId: ID, actorId: ID, action: String, first: Int = 50, after: String): AuditConnection
@@ -2482,9 +2629,9 @@ type Mutation {
   deleteOrg(orgId: ID!, reason: String): ID @can(permission: "org.delete")
   "Saves the caller's choice of active org, or clears it with null."
   setActiveOrg(orgId: ID): Viewer @signedIn
-  "Ends someone's membership, and their grants at the org's resources."
+  "Ends the membership of a member or a guest, and their grants at the org's resources."
   removeMember(input: RemoveMemberInput!): RoleChange @can(permission: "members.manage")
-  "Ends the caller's own membership. The last owner cannot leave."
+  "Ends the caller's own membership, as a member or a guest. The last owner cannot leave."
   leaveOrg(orgId: ID!): Viewer @signedIn
   "Makes a member the org's owner, and moves the owner down to the highest role that they are eligible for."
   transferOwnership(input: TransferOwnershipInput!): RoleChange @orgRole(any: [ORG_OWNER])
@@ -2495,15 +2642,22 @@ type Mutation {
   moveResource(input: MoveResourceInput!): Resource @can(permission: "roles.manage")
   "Deletes a resource and all below it, and returns how many that was. The caller must rank with its owners, by a standing role."
   deleteResource(resource: ResourceRef!, reason: String): Int @can(permission: "roles.manage")
+  "Gives up the caller's own roles at a resource. A guest's last share ends their time in the org."
+  leaveResource(resource: ResourceRef!): Viewer @signedIn
 
-  "Offers a role in an org to an email address. Lintel sends no mail: the invitee finds it in viewer.invitations."
-  invite(input: InviteInput!): Invitation @can(permission: "invites.manage")
-  "Joins the org. It needs a verified matching email, and that the sender could still send the invitation."
+  "Offers a role in an org, or at one of its resources, to an email address. It is mailed if the operator has set that up."
+  invite(input: InviteInput!): Invitation @can(permission: "invites.manage", atResource: "roles.manage")
+  "Mails an invitation again, and starts its time again. The id stays. The caller must outrank its role, and becomes its sender."
+  resendInvitation(id: ID!): Invitation @canAtRow(permission: "invites.manage", atResource: "roles.manage")
+  """
+  Joins the org, or takes the share. It needs a verified matching email, and that the sender could still send the invitation.
+  A guest has no role in the org, and so gets null with no error.
+  """
   acceptInvitation(id: ID!): OrgRole @signedIn
   "Turns down an invitation to the caller."
   declineInvitation(id: ID!): Invitation @signedIn
   "Withdraws an invitation. The caller must outrank its role."
-  revokeInvitation(id: ID!): Invitation @canAtRow(permission: "invites.manage")
+  revokeInvitation(id: ID!): Invitation @canAtRow(permission: "invites.manage", atResource: "roles.manage")
 
   "Makes a service account with one role, on the platform or, with orgId, in an org. It has no key yet."
   createServiceAccount(input: CreateServiceAccountInput!): User @can(permission: "keys.manage")
@@ -2550,6 +2704,8 @@ type Viewer {
   activeOrg: Org @open
   "The caller's memberships."
   orgRoles: [OrgRole!]! @open
+  "The orgs where the caller is a guest. Only their id, name and slug resolve."
+  guestOf: [Org!]! @open
   "The roles the viewer may preview."
   availableRoles: [RoleKey!]! @open
   "The caller's own role and all below it, lowest first. At the platform, unless orgId or resource is given."
@@ -2636,7 +2792,7 @@ type User {
   "Clerk's id for them. A service account has none."
   clerkId: String @ceiling
   "Their primary address."
-  email: String @ceiling
+  email: String @ceiling(orColleague: true)
   "Their highest platform role. An org's service account has none."
   role: RoleKey @ceiling
   "Their platform roles, highest first."
@@ -2647,8 +2803,10 @@ type User {
   createdAt: Time @ceiling
   "When they were deleted. They then have no role, and show only in the audit log. A person's name and email are erased."
   deletedAt: Time @ceiling
-  "Their memberships in the orgs that the caller manages. All of them, for oneself."
-  orgRoles: [OrgRole!] @ceiling
+  "Their memberships in the orgs where the caller can list them. All of them, for oneself."
+  orgRoles: [OrgRole!] @ceiling(orColleague: true)
+  "Their status as a guest of the org. It is null if they are none, or the caller may not know."
+  guestStatus(orgId: ID!): Status @ceiling
   "A service account's live keys, and then its latest others. Null for a person, and unless the caller is the account or may list it."
   keys: [ApiKey!] @ceiling
   "Whether the caller may change their role, or edit or suspend them. At the platform, unless orgId or resource is given."
@@ -2695,9 +2853,11 @@ type Org {
   metadata: JSON @ceiling
   "Whether anyone active holds the highest org role for good. An owner deleted or banned in Clerk can leave it without."
   hasOwner: Boolean @hasRole(min: ADMIN)
-  "Its members of no higher rank there than the caller."
+  "Its members of no higher rank there than the caller. With members.read, all of them."
   members(first: Int = 50, after: String, search: String, role: RoleKey, status: Status, orderBy: MemberOrder): OrgRoleConnection
-    @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER])
+    @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER], orColleague: true)
+  "Its guests, who hold shares in it and no org role. Oldest account first."
+  guests(first: Int = 50, after: String): UserConnection @oversees
 }
 
 "A user's membership of an org."
@@ -2738,6 +2898,8 @@ type Resource {
   permissions: [String!]! @open
   "Who holds a role at this resource itself."
   shares(first: Int = 50, after: String): ShareConnection @can(permission: "roles.manage")
+  "The open invitations to this resource itself, in roles no higher than the caller's."
+  invitations(first: Int = 50, after: String): InvitationConnection @can(permission: "roles.manage")
 }
 
 "What one person holds at a resource."
@@ -2750,9 +2912,11 @@ type Share {
   expiresAt: Time @open
   "All their roles there, highest first."
   grants: [Grant!]! @open
+  "Whether they are a guest of the resource's org."
+  isGuest: Boolean! @open
 }
 
-"An offer of a role in an org."
+"An offer of a role in an org, or at one of its resources."
 type Invitation {
   "Its id. Knowing it is not enough to accept."
   id: ID! @open
@@ -2762,6 +2926,12 @@ type Invitation {
   role: RoleKey! @open
   "The org."
   org: Org! @open
+  "The resource that the role is offered at, or null for a role in the org."
+  resource: ResourceRefValue @open
+  "Whether the caller has verified its address, and so can accept or decline it."
+  isForViewer: Boolean! @open
+  "Whether the caller may revoke it and send it again."
+  viewerCanManage: Boolean! @open
   "The sender."
   invitedBy: User! @open
   "What became of it."
@@ -2770,6 +2940,14 @@ type Invitation {
   createdAt: Time! @open
   "When it can no longer be accepted."
   expiresAt: Time! @open
+}
+
+"The name of a resource."
+type ResourceRefValue @open {
+  "Its kind."
+  kind: String!
+  "The adopter's own id for it."
+  id: ID!
 }
 
 "What became of an invitation."
@@ -2826,9 +3004,9 @@ type AuditEvent {
 
 "What an event did to a membership."
 enum MembershipChange {
-  "The target became a member of the org."
+  "The target became a member of the org or, in an event guest.joined, its guest."
   BEGAN
-  "The target is no longer a member, and their shares in the org have ended too."
+  "The target is no longer a member or a guest, and their shares in the org have ended too."
   ENDED
 }
 
@@ -2910,6 +3088,8 @@ type Role @open {
 type PolicyOutline @open {
   "Whether someone may hold several standing roles at one scope."
   multipleRoles: Boolean!
+  "Whether someone outside an org can be invited to one of its resources."
+  guests: Boolean!
   "The kinds of resource."
   resourceKinds: [ResourceKind!]!
 }
@@ -3152,7 +3332,7 @@ input ResourceRef {
 
 "The input of changeRole."
 input ChangeRoleInput {
-  "Whose role."
+  "Whose role. Where the policy has guests, ` + "`" + `email:ada@example.com` + "`" + ` names someone at a resource that is in no org."
   userId: ID!
   "The new standing role."
   role: RoleKey!
@@ -3173,7 +3353,7 @@ input ChangeRoleInput {
 
 "The input of grantRole."
 input GrantRoleInput {
-  "Whose role."
+  "Whose role. Where the policy has guests, ` + "`" + `email:ada@example.com` + "`" + ` names someone at a resource that is in no org."
   userId: ID!
   "The role to add."
   role: RoleKey!
@@ -3189,7 +3369,7 @@ input GrantRoleInput {
 
 "The input of revokeRole."
 input RevokeRoleInput {
-  "Whose role."
+  "Whose role. Where the policy has guests, ` + "`" + `email:ada@example.com` + "`" + ` names someone at a resource that is in no org."
   userId: ID!
   "The role to take."
   role: RoleKey!
@@ -3303,8 +3483,10 @@ input InviteInput {
   orgId: ID!
   "The invitee's address, in any letter case."
   email: String!
-  "The org role to offer."
+  "The role to offer."
   role: RoleKey!
+  "Offers the role at this resource of the org. It needs roles.manage there, and not invites.manage."
+  resource: ResourceRef
 }
 
 "The input of createServiceAccount."
@@ -3530,6 +3712,12 @@ func (ec *executionContext) childFields_Invitation(ctx context.Context, field gr
 		return ec.fieldContext_Invitation_role(ctx, field)
 	case "org":
 		return ec.fieldContext_Invitation_org(ctx, field)
+	case "resource":
+		return ec.fieldContext_Invitation_resource(ctx, field)
+	case "isForViewer":
+		return ec.fieldContext_Invitation_isForViewer(ctx, field)
+	case "viewerCanManage":
+		return ec.fieldContext_Invitation_viewerCanManage(ctx, field)
 	case "invitedBy":
 		return ec.fieldContext_Invitation_invitedBy(ctx, field)
 	case "status":
@@ -3604,6 +3792,8 @@ func (ec *executionContext) childFields_Org(ctx context.Context, field graphql.C
 		return ec.fieldContext_Org_hasOwner(ctx, field)
 	case "members":
 		return ec.fieldContext_Org_members(ctx, field)
+	case "guests":
+		return ec.fieldContext_Org_guests(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Org", field.Name)
 }
@@ -3698,6 +3888,8 @@ func (ec *executionContext) childFields_PolicyOutline(ctx context.Context, field
 	switch field.Name {
 	case "multipleRoles":
 		return ec.fieldContext_PolicyOutline_multipleRoles(ctx, field)
+	case "guests":
+		return ec.fieldContext_PolicyOutline_guests(ctx, field)
 	case "resourceKinds":
 		return ec.fieldContext_PolicyOutline_resourceKinds(ctx, field)
 	}
@@ -3730,6 +3922,8 @@ func (ec *executionContext) childFields_Resource(ctx context.Context, field grap
 		return ec.fieldContext_Resource_permissions(ctx, field)
 	case "shares":
 		return ec.fieldContext_Resource_shares(ctx, field)
+	case "invitations":
+		return ec.fieldContext_Resource_invitations(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Resource", field.Name)
 }
@@ -3766,6 +3960,16 @@ func (ec *executionContext) childFields_ResourceKind(ctx context.Context, field 
 		return ec.fieldContext_ResourceKind_managed(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ResourceKind", field.Name)
+}
+
+func (ec *executionContext) childFields_ResourceRefValue(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_ResourceRefValue_kind(ctx, field)
+	case "id":
+		return ec.fieldContext_ResourceRefValue_id(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResourceRefValue", field.Name)
 }
 
 func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3834,6 +4038,8 @@ func (ec *executionContext) childFields_Share(ctx context.Context, field graphql
 		return ec.fieldContext_Share_expiresAt(ctx, field)
 	case "grants":
 		return ec.fieldContext_Share_grants(ctx, field)
+	case "isGuest":
+		return ec.fieldContext_Share_isGuest(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Share", field.Name)
 }
@@ -3886,6 +4092,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_deletedAt(ctx, field)
 	case "orgRoles":
 		return ec.fieldContext_User_orgRoles(ctx, field)
+	case "guestStatus":
+		return ec.fieldContext_User_guestStatus(ctx, field)
 	case "keys":
 		return ec.fieldContext_User_keys(ctx, field)
 	case "viewerCanManage":
@@ -3934,6 +4142,8 @@ func (ec *executionContext) childFields_Viewer(ctx context.Context, field graphq
 		return ec.fieldContext_Viewer_activeOrg(ctx, field)
 	case "orgRoles":
 		return ec.fieldContext_Viewer_orgRoles(ctx, field)
+	case "guestOf":
+		return ec.fieldContext_Viewer_guestOf(ctx, field)
 	case "availableRoles":
 		return ec.fieldContext_Viewer_availableRoles(ctx, field)
 	case "accessibleRoles":
@@ -4091,6 +4301,14 @@ func (ec *executionContext) dir_canAtRow_args(ctx context.Context, rawArgs map[s
 		return nil, err
 	}
 	args["permission"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "atResource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["atResource"] = arg1
 	return args, nil
 }
 
@@ -4113,6 +4331,28 @@ func (ec *executionContext) dir_can_args(ctx context.Context, rawArgs map[string
 		return nil, err
 	}
 	args["orAdmin"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "atResource",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["atResource"] = arg2
+	return args, nil
+}
+
+func (ec *executionContext) dir_ceiling_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orColleague",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orColleague"] = arg0
 	return args, nil
 }
 
@@ -4141,6 +4381,14 @@ func (ec *executionContext) dir_orgRole_args(ctx context.Context, rawArgs map[st
 		return nil, err
 	}
 	args["any"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "orColleague",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orColleague"] = arg1
 	return args, nil
 }
 
@@ -4254,8 +4502,8 @@ func (ec *executionContext) field_Mutation_deleteResource_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (rights.ResourceRef, error) {
-			return ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (authz.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4350,6 +4598,20 @@ func (ec *executionContext) field_Mutation_leaveOrg_args(ctx context.Context, ra
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_leaveResource_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
+		func(ctx context.Context, v any) (authz.ResourceRef, error) {
+			return ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["resource"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_moveResource_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4375,6 +4637,20 @@ func (ec *executionContext) field_Mutation_removeMember_args(ctx context.Context
 		return nil, err
 	}
 	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_resendInvitation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
 	return args, nil
 }
 
@@ -4509,6 +4785,28 @@ func (ec *executionContext) field_Mutation_viewAs_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["role"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Org_guests_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
 	return args, nil
 }
 
@@ -4738,8 +5036,8 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 	}
 	args["orgId"] = arg2
 	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4753,6 +5051,20 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 		return nil, err
 	}
 	args["ownerId"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_invitation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
 	return args, nil
 }
 
@@ -5054,8 +5366,8 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 	}
 	args["orgId"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5077,6 +5389,28 @@ func (ec *executionContext) field_Query_whoCan_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["after"] = arg4
+	return args, nil
+}
+
+func (ec *executionContext) field_Resource_invitations_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
 	return args, nil
 }
 
@@ -5114,13 +5448,27 @@ func (ec *executionContext) field_User_assignableRoles_args(ctx context.Context,
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
 	}
 	args["resource"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_User_guestStatus_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
 	return args, nil
 }
 
@@ -5136,8 +5484,8 @@ func (ec *executionContext) field_User_viewerCanManage_args(ctx context.Context,
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5158,8 +5506,8 @@ func (ec *executionContext) field_Viewer_accessibleRoles_args(ctx context.Contex
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5188,8 +5536,8 @@ func (ec *executionContext) field_Viewer_can_args(ctx context.Context, rawArgs m
 	}
 	args["orgId"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5218,8 +5566,8 @@ func (ec *executionContext) field_Viewer_givableRoles_args(ctx context.Context, 
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5248,8 +5596,8 @@ func (ec *executionContext) field_Viewer_hasRole_args(ctx context.Context, rawAr
 	}
 	args["orgId"] = arg1
 	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5300,8 +5648,8 @@ func (ec *executionContext) field_Viewer_operations_args(ctx context.Context, ra
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -5322,8 +5670,8 @@ func (ec *executionContext) field_Viewer_permissions_args(ctx context.Context, r
 	}
 	args["orgId"] = arg0
 	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "resource",
-		func(ctx context.Context, v any) (*rights.ResourceRef, error) {
-			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+		func(ctx context.Context, v any) (*authz.ResourceRef, error) {
+			return ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -7093,6 +7441,84 @@ func (ec *executionContext) fieldContext_Invitation_org(_ context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _Invitation_resource(ctx context.Context, field graphql.CollectedField, obj *directory.Invitation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Invitation_resource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Resource, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *authz.ResourceRef) graphql.Marshaler {
+			return ec.marshalOResourceRefValue2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Invitation_resource(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Invitation",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ResourceRefValue(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Invitation_isForViewer(ctx context.Context, field graphql.CollectedField, obj *directory.Invitation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Invitation_isForViewer(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsForViewer, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Invitation_isForViewer(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Invitation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Invitation_viewerCanManage(ctx context.Context, field graphql.CollectedField, obj *directory.Invitation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Invitation_viewerCanManage(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ViewerCanManage, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Invitation_viewerCanManage(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Invitation", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _Invitation_invitedBy(ctx context.Context, field graphql.CollectedField, obj *directory.Invitation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7375,7 +7801,7 @@ func (ec *executionContext) _Mutation_changeRole(ctx context.Context, field grap
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7442,7 +7868,7 @@ func (ec *executionContext) _Mutation_grantRole(ctx context.Context, field graph
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7509,7 +7935,7 @@ func (ec *executionContext) _Mutation_revokeRole(ctx context.Context, field grap
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7576,7 +8002,7 @@ func (ec *executionContext) _Mutation_updateUser(ctx context.Context, field grap
 					var zeroVal *directory.Person
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7643,7 +8069,7 @@ func (ec *executionContext) _Mutation_setUserStatus(ctx context.Context, field g
 					var zeroVal *directory.Person
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7710,7 +8136,7 @@ func (ec *executionContext) _Mutation_createOrg(ctx context.Context, field graph
 					var zeroVal *directory.Org
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7777,7 +8203,7 @@ func (ec *executionContext) _Mutation_updateOrg(ctx context.Context, field graph
 					var zeroVal *directory.Org
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7844,7 +8270,7 @@ func (ec *executionContext) _Mutation_deleteOrg(ctx context.Context, field graph
 					var zeroVal *string
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -7968,7 +8394,7 @@ func (ec *executionContext) _Mutation_removeMember(ctx context.Context, field gr
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -8083,11 +8509,16 @@ func (ec *executionContext) _Mutation_transferOwnership(ctx context.Context, fie
 					var zeroVal *directory.RoleChange
 					return zeroVal, err
 				}
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.RoleChange
+					return zeroVal, err
+				}
 				if ec.Directives.OrgRole == nil {
 					var zeroVal *directory.RoleChange
 					return zeroVal, errors.New("directive orgRole is not implemented")
 				}
-				return ec.Directives.OrgRole(ctx, nil, directive0, any)
+				return ec.Directives.OrgRole(ctx, nil, directive0, any, orColleague)
 			}
 
 			next = directive1
@@ -8154,7 +8585,7 @@ func (ec *executionContext) _Mutation_createResource(ctx context.Context, field 
 					var zeroVal *directory.Resource
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -8221,7 +8652,7 @@ func (ec *executionContext) _Mutation_moveResource(ctx context.Context, field gr
 					var zeroVal *directory.Resource
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -8268,7 +8699,7 @@ func (ec *executionContext) _Mutation_deleteResource(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteResource(ctx, fc.Args["resource"].(rights.ResourceRef), fc.Args["reason"].(*string))
+			return ec.Resolvers.Mutation().DeleteResource(ctx, fc.Args["resource"].(authz.ResourceRef), fc.Args["reason"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -8288,7 +8719,7 @@ func (ec *executionContext) _Mutation_deleteResource(ctx context.Context, field 
 					var zeroVal *int
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -8325,6 +8756,63 @@ func (ec *executionContext) fieldContext_Mutation_deleteResource(ctx context.Con
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_leaveResource(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_leaveResource(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().LeaveResource(ctx, fc.Args["resource"].(authz.ResourceRef))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *directory.Viewer
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Viewer) graphql.Marshaler {
+			return ec.marshalOViewer2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐViewer(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_leaveResource(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Viewer(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_leaveResource_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_invite(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -8351,11 +8839,16 @@ func (ec *executionContext) _Mutation_invite(ctx context.Context, field graphql.
 					var zeroVal *directory.Invitation
 					return zeroVal, err
 				}
+				atResource, err := ec.unmarshalOString2ᚖstring(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, err
+				}
 				if ec.Directives.Can == nil {
 					var zeroVal *directory.Invitation
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, atResource)
 			}
 
 			next = directive1
@@ -8386,6 +8879,73 @@ func (ec *executionContext) fieldContext_Mutation_invite(ctx context.Context, fi
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_invite_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_resendInvitation(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_resendInvitation(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().ResendInvitation(ctx, fc.Args["id"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "invites.manage")
+				if err != nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, err
+				}
+				atResource, err := ec.unmarshalOString2ᚖstring(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, atResource)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Invitation) graphql.Marshaler {
+			return ec.marshalOInvitation2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInvitation(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_resendInvitation(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Invitation(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_resendInvitation_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -8527,11 +9087,16 @@ func (ec *executionContext) _Mutation_revokeInvitation(ctx context.Context, fiel
 					var zeroVal *directory.Invitation
 					return zeroVal, err
 				}
+				atResource, err := ec.unmarshalOString2ᚖstring(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, err
+				}
 				if ec.Directives.CanAtRow == nil {
 					var zeroVal *directory.Invitation
 					return zeroVal, errors.New("directive canAtRow is not implemented")
 				}
-				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, atResource)
 			}
 
 			next = directive1
@@ -8598,7 +9163,7 @@ func (ec *executionContext) _Mutation_createServiceAccount(ctx context.Context, 
 					var zeroVal *directory.Person
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -8660,7 +9225,7 @@ func (ec *executionContext) _Mutation_deleteServiceAccount(ctx context.Context, 
 					var zeroVal *string
 					return zeroVal, errors.New("directive canAtRow is not implemented")
 				}
-				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
 			}
 
 			next = directive1
@@ -8722,7 +9287,7 @@ func (ec *executionContext) _Mutation_issueApiKey(ctx context.Context, field gra
 					var zeroVal *directory.NewAPIKey
 					return zeroVal, errors.New("directive canAtRow is not implemented")
 				}
-				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
 			}
 
 			next = directive1
@@ -8784,7 +9349,7 @@ func (ec *executionContext) _Mutation_revokeApiKey(ctx context.Context, field gr
 					var zeroVal *directory.APIKey
 					return zeroVal, errors.New("directive canAtRow is not implemented")
 				}
-				return ec.Directives.CanAtRow(ctx, nil, directive0, permission)
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
 			}
 
 			next = directive1
@@ -9163,11 +9728,16 @@ func (ec *executionContext) _Org_createdAt(ctx context.Context, field graphql.Co
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal time.Time
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal time.Time
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -9199,11 +9769,16 @@ func (ec *executionContext) _Org_metadata(ctx context.Context, field graphql.Col
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal map[string]any
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal map[string]any
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -9282,11 +9857,16 @@ func (ec *executionContext) _Org_members(ctx context.Context, field graphql.Coll
 					var zeroVal *directory.Page[*directory.OrgRole]
 					return zeroVal, err
 				}
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.OrgRole]
+					return zeroVal, err
+				}
 				if ec.Directives.OrgRole == nil {
 					var zeroVal *directory.Page[*directory.OrgRole]
 					return zeroVal, errors.New("directive orgRole is not implemented")
 				}
-				return ec.Directives.OrgRole(ctx, obj, directive0, any)
+				return ec.Directives.OrgRole(ctx, obj, directive0, any, orColleague)
 			}
 
 			next = directive1
@@ -9317,6 +9897,63 @@ func (ec *executionContext) fieldContext_Org_members(ctx context.Context, field 
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Org_members_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Org_guests(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Org_guests(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Org().Guests(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.Oversees == nil {
+					var zeroVal *directory.Page[*directory.Person]
+					return zeroVal, errors.New("directive oversees is not implemented")
+				}
+				return ec.Directives.Oversees(ctx, obj, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Person]) graphql.Marshaler {
+			return ec.marshalOUserConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Org_guests(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Org",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Org_guests_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -10020,6 +10657,29 @@ func (ec *executionContext) fieldContext_PolicyOutline_multipleRoles(_ context.C
 	return graphql.NewScalarFieldContext("PolicyOutline", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _PolicyOutline_guests(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PolicyOutline_guests(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Guests, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PolicyOutline_guests(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PolicyOutline", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _PolicyOutline_resourceKinds(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10234,11 +10894,16 @@ func (ec *executionContext) _Query_user(ctx context.Context, field graphql.Colle
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *directory.Person
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *directory.Person
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, nil, directive0)
+				return ec.Directives.Ceiling(ctx, nil, directive0, orColleague)
 			}
 
 			next = directive1
@@ -10367,7 +11032,7 @@ func (ec *executionContext) _Query_serviceAccounts(ctx context.Context, field gr
 					var zeroVal *directory.Page[*directory.Person]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -10420,11 +11085,16 @@ func (ec *executionContext) _Query_org(ctx context.Context, field graphql.Collec
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Org
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *directory.Org
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, nil, directive0)
+				return ec.Directives.Ceiling(ctx, nil, directive0, orColleague)
 			}
 
 			next = directive1
@@ -10544,11 +11214,16 @@ func (ec *executionContext) _Query_orgRoles(ctx context.Context, field graphql.C
 					var zeroVal *directory.Page[*directory.OrgRole]
 					return zeroVal, err
 				}
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.OrgRole]
+					return zeroVal, err
+				}
 				if ec.Directives.OrgRole == nil {
 					var zeroVal *directory.Page[*directory.OrgRole]
 					return zeroVal, errors.New("directive orgRole is not implemented")
 				}
-				return ec.Directives.OrgRole(ctx, nil, directive0, any)
+				return ec.Directives.OrgRole(ctx, nil, directive0, any, orColleague)
 			}
 
 			next = directive1
@@ -10601,11 +11276,16 @@ func (ec *executionContext) _Query_resource(ctx context.Context, field graphql.C
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Resource
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *directory.Resource
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, nil, directive0)
+				return ec.Directives.Ceiling(ctx, nil, directive0, orColleague)
 			}
 
 			next = directive1
@@ -10642,6 +11322,63 @@ func (ec *executionContext) fieldContext_Query_resource(ctx context.Context, fie
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_invitation(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_invitation(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Invitation(ctx, fc.Args["id"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				if ec.Directives.SignedIn == nil {
+					var zeroVal *directory.Invitation
+					return zeroVal, errors.New("directive signedIn is not implemented")
+				}
+				return ec.Directives.SignedIn(ctx, nil, directive0)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Invitation) graphql.Marshaler {
+			return ec.marshalOInvitation2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐInvitation(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_invitation(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Invitation(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_invitation_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_invitations(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10672,7 +11409,7 @@ func (ec *executionContext) _Query_invitations(ctx context.Context, field graphq
 					var zeroVal *directory.Page[*directory.Invitation]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -10739,7 +11476,7 @@ func (ec *executionContext) _Query_auditLog(ctx context.Context, field graphql.C
 					var zeroVal *directory.Page[*directory.AuditEvent]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -10806,7 +11543,7 @@ func (ec *executionContext) _Query_events(ctx context.Context, field graphql.Col
 					var zeroVal *directory.Page[*directory.AuditEvent]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -10853,7 +11590,7 @@ func (ec *executionContext) _Query_explain(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Explain(ctx, fc.Args["userId"].(string), fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["ownerId"].(*string))
+			return ec.Resolvers.Query().Explain(ctx, fc.Args["userId"].(string), fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef), fc.Args["ownerId"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -10910,7 +11647,7 @@ func (ec *executionContext) _Query_whoCan(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["first"].(*int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().WhoCan(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef), fc.Args["first"].(*int), fc.Args["after"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -11313,7 +12050,7 @@ func (ec *executionContext) _Resource_shares(ctx context.Context, field graphql.
 					var zeroVal *directory.Page[*directory.Share]
 					return zeroVal, errors.New("directive can is not implemented")
 				}
-				return ec.Directives.Can(ctx, obj, directive0, permission, orAdmin)
+				return ec.Directives.Can(ctx, obj, directive0, permission, orAdmin, nil)
 			}
 
 			next = directive1
@@ -11344,6 +12081,73 @@ func (ec *executionContext) fieldContext_Resource_shares(ctx context.Context, fi
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Resource_shares_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Resource_invitations(ctx context.Context, field graphql.CollectedField, obj *directory.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_invitations(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Resource().Invitations(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Invitation]
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Invitation]
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Page[*directory.Invitation]
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, obj, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Invitation]) graphql.Marshaler {
+			return ec.marshalOInvitationConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_invitations(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_InvitationConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Resource_invitations_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -11568,6 +12372,52 @@ func (ec *executionContext) _ResourceKind_managed(ctx context.Context, field gra
 }
 func (ec *executionContext) fieldContext_ResourceKind_managed(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ResourceKind", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _ResourceRefValue_kind(ctx context.Context, field graphql.CollectedField, obj *authz.ResourceRef) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceRefValue_kind(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Kind, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceRefValue_kind(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceRefValue", field, false, false, "String")
+}
+
+func (ec *executionContext) _ResourceRefValue_id(ctx context.Context, field graphql.CollectedField, obj *authz.ResourceRef) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ResourceRefValue_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ResourceRefValue_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ResourceRefValue", field, false, false, "ID")
 }
 
 func (ec *executionContext) _Role_key(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
@@ -12057,6 +12907,29 @@ func (ec *executionContext) fieldContext_Share_grants(_ context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Share_isGuest(ctx context.Context, field graphql.CollectedField, obj *directory.Share) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Share_isGuest(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsGuest, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Share_isGuest(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Share", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _ShareConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.Share]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12360,11 +13233,16 @@ func (ec *executionContext) _User_clerkId(ctx context.Context, field graphql.Col
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *string
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12396,11 +13274,16 @@ func (ec *executionContext) _User_email(ctx context.Context, field graphql.Colle
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *string
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12432,11 +13315,16 @@ func (ec *executionContext) _User_role(ctx context.Context, field graphql.Collec
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *string
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12468,11 +13356,16 @@ func (ec *executionContext) _User_grants(ctx context.Context, field graphql.Coll
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal []directory.Grant
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal []directory.Grant
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12513,11 +13406,16 @@ func (ec *executionContext) _User_status(ctx context.Context, field graphql.Coll
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal directory.Status
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal directory.Status
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12549,11 +13447,16 @@ func (ec *executionContext) _User_createdAt(ctx context.Context, field graphql.C
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal time.Time
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal time.Time
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12585,11 +13488,16 @@ func (ec *executionContext) _User_deletedAt(ctx context.Context, field graphql.C
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *time.Time
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal *time.Time
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12621,11 +13529,16 @@ func (ec *executionContext) _User_orgRoles(ctx context.Context, field graphql.Co
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, true)
+				if err != nil {
+					var zeroVal []*directory.OrgRole
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal []*directory.OrgRole
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12651,6 +13564,68 @@ func (ec *executionContext) fieldContext_User_orgRoles(_ context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _User_guestStatus(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_guestStatus(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.User().GuestStatus(ctx, obj, fc.Args["orgId"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Status
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Status
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Status) graphql.Marshaler {
+			return ec.marshalOStatus2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐStatus(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_guestStatus(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type Status does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_User_guestStatus_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _User_keys(ctx context.Context, field graphql.CollectedField, obj *directory.Person) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12666,11 +13641,16 @@ func (ec *executionContext) _User_keys(ctx context.Context, field graphql.Collec
 			directive0 := next
 
 			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal []*directory.APIKey
+					return zeroVal, err
+				}
 				if ec.Directives.Ceiling == nil {
 					var zeroVal []*directory.APIKey
 					return zeroVal, errors.New("directive ceiling is not implemented")
 				}
-				return ec.Directives.Ceiling(ctx, obj, directive0)
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
 			}
 
 			next = directive1
@@ -12706,7 +13686,7 @@ func (ec *executionContext) _User_viewerCanManage(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.User().ViewerCanManage(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
+			return ec.Resolvers.User().ViewerCanManage(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
@@ -12750,7 +13730,7 @@ func (ec *executionContext) _User_assignableRoles(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.User().AssignableRoles(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
+			return ec.Resolvers.User().AssignableRoles(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -13123,6 +14103,38 @@ func (ec *executionContext) fieldContext_Viewer_orgRoles(_ context.Context, fiel
 	return fc, nil
 }
 
+func (ec *executionContext) _Viewer_guestOf(ctx context.Context, field graphql.CollectedField, obj *directory.Viewer) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Viewer_guestOf(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.GuestOf(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*directory.Org) graphql.Marshaler {
+			return ec.marshalNOrg2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐOrgᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Viewer_guestOf(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Viewer",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Org(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Viewer_availableRoles(ctx context.Context, field graphql.CollectedField, obj *directory.Viewer) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -13156,7 +14168,7 @@ func (ec *executionContext) _Viewer_accessibleRoles(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.AccessibleRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
+			return obj.AccessibleRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -13200,7 +14212,7 @@ func (ec *executionContext) _Viewer_permissions(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Permissions(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
+			return obj.Permissions(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -13244,7 +14256,7 @@ func (ec *executionContext) _Viewer_operations(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Viewer().Operations(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
+			return ec.Resolvers.Viewer().Operations(ctx, obj, fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -13288,7 +14300,7 @@ func (ec *executionContext) _Viewer_givableRoles(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.GivableRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef))
+			return obj.GivableRoles(ctx, fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -13332,7 +14344,7 @@ func (ec *executionContext) _Viewer_can(ctx context.Context, field graphql.Colle
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Can(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["ownerId"].(*string))
+			return obj.Can(ctx, fc.Args["permission"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef), fc.Args["ownerId"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v rights.Decision) graphql.Marshaler {
@@ -13376,7 +14388,7 @@ func (ec *executionContext) _Viewer_hasRole(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.HasRole(ctx, fc.Args["role"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*rights.ResourceRef), fc.Args["match"].(*authz.Match))
+			return obj.HasRole(ctx, fc.Args["role"].(string), fc.Args["orgId"].(*string), fc.Args["resource"].(*authz.ResourceRef), fc.Args["match"].(*authz.Match))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
@@ -14713,7 +15725,7 @@ func (ec *executionContext) unmarshalInputChangeRoleInput(ctx context.Context, o
 			it.OrgID = data
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -14867,7 +15879,7 @@ func (ec *executionContext) unmarshalInputCreateResourceInput(ctx context.Contex
 			it.OrgID = data
 		case "parent":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -14993,7 +16005,7 @@ func (ec *executionContext) unmarshalInputGrantRoleInput(ctx context.Context, ob
 			it.OrgID = data
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -15040,7 +16052,7 @@ func (ec *executionContext) unmarshalInputInviteInput(ctx context.Context, obj a
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"orgId", "email", "role"}
+	fieldsInOrder := [...]string{"orgId", "email", "role", "resource"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -15068,6 +16080,13 @@ func (ec *executionContext) unmarshalInputInviteInput(ctx context.Context, obj a
 				return it, err
 			}
 			it.Role = data
+		case "resource":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Resource = data
 		}
 	}
 	return it, nil
@@ -15154,14 +16173,14 @@ func (ec *executionContext) unmarshalInputMoveResourceInput(ctx context.Context,
 		switch k {
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
 			it.Resource = data
 		case "parent":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parent"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -15246,8 +16265,8 @@ func UnmarshalRemoveMemberInput(ctx context.Context, raw any) (directory.MemberI
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj any) (rights.ResourceRef, error) {
-	var it rights.ResourceRef
+func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj any) (authz.ResourceRef, error) {
+	var it authz.ResourceRef
 	if obj == nil {
 		return it, nil
 	}
@@ -15289,8 +16308,8 @@ func (ec *executionContext) unmarshalInputResourceRef(ctx context.Context, obj a
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalResourceRef(ctx context.Context, raw any) (rights.ResourceRef, error) {
-	var out rights.ResourceRef
+func UnmarshalResourceRef(ctx context.Context, raw any) (authz.ResourceRef, error) {
+	var out authz.ResourceRef
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ResourceRef", raw, &out)
 	return out, err
 }
@@ -15336,7 +16355,7 @@ func (ec *executionContext) unmarshalInputRevokeRoleInput(ctx context.Context, o
 			it.OrgID = data
 		case "resource":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
-			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx, v)
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -16282,6 +17301,21 @@ func (ec *executionContext) _Invitation(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "resource":
+			out.Values[i] = ec._Invitation_resource(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "isForViewer":
+			out.Values[i] = ec._Invitation_isForViewer(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "viewerCanManage":
+			out.Values[i] = ec._Invitation_viewerCanManage(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "invitedBy":
 			out.Values[i] = ec._Invitation_invitedBy(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -16524,9 +17558,23 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "leaveResource":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_leaveResource(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "invite":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_invite(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "resendInvitation":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_resendInvitation(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
@@ -16745,6 +17793,12 @@ func (ec *executionContext) _Org(ctx context.Context, sel ast.SelectionSet, obj 
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Org_members(ctx, field, obj)
+				})
+		case "guests":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Org_guests(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -17075,6 +18129,11 @@ func (ec *executionContext) _PolicyOutline(ctx context.Context, sel ast.Selectio
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "guests":
+			out.Values[i] = ec._PolicyOutline_guests(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "resourceKinds":
 			out.Values[i] = ec._PolicyOutline_resourceKinds(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -17181,6 +18240,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_resource(ctx, field)
+				})
+		case "invitation":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_invitation(ctx, field)
 				})
 		case "invitations":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -17336,6 +18401,12 @@ func (ec *executionContext) _Resource(ctx context.Context, sel ast.SelectionSet,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Resource_shares(ctx, field, obj)
 				})
+		case "invitations":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_invitations(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -17457,6 +18528,44 @@ func (ec *executionContext) _ResourceKind(ctx context.Context, sel ast.Selection
 			}
 		case "managed":
 			out.Values[i] = ec._ResourceKind_managed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var resourceRefValueImplementors = []string{"ResourceRefValue"}
+
+func (ec *executionContext) _ResourceRefValue(ctx context.Context, sel ast.SelectionSet, obj *authz.ResourceRef) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, resourceRefValueImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ResourceRefValue")
+		case "kind":
+			out.Values[i] = ec._ResourceRefValue_kind(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "id":
+			out.Values[i] = ec._ResourceRefValue_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -17700,6 +18809,11 @@ func (ec *executionContext) _Share(ctx context.Context, sel ast.SelectionSet, ob
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "isGuest":
+			out.Values[i] = ec._Share_isGuest(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -17890,6 +19004,12 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_orgRoles(ctx, field, obj)
 				})
+		case "guestStatus":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_guestStatus(ctx, field, obj)
+				})
 		case "keys":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -18054,6 +19174,12 @@ func (ec *executionContext) _Viewer(ctx context.Context, sel ast.SelectionSet, o
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Viewer_orgRoles(ctx, field, obj)
+				})
+		case "guestOf":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Viewer_guestOf(ctx, field, obj)
 				})
 		case "availableRoles":
 			out.Values[i] = ec._Viewer_availableRoles(ctx, field, obj)
@@ -19011,7 +20137,7 @@ func (ec *executionContext) marshalNResourceKind2ᚖgithubᚗcomᚋlintelᚑauth
 	return ec._ResourceKind(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx context.Context, v any) (rights.ResourceRef, error) {
+func (ec *executionContext) unmarshalNResourceRef2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx context.Context, v any) (authz.ResourceRef, error) {
 	res, err := ec.unmarshalInputResourceRef(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -19727,12 +20853,19 @@ func (ec *executionContext) marshalOResourceConnection2ᚖgithubᚗcomᚋlintel�
 	return ec._ResourceConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐResourceRef(ctx context.Context, v any) (*rights.ResourceRef, error) {
+func (ec *executionContext) unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx context.Context, v any) (*authz.ResourceRef, error) {
 	if v == nil {
 		return nil, nil
 	}
 	res, err := ec.unmarshalInputResourceRef(ctx, v)
 	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOResourceRefValue2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx context.Context, sel ast.SelectionSet, v *authz.ResourceRef) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._ResourceRefValue(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalORole2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRoleᚄ(ctx context.Context, sel ast.SelectionSet, v []*directory.Role) graphql.Marshaler {

@@ -9,6 +9,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/roletoken"
@@ -70,12 +71,20 @@ func (r *mutationResolver) MoveResource(ctx context.Context, input directory.Mov
 	return directory.Resources(viewer(ctx)).Move(ctx, input)
 }
 
-func (r *mutationResolver) DeleteResource(ctx context.Context, resource rights.ResourceRef, reason *string) (*int, error) {
+func (r *mutationResolver) DeleteResource(ctx context.Context, resource authz.ResourceRef, reason *string) (*int, error) {
 	return directory.Resources(viewer(ctx)).Delete(ctx, resource, reason)
+}
+
+func (r *mutationResolver) LeaveResource(ctx context.Context, resource authz.ResourceRef) (*directory.Viewer, error) {
+	return viewer(ctx), directory.Resources(viewer(ctx)).Leave(ctx, resource)
 }
 
 func (r *mutationResolver) Invite(ctx context.Context, input directory.InviteInput) (*directory.Invitation, error) {
 	return directory.Invitations(viewer(ctx)).Send(ctx, input)
+}
+
+func (r *mutationResolver) ResendInvitation(ctx context.Context, id string) (*directory.Invitation, error) {
+	return directory.Invitations(viewer(ctx)).Resend(ctx, id)
 }
 
 func (r *mutationResolver) AcceptInvitation(ctx context.Context, id string) (*directory.OrgRole, error) {
@@ -125,6 +134,10 @@ func (r *orgResolver) HasOwner(ctx context.Context, obj *directory.Org) (*bool, 
 func (r *orgResolver) Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error) {
 	filter := directory.Filter{Search: search, Role: role, Status: status}
 	return directory.Members(viewer(ctx)).OfOrg(ctx, obj, directory.Paging{First: first, After: after}, filter, orderBy)
+}
+
+func (r *orgResolver) Guests(ctx context.Context, obj *directory.Org, first *int, after *string) (*directory.Page[*directory.Person], error) {
+	return directory.Members(viewer(ctx)).Guests(ctx, obj, directory.Paging{First: first, After: after})
 }
 
 func (r *orgRoleResolver) JoinedAt(ctx context.Context, obj *directory.OrgRole) (*time.Time, error) {
@@ -181,6 +194,10 @@ func (r *queryResolver) Resource(ctx context.Context, kind string, id string) (*
 	return directory.Resources(viewer(ctx)).Find(ctx, rights.ResourceRef{Kind: kind, ID: id})
 }
 
+func (r *queryResolver) Invitation(ctx context.Context, id string) (*directory.Invitation, error) {
+	return directory.Invitations(viewer(ctx)).Find(ctx, id)
+}
+
 func (r *queryResolver) Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error) {
 	return directory.Invitations(viewer(ctx)).OfOrg(ctx, orgID, directory.Paging{First: first, After: after})
 }
@@ -195,11 +212,11 @@ func (r *queryResolver) Events(ctx context.Context, orgID *string, actions []str
 	return directory.Audit(viewer(ctx)).Feed(ctx, directory.Paging{First: first, After: after}, filter)
 }
 
-func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *rights.ResourceRef, ownerID *string) (*directory.Explanation, error) {
+func (r *queryResolver) Explain(ctx context.Context, userID string, permission string, orgID *string, resource *authz.ResourceRef, ownerID *string) (*directory.Explanation, error) {
 	return directory.Why(viewer(ctx)).Explain(ctx, userID, permission, rights.ScopeArgs{OrgID: orgID, Resource: resource}, ownerID)
 }
 
-func (r *queryResolver) WhoCan(ctx context.Context, permission string, orgID *string, resource *rights.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error) {
+func (r *queryResolver) WhoCan(ctx context.Context, permission string, orgID *string, resource *authz.ResourceRef, first *int, after *string) (*directory.Page[*directory.Person], error) {
 	return directory.Why(viewer(ctx)).WhoCan(ctx, permission, rights.ScopeArgs{OrgID: orgID, Resource: resource}, directory.Paging{First: first, After: after})
 }
 
@@ -219,6 +236,10 @@ func (r *resourceResolver) Shares(ctx context.Context, obj *directory.Resource, 
 	return directory.Resources(viewer(ctx)).SharesOf(ctx, obj, directory.Paging{First: first, After: after})
 }
 
+func (r *resourceResolver) Invitations(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Invitation], error) {
+	return directory.Invitations(viewer(ctx)).OfResource(ctx, obj, directory.Paging{First: first, After: after})
+}
+
 func (r *subscriptionResolver) ViewerChanged(ctx context.Context) (<-chan *directory.Viewer, error) {
 	// One event only. The server runs the operation again for each change, so that its rules run again too.
 	now := make(chan *directory.Viewer, 1)
@@ -230,15 +251,19 @@ func (r *userResolver) OrgRoles(ctx context.Context, obj *directory.Person) ([]*
 	return directory.Members(viewer(ctx)).OfPerson(ctx, obj)
 }
 
+func (r *userResolver) GuestStatus(ctx context.Context, obj *directory.Person, orgID string) (*directory.Status, error) {
+	return directory.Members(viewer(ctx)).GuestStatus(ctx, obj, orgID)
+}
+
 func (r *userResolver) Keys(ctx context.Context, obj *directory.Person) ([]*directory.APIKey, error) {
 	return directory.ServiceAccounts(viewer(ctx)).KeysOf(ctx, obj)
 }
 
-func (r *userResolver) ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) (bool, error) {
+func (r *userResolver) ViewerCanManage(ctx context.Context, obj *directory.Person, orgID *string, resource *authz.ResourceRef) (bool, error) {
 	return directory.Roles(viewer(ctx)).CanManage(ctx, obj, rights.ScopeArgs{OrgID: orgID, Resource: resource})
 }
 
-func (r *userResolver) AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *rights.ResourceRef) ([]string, error) {
+func (r *userResolver) AssignableRoles(ctx context.Context, obj *directory.Person, orgID *string, resource *authz.ResourceRef) ([]string, error) {
 	return directory.Roles(viewer(ctx)).Assignable(ctx, obj, rights.ScopeArgs{OrgID: orgID, Resource: resource})
 }
 
@@ -246,7 +271,7 @@ func (r *viewerResolver) OrgRoles(ctx context.Context, obj *directory.Viewer) ([
 	return directory.Members(obj).OfPerson(ctx, obj.User())
 }
 
-func (r *viewerResolver) Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *rights.ResourceRef) ([]string, error) {
+func (r *viewerResolver) Operations(ctx context.Context, obj *directory.Viewer, orgID *string, resource *authz.ResourceRef) ([]string, error) {
 	return operations(ctx, obj.Caller(), rights.ScopeArgs{OrgID: orgID, Resource: resource})
 }
 

@@ -11,7 +11,7 @@ DO $$ BEGIN
         BEGIN
             PERFORM pg_advisory_xact_lock(1280201777, 0);
             SET LOCAL lock_timeout = '100ms';
-            LOCK lintel.users, lintel.memberships, lintel.orgs;
+            LOCK lintel.users, lintel.memberships, lintel.orgs, lintel.invitations;
             LOCK lintel.roles, lintel.grants, lintel.resources, lintel.audit_events IN SHARE ROW EXCLUSIVE MODE;
             SET LOCAL lock_timeout = 0;
             EXIT;
@@ -24,10 +24,11 @@ END $$;
 
 -- A membership is a fact of its own. The row stays when it ends, and with it the suspension.
 ALTER TABLE lintel.memberships
-    -- 'member' for a person, and 'service' for a service account, which lists of members leave out.
+    -- 'member' for a person with an org role, 'service' for a service account, and 'guest' for a person who holds only shares.
+    -- A guest becomes a 'former_guest' once their end is in the audit log. Lists of members have only the first kind.
     ADD kind       text NOT NULL DEFAULT 'member',
     ADD started_at timestamptz NOT NULL DEFAULT statement_timestamp(),
-    -- When it ends or ended. It is null while the member holds a standing org role.
+    -- When it ends or ended. It is null while a member holds a standing org role, or a guest a standing share.
     ADD ends_at    timestamptz,
     -- The role that they have at the end. Where that is not known, they are judged as an owner.
     ADD last_role  text,
@@ -41,9 +42,27 @@ ALTER TABLE lintel.users
     ADD claim_roles_at timestamptz,
     -- For a service account, the org that it belongs to, or the nil UUID for the platform. It is null for a person.
     -- An account has no Clerk id, so its own id stands in clerk_id.
-    ADD service_of     uuid;
+    ADD service_of     uuid,
+    -- It spares a request by anyone else the search for their memberships as a guest. A trigger sets it.
+    ADD was_guest      boolean NOT NULL DEFAULT false;
 
 ALTER TABLE lintel.orgs ADD created_by uuid;
+
+-- These are null in an invitation to join the org.
+ALTER TABLE lintel.invitations ADD resource_key uuid, ADD resource_kind text, ADD resource_id text;
+ALTER TABLE lintel.invitations ADD FOREIGN KEY (resource_key) REFERENCES lintel.resources ON DELETE CASCADE NOT VALID;
+
+-- +goose StatementBegin
+CREATE FUNCTION lintel.note_guest() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE lintel.users SET was_guest = true WHERE id = NEW.user_id AND NOT was_guest;
+    RETURN NEW;
+END $$;
+-- +goose StatementEnd
+
+-- Its name makes it run before set_sort_name, which shares the user's row. The other way round, two orgs could deadlock on that row.
+CREATE TRIGGER note_guest BEFORE INSERT OR UPDATE OF kind ON lintel.memberships
+    FOR EACH ROW WHEN (NEW.kind = 'guest') EXECUTE FUNCTION lintel.note_guest();
 
 -- The adopter's rows can outlive a resource, so its id is never simply free again.
 CREATE TABLE lintel.deleted_resources (
@@ -69,6 +88,7 @@ CREATE TRIGGER remember_deleted AFTER DELETE ON lintel.resources REFERENCING OLD
     FOR EACH STATEMENT EXECUTE FUNCTION lintel.remember_deleted_resources();
 
 -- The rule of membership: it lasts as long as the longest of its org roles. authz.Membership.HeldBy says the same in Go.
+-- A guest's lasts as long as the longest of their shares.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.set_membership_end(org uuid, member uuid) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -82,10 +102,22 @@ BEGIN
     IF FOUND THEN
         UPDATE lintel.memberships m SET ends_at = longest.expires_at, last_role = longest.last_role
         WHERE m.org_id = org AND m.user_id = member AND (m.ends_at, m.last_role) IS DISTINCT FROM (longest.expires_at, longest.last_role);
-    ELSE
-        UPDATE lintel.memberships m SET ends_at = statement_timestamp()
-        WHERE m.org_id = org AND m.user_id = member AND coalesce(m.ends_at > statement_timestamp(), true);
+        RETURN;
     END IF;
+
+    SELECT g.expires_at INTO longest FROM lintel.grants g
+    WHERE g.user_id = member AND g.org_id = org
+      AND EXISTS (SELECT FROM lintel.memberships m WHERE m.org_id = org AND m.user_id = member AND m.kind = 'guest')
+    ORDER BY g.expires_at DESC NULLS FIRST
+    LIMIT 1;
+    IF FOUND AND coalesce(longest.expires_at > statement_timestamp(), true) THEN
+        UPDATE lintel.memberships m SET ends_at = longest.expires_at
+        WHERE m.org_id = org AND m.user_id = member AND m.ends_at IS DISTINCT FROM longest.expires_at;
+        RETURN;
+    END IF;
+
+    UPDATE lintel.memberships m SET ends_at = statement_timestamp()
+    WHERE m.org_id = org AND m.user_id = member AND coalesce(m.ends_at > statement_timestamp(), true);
 END $$;
 -- +goose StatementEnd
 

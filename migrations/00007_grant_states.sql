@@ -51,6 +51,8 @@ FROM stale WHERE u.id = stale.id;
 CREATE INDEX memberships_noted ON lintel.memberships (user_id, org_id) WHERE suspended OR name IS NOT NULL OR ends_at IS NOT NULL;
 CREATE INDEX users_with_claim_roles ON lintel.users (id) WHERE claim_roles IS NOT NULL;
 CREATE INDEX invitations_sender ON lintel.invitations (sender_id) WHERE status = 'PENDING';
+CREATE INDEX invitations_resource ON lintel.invitations (resource_key, id) WHERE resource_key IS NOT NULL;
+CREATE INDEX memberships_guests ON lintel.memberships (org_id, user_id) WHERE kind = 'guest';
 CREATE INDEX orgs_created_by ON lintel.orgs (created_by) WHERE created_by IS NOT NULL;
 
 -- Every grant that has not expired, whether it is in force, and why not. Whatever decides on grants, or shows them, reads this.
@@ -130,13 +132,27 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
 $$;
 -- +goose StatementEnd
 
+-- The org's guests who are under the ceiling. A guest has no rank in the org, and platform staff are guests of none.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.visible_guests(org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer)
+RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
+    SELECT m.* FROM lintel.memberships m, lintel.rank_in(m.org_id, m.user_id) theirs
+    WHERE m.org_id = org AND m.kind = 'guest'
+      AND (SELECT true FROM lintel.grant_states g WHERE g.user_id = m.user_id AND g.org_id = m.org_id AND g.held LIMIT 1)
+      AND (m.user_id = viewer
+           OR theirs.on_platform <= platform_level
+           OR (theirs.from_platform, 0) <= (rank_platform, rank_org))
+$$;
+-- +goose StatementEnd
+
 -- The former members who would be under the ceiling if they still had their last role. owner_level stands in where that is not known.
+-- Guests are among them, now or in the past, with no role unless they were once members.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.visible_former_members(org uuid, rank_platform integer, rank_org integer, owner_level integer)
 RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
     SELECT m.* FROM lintel.memberships m LEFT JOIN lintel.roles r ON r.key = m.last_role, lintel.rank_in(m.org_id, m.user_id) theirs
     WHERE m.org_id = org AND theirs.in_org IS NULL
-      AND (theirs.from_platform, coalesce(r.level, owner_level)) <= (rank_platform, rank_org)
+      AND (theirs.from_platform, coalesce(r.level, CASE WHEN m.kind IN ('guest', 'former_guest') THEN 0 ELSE owner_level END)) <= (rank_platform, rank_org)
 $$;
 -- +goose StatementEnd
 
@@ -227,6 +243,15 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
+-- The orgs where someone is a guest now. As a function, it is planned only for those who have been one.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.guest_memberships(person uuid) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT jsonb_agg(jsonb_build_object('org', m.org_id, 'suspended', m.suspended, 'name', m.name)) FROM lintel.memberships m
+            WHERE m.user_id = person AND m.kind = 'guest' AND (m.ends_at <= statement_timestamp()) IS NOT TRUE);
+END $$;
+-- +goose StatementEnd
+
 -- Replacing a view holds up its readers until the commit, so these two come last.
 
 -- The holders that keep_one counts: people whose grant is in force and will outlast every expiry. authz says the same in Go.
@@ -243,6 +268,7 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        u.created_at, u.deleted_at, (u.clerk_updated_at IS NOT NULL)::boolean AS has_profile,
        g.role, g.org_id, g.expires_at, g.member_name, g.membership_suspended AS member_suspended,
        (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
-       g.membership_ends_at, u.claim_roles, u.service_of
+       g.membership_ends_at, u.claim_roles, u.service_of,
+       (CASE WHEN u.was_guest THEN lintel.guest_memberships(u.id) END)::jsonb AS guest_of
 FROM lintel.users u
 LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;

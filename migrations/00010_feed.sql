@@ -136,10 +136,12 @@ $$;
 
 -- BEGAN or ENDED for an event by which a membership did, and otherwise empty. Someone is a member while they hold an org role,
 -- and every event that changes a person's roles has all that they hold at the scope, before and after.
--- A service account is in no list of members, so it is in no count that a consumer keeps.
+-- A service account is in no list of members, so it is in no count that a consumer keeps. A guest has events of their own.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.membership_change(e lintel.audit_events) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT CASE
+        WHEN e.action = 'guest.joined' THEN 'BEGAN'
+        WHEN e.action IN ('guest.removed', 'guest.left', 'guest.ended') THEN 'ENDED'
         WHEN e.target_id IS NULL OR e.org_id IS NULL OR e.resource_id IS NOT NULL THEN ''
         WHEN (SELECT u.service_of IS NOT NULL FROM lintel.users u WHERE u.id = e.target_id) THEN ''
         WHEN e.before -> 'grants' = '[]' AND e.after -> 'grants' <> '[]' THEN 'BEGAN'
@@ -161,6 +163,20 @@ CREATE INDEX grants_expiry ON lintel.grants (expires_at) WHERE expires_at IS NOT
 -- +goose StatementBegin
 CREATE FUNCTION lintel.grant_json(role text, expires_at timestamptz) RETURNS jsonb LANGUAGE sql STABLE AS $$
     SELECT jsonb_build_object('role', role, 'expiresAt', (to_jsonb(expires_at AT TIME ZONE 'UTC') #>> '{}') || 'Z')
+$$;
+-- +goose StatementEnd
+
+-- Writes guest.ended for each of an org's guests who has no share left, or only for one person. Only the ledger calls it, under its locks.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.record_ended_guests(org uuid, person uuid, request text) RETURNS void LANGUAGE sql AS $$
+    WITH ended AS (
+        UPDATE lintel.memberships m SET kind = 'former_guest', name = NULL
+        WHERE m.org_id = org AND m.kind = 'guest' AND m.ends_at IS NOT NULL
+          AND m.user_id BETWEEN coalesce(person, '00000000-0000-0000-0000-000000000000') AND coalesce(person, 'ffffffff-ffff-ffff-ffff-ffffffffffff')
+          AND NOT EXISTS (SELECT FROM lintel.grants g WHERE g.user_id = m.user_id AND g.org_id = m.org_id)
+        RETURNING m.user_id
+    )
+    INSERT INTO lintel.audit_events (action, target_id, org_id, request_id) SELECT 'guest.ended', user_id, org, request FROM ended ORDER BY user_id
 $$;
 -- +goose StatementEnd
 
@@ -197,6 +213,8 @@ BEGIN
         -- Shares end with the membership, and have no events of their own.
         IF ended.scope_key = ended.org_id AND remaining = '[]' THEN
             DELETE FROM lintel.grants g WHERE g.user_id = ended.user_id AND g.org_id = ended.org_id;
+        ELSIF ended.scope_key <> ended.org_id THEN
+            PERFORM lintel.record_ended_guests(ended.org_id, ended.user_id, request);
         END IF;
     END LOOP;
 END $$;

@@ -48,6 +48,9 @@ func (s *Schema) namesLackedBy(p *policy.Policy) Problems {
 		if f.has(can) || f.has(canAtRow) {
 			s.checkPermission(&problems, f, p)
 		}
+		if _, known := p.Permission(f.permissionAtResource()); !known && f.permissionAtResource() != "" {
+			problems.add(f, "asks for the permission %s at a resource, which the policy %s lacks.", f.permissionAtResource(), p.Name)
+		}
 		// Lintel's own schema serves every policy, so it names org roles that some of them lack.
 		if s.isService {
 			s.checkOrgRolesAndKinds(&problems, f, p)

@@ -11,12 +11,16 @@ type Check struct {
 	// Permission is nil if the rule asks for none.
 	Permission *policy.Permission
 
-	rules      *authz.Rules
-	minRole    *policy.Role
-	orgRoles   []*policy.Role
-	inOrg      bool
-	orAdmin    bool
-	isOverseer bool
+	// atResource takes its place at a resource. It may be nil.
+	atResource *policy.Permission
+
+	rules       *authz.Rules
+	minRole     *policy.Role
+	orgRoles    []*policy.Role
+	inOrg       bool
+	orAdmin     bool
+	orColleague bool
+	isOverseer  bool
 	// isStale is set if the rule names a role or a permission that the policy lacks. Nobody passes then.
 	isStale bool
 }
@@ -24,11 +28,12 @@ type Check struct {
 // CheckUnder resolves the field's rule in a policy.
 func (f Field) CheckUnder(rules *authz.Rules) *Check {
 	c := &Check{
-		rules:      rules,
-		orgRoles:   authz.Known(rules.Policy, f.OrgRoles()),
-		inOrg:      f.has(orgRole),
-		orAdmin:    f.orAdmin(),
-		isOverseer: f.has(oversees),
+		rules:       rules,
+		orgRoles:    authz.Known(rules.Policy, f.OrgRoles()),
+		inOrg:       f.has(orgRole),
+		orAdmin:     f.orAdmin(),
+		orColleague: f.orColleague(orgRole),
+		isOverseer:  f.has(oversees),
 	}
 	if f.has(hasRole) {
 		c.minRole = rules.Role(f.MinRole())
@@ -37,6 +42,11 @@ func (f Field) CheckUnder(rules *authz.Rules) *Check {
 	if f.has(can) || f.has(canAtRow) {
 		permission, known := f.PermissionIn(rules.Policy)
 		c.Permission = &permission
+		c.isStale = c.isStale || !known
+	}
+	if name := f.permissionAtResource(); name != "" {
+		permission, known := rules.Permission(name)
+		c.atResource = &permission
 		c.isStale = c.isStale || !known
 	}
 	return c
@@ -57,20 +67,27 @@ func (c *Check) firstUnmet(caller *authz.Subject, at authz.Scoped, isOwner bool)
 	switch {
 	case c.minRole != nil && !caller.HasRole(c.minRole, authz.Platform, authz.AtLeast):
 		return hasRole
-	case c.inOrg && !c.rules.HasOrgRole(at.Subject, at.Scope.Org, c.orgRoles):
+	case c.inOrg && !c.hasOrgRole(at):
 		return orgRole
 	case c.isOverseer && c.rules.RequireOverseer(at.Subject, at.Scope) != nil:
 		return oversees
 	case c.Permission == nil || c.orAdmin && c.rules.IsAdmin(at.Subject):
 		return ""
-	case !at.Subject.Can(c.permissionFor(isOwner), at.Scope):
+	case !at.Subject.Can(c.permissionFor(at.Scope, isOwner), at.Scope):
 		return can
 	}
 	return ""
 }
 
-func (c *Check) permissionFor(isOwner bool) policy.Permission {
+func (c *Check) hasOrgRole(at authz.Scoped) bool {
+	return c.rules.HasOrgRole(at.Subject, at.Scope.Org, c.orgRoles) || c.orColleague && c.rules.ReadsMembers(at.Subject, at.Scope.Org)
+}
+
+func (c *Check) permissionFor(at authz.Scope, isOwner bool) policy.Permission {
 	permission := *c.Permission
+	if at.Resource != nil && c.atResource != nil {
+		permission = *c.atResource
+	}
 	permission.Own = isOwner
 	return permission
 }
@@ -85,5 +102,5 @@ func (c *Check) refusal(unmet string, caller *authz.Subject, at authz.Scoped, is
 	case oversees:
 		return c.rules.RequireOverseer(at.Subject, at.Scope)
 	}
-	return c.rules.Lacks(at.Subject, c.permissionFor(isOwner), at.Scope)
+	return c.rules.Lacks(at.Subject, c.permissionFor(at.Scope, isOwner), at.Scope)
 }

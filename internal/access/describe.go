@@ -44,6 +44,12 @@ func (f Field) rule(schema *ast.Schema) string {
 		}
 		parts = append(parts, fmt.Sprintf("the %s is under the caller's ceiling (`@ceiling`)", row))
 	}
+	if f.permissionAtResource() != "" {
+		return strings.Join(parts, ", and ") + fmt.Sprintf(". At a resource it is `%s`", f.permissionAtResource())
+	}
+	if f.orColleague(orgRole) || f.ShowsColleagues() {
+		return strings.Join(parts, ", and ") + ". `members.read` in their org is enough too"
+	}
 	switch {
 	case len(parts) > 0:
 		return strings.Join(parts, ", and ")

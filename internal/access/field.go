@@ -108,6 +108,18 @@ func (f Field) PermissionIn(p *policy.Policy) (policy.Permission, bool) {
 
 func (f Field) orAdmin() bool { return slices.Contains(argument(f.Directives, can, "orAdmin"), "true") }
 
+func (f Field) orColleague(directive string) bool {
+	return slices.Contains(argument(f.Directives, directive, "orColleague"), "true")
+}
+
+// ShowsColleagues reports whether the field's @ceiling lets members.read through.
+func (f Field) ShowsColleagues() bool { return f.orColleague(ceiling) }
+
+// permissionAtResource is empty unless the field asks for another permission at a resource than elsewhere.
+func (f Field) permissionAtResource() string {
+	return strings.Join(append(argument(f.Directives, can, "atResource"), argument(f.Directives, canAtRow, "atResource")...), "")
+}
+
 // IsOpen reports whether the type is @open as a whole, and so has no guarded field.
 func IsOpen(t *ast.Definition) bool { return t.Directives.ForName(open) != nil }
 

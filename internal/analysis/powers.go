@@ -42,7 +42,7 @@ func (s *stance) gives(role *policy.Role) bool {
 
 // invites is false for a role from a claim: its holder has no token to show when the invitation is accepted.
 func (s *stance) invites(role *policy.Role) bool {
-	return s.mayInvite && s.at.Kind() == policy.Org && s.role.Claim == nil && s.within(role) && s.rules.MayInvite(s.subject, nil, s.at.Org, role) == nil
+	return s.mayInvite && s.at.Kind() == policy.Org && s.role.Claim == nil && s.within(role) && s.rules.MayInvite(s.subject, nil, s.at, role) == nil
 }
 
 func (s *stance) actsOn(role *policy.Role) bool {

@@ -20,7 +20,7 @@ type Ceiling struct {
 	Org    uuid.UUID
 	// Platform is the highest platform level that shows, anywhere. It is Nobody unless the viewer is a platform admin.
 	Platform int
-	// Members is the highest rank that shows among the org's members. It is below every rank
+	// Members is the highest rank that shows among the org's members and guests. It is below every rank
 	// unless the viewer oversees the org.
 	Members Rank
 	// Accounts is the same among the scope's own service accounts, which show to whoever manages keys there too.
@@ -50,7 +50,7 @@ func (c Ceiling) ListsMembers() bool { return c.Members[platformTier] != Nobody 
 func (c Ceiling) Covers(target *Subject) bool {
 	return target.ID == c.Viewer ||
 		target.Rank(Platform)[platformTier] <= c.Platform ||
-		target.MemberOf(c.Org) && !target.Rank(InOrg(c.Org)).Above(c.Members) ||
+		target.Membership(c.Org).Current && !target.Rank(InOrg(c.Org)).Above(c.Members) ||
 		target.IsServiceOf(c.Org) && !target.Rank(InOrg(c.Org)).Above(c.Accounts)
 }
 
@@ -72,12 +72,12 @@ func (r *Rules) RequireOverseer(viewer *Subject, at Scope) error {
 // Sees reports whether the target is under the viewer's ceiling anywhere.
 func (r *Rules) Sees(viewer, target *Subject) bool {
 	covered := func(org uuid.UUID) bool { return r.Ceiling(viewer, org).Covers(target) }
-	return covered(NoOrg) || target.IsService() && covered(target.Home.Org) || slices.ContainsFunc(target.Orgs(), covered)
+	return covered(NoOrg) || target.IsService() && covered(target.Home.Org) || slices.ContainsFunc(target.AllOrgs(), covered)
 }
 
-// SeenOrgs lists the target's orgs in which the viewer may see them.
+// SeenOrgs lists the orgs of the target, as a member or a guest, in which the viewer may see them.
 func (r *Rules) SeenOrgs(viewer, target *Subject) []uuid.UUID {
-	return lists.Filter(target.Orgs(), func(org uuid.UUID) bool { return r.Ceiling(viewer, org).Covers(target) })
+	return lists.Filter(target.AllOrgs(), func(org uuid.UUID) bool { return r.Ceiling(viewer, org).Covers(target) })
 }
 
 // RequireOrgInSight refuses anyone but platform admins and the org's active members.

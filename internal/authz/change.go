@@ -14,6 +14,8 @@ type Change struct {
 	Before, After []Grant
 	// Reinstates lifts the suspension that outlived the target's last membership of the org.
 	Reinstates bool
+	// BeginsGuest is set on an outsider's first share in an org, and EndsGuest on taking all that a guest holds in one.
+	BeginsGuest, EndsGuest bool
 }
 
 // SetRole gives the target the role in place of their standing roles. Grants that expire stay on top.
@@ -24,9 +26,15 @@ func SetRole(target *Subject, at Scope, role *policy.Role) Change {
 	return Change{Target: target, Scope: at, Before: before, After: append(kept, at.Grant(role))}
 }
 
-// ClearRoles takes all the target's roles at the scope. It checks nothing.
+// ClearRoles takes all the target's roles at the scope. In an org, that ends their membership. It checks nothing.
 func ClearRoles(target *Subject, at Scope) Change {
-	return Change{Target: target, Scope: at, Before: target.HeldAt(at)}
+	return Change{Target: target, Scope: at, Before: target.HeldAt(at), EndsGuest: at.Resource == nil && target.GuestOf(at.Org)}
+}
+
+// AsGuest lets a share go to someone outside the resource's org, who then becomes its guest.
+func (c Change) AsGuest() Change {
+	c.BeginsGuest = c.Scope.Resource != nil && len(c.After) > 0 && !c.Target.MayHoldIn(c.Scope.Org)
+	return c
 }
 
 // Joins reports whether the change makes the target a member of an org.
@@ -36,19 +44,19 @@ func (c Change) Joins() bool {
 
 // Leaves reports whether the change ends a membership.
 func (c Change) Leaves() bool {
-	return c.Scope.Kind() == policy.Org && len(c.Before) > 0 && len(c.After) == 0
+	return c.EndsGuest || c.Scope.Kind() == policy.Org && len(c.Before) > 0 && len(c.After) == 0
 }
 
 // ShortensMembership reports whether the change ends a membership, or brings its end forward.
 func (c Change) ShortensMembership() bool {
 	var m Membership
-	return c.Scope.Kind() == policy.Org && m.HeldBy(c.After).EndsSoonerThan(m.HeldBy(c.Before))
+	return c.EndsGuest || c.Scope.Kind() == policy.Org && m.HeldBy(c.After).EndsSoonerThan(m.HeldBy(c.Before))
 }
 
 // IsNoop reports whether the change changes nothing.
 func (c Change) IsNoop() bool {
 	isNew := func(g Grant) bool { return !slices.ContainsFunc(c.Before, g.Equal) }
-	return len(c.Before) == len(c.After) && !slices.ContainsFunc(c.After, isNew)
+	return !c.EndsGuest && len(c.Before) == len(c.After) && !slices.ContainsFunc(c.After, isNew)
 }
 
 // Transition is the target before the change and after it. Leaving an org takes their shares there too.
@@ -58,6 +66,9 @@ func (c Change) Transition() Transition {
 	after = after.With(c.After...)
 	if leaves {
 		after = after.WithMembership(after.Membership(org).HeldBy(nil))
+	}
+	if c.BeginsGuest {
+		after = after.WithMembership(Membership{Org: org, Current: true, Guest: true, Suspended: after.Membership(org).Suspended})
 	}
 	if c.Reinstates {
 		after = after.WithSuspension(org, false)

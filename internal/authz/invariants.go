@@ -74,10 +74,17 @@ func (r *Rules) checkNewGrant(t Transition, g Grant, orgs int) error {
 		}
 	}
 	if !t.After.MayHoldIn(g.Org) {
-		return fault.New(fault.Conflict, "A resource in an org is shared only with that org's members. Give them a role in the org too.")
+		return errMembersOnly()
 	}
-	if err := CheckExclusive(g.Role, orgs); err != nil {
-		return err
+	if t.After.GuestOf(g.Org) && !t.Before.GuestOf(g.Org) {
+		if err := r.checkNewGuest(t.After); err != nil {
+			return err
+		}
+	}
+	if g.Role.Exclusive {
+		if err := CheckExclusive(g.Role, len(t.After.AllOrgs())); err != nil {
+			return err
+		}
 	}
 	if !g.Standing() {
 		return nil
@@ -93,6 +100,18 @@ func (r *Rules) checkJoining(s *Subject, orgs int) error {
 		}
 	}
 	return r.CheckOrgCount(orgs)
+}
+
+func errMembersOnly() error {
+	return fault.New(fault.Conflict, "A resource in an org is shared only with that org's members. Give them a role in the org too.")
+}
+
+// checkNewGuest has no limit on orgs, since a guest counts toward none.
+func (r *Rules) checkNewGuest(s *Subject) error {
+	if !r.Guests || s.IsService() {
+		return errMembersOnly()
+	}
+	return r.checkJoining(s, 1)
 }
 
 // CheckExclusive is the invariant of exclusive, for a holder of the role who is in so many orgs.

@@ -17,7 +17,7 @@ func TestMayInvite(t *testing.T) {
 		{"someone who is not eligible", "LEAD at acme", "TRIAL", "STAFF", "CONFLICT NOT_ELIGIBLE"},
 	} {
 		sender, invitee := f.pair(row.sender, row.invitee)
-		expect(t, row.story, verdict(f.MayInvite(sender, invitee, acme.Org, f.role(row.role))), row.want)
+		expect(t, row.story, verdict(f.MayInvite(sender, invitee, acme, f.role(row.role))), row.want)
 	}
 }
 
@@ -36,7 +36,7 @@ func TestEligible(t *testing.T) {
 		{"STAFF at acme", "STAFF", "CONFLICT ALREADY_MEMBER"},
 		{"suspended", "STAFF", "CONFLICT SUSPENDED"},
 	} {
-		expect(t, row.invitee+", as "+row.role, verdict(f.Eligible(f.person(row.invitee), acme.Org, f.role(row.role))), row.want)
+		expect(t, row.invitee+", as "+row.role, verdict(f.Eligible(f.person(row.invitee), acme, f.role(row.role))), row.want)
 	}
 }
 
@@ -56,17 +56,17 @@ func TestAccept(t *testing.T) {
 		{"which an admin outranks", "ADMIN", "suspended at acme", "STAFF at acme, reinstated"},
 	} {
 		sender, invitee := f.pair(row.sender, row.invitee)
-		expect(t, row.story, outcome(f.Accept(sender, invitee, acme.Org, f.role("STAFF"))), row.want)
+		expect(t, row.story, outcome(f.Accept(sender, invitee, acme, f.role("STAFF"))), row.want)
 	}
 	expect(t, "a role that the policy has dropped", outcome(f.Accept(f.person("ADMIN"), f.person("USER"), acme.Org, nil)), "FORBIDDEN CEILING")
 }
 
-func TestOrgRolesInSight(t *testing.T) {
+func TestRolesInSight(t *testing.T) {
 	f := newFirm(t)
 	for viewer, want := range map[string]string{
 		"ADMIN":        "CHIEF EXPERT RECRUITER LEAD FORMER SIGNER STAFF",
 		"LEAD at acme": "LEAD FORMER SIGNER STAFF",
 	} {
-		expect(t, viewer, roleKeys(f.OrgRolesInSight(f.person(viewer), acme.Org)), want)
+		expect(t, viewer, roleKeys(f.RolesInSight(f.person(viewer), acme)), want)
 	}
 }

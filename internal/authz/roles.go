@@ -77,11 +77,15 @@ func (r *Rules) checkMembership(actor *Subject, c Change) (Change, error) {
 		return c, r.MayActOn(actor, c.Target, policy.MembersManage, c.Scope)
 	}
 	former := c.Target.Membership(c.Scope.Org)
-	if !c.Joins() || !former.Suspended {
+	if !c.Joins() && !c.BeginsGuest || !former.Suspended {
 		return c, nil
 	}
-	asTheyWere := c.Target.With(c.Scope.Grant(cmp.Or(former.LastRole, r.Top(policy.Org))))
-	if r.MayActOn(actor, asTheyWere, policy.MembersManage, c.Scope) != nil {
+	org := InOrg(former.Org)
+	asTheyWere := c.Target.WithMembership(Membership{Org: former.Org, Current: true, Guest: true})
+	if !former.Guest || former.LastRole != nil {
+		asTheyWere = c.Target.With(org.Grant(cmp.Or(former.LastRole, r.Top(policy.Org))))
+	}
+	if r.MayActOn(actor, asTheyWere, policy.MembersManage, org) != nil {
 		return Change{}, fault.Because(fault.Forbidden, fault.Suspended,
 			"This membership was suspended. Only someone who could lift the suspension can start it again.")
 	}
@@ -154,10 +158,13 @@ func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) 
 			return fault.New(fault.NotFound, "That person is not a member of the org.")
 		}
 	}
-	if actor.Outranks(target, p, at) || actor.managesAsPeer(target, p, at) {
+	if err := r.checkGuests(actor, target, p, at); err != nil {
+		return err
+	}
+	if actor.Outranks(target, p, at) || actor.managesAsPeer(target, p, at) || r.managesShareOf(actor, target, p, at) {
 		return nil
 	}
-	if !r.Ceiling(actor, at.Org).Covers(target) {
+	if !r.Ceiling(actor, at.Org).Covers(target) && !r.IsColleagueIn(actor, target, at.Org) {
 		return Hidden("person")
 	}
 	return fault.Because(fault.Forbidden, fault.Ceiling, "You can only act on people who rank below you %s.", at.where())

@@ -15,8 +15,8 @@ import (
 // who is a platform admin, and who oversees an org's members.
 type Rules struct {
 	*policy.Policy
-	// KeysManage is off unless the policy has opted into it.
-	KeysManage policy.Permission
+	// These are off unless the policy has opted into them.
+	KeysManage, MembersRead policy.Permission
 
 	admin     *policy.Role
 	overseers []*policy.Role
@@ -26,6 +26,7 @@ type Rules struct {
 func Bind(p *policy.Policy, admin string, overseers []string) (*Rules, error) {
 	r := &Rules{Policy: p, admin: p.Role(admin), overseers: Known(p, overseers)}
 	r.KeysManage, _ = p.BuiltIn(policy.KeysManage)
+	r.MembersRead, _ = p.BuiltIn(policy.MembersRead)
 	if r.admin == nil || !r.admin.HeldAt(policy.Platform) || r.admin.Retired {
 		return nil, fmt.Errorf("%s: no platform role is named %s, as that of your platform admins must be. %s", p.Name, admin, HowToAddPlatformRole(p, admin))
 	}

@@ -236,7 +236,7 @@ func (w *world) change(actor *person, key string, f fields) testCase {
 		}
 		plan = func(sender, invitee *authz.Subject, at authz.Scope, role *policy.Role) (authz.Change, error) {
 			// Acceptance asks again, about the sender's stored roles.
-			return authz.SetRole(invitee, at, role), cmp.Or(w.rules.MayInvite(sender, invitee, at.Org, role), w.rules.MayInvite(actor.stored, nil, at.Org, role))
+			return authz.SetRole(invitee, at, role), cmp.Or(w.rules.MayInvite(sender, invitee, at, role), w.rules.MayInvite(actor.stored, nil, at, role))
 		}
 	case "revoke_role":
 		plan = w.rules.RevokeRole

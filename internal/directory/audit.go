@@ -88,7 +88,10 @@ func (s AuditService) eventCeiling(org uuid.UUID) eventCeiling {
 		rolesInSight: []string{},
 	}
 	if c.ListsMembers() {
-		c.rolesInSight = policy.Keys(s.Rules.OrgRolesInSight(s.Subject, org))
+		c.rolesInSight = policy.Keys(s.Rules.RolesInSight(s.Subject, authz.InOrg(org)))
+		// An invitation to a resource shows to whoever reads the org's log, as a share does.
+		isShare := func(role *policy.Role) bool { return !role.HeldAt(policy.Org) && !role.HeldAt(policy.Platform) }
+		c.rolesInSight = append(c.rolesInSight, policy.Keys(lists.Filter(s.Rules.Roles, isShare))...)
 	}
 	return c
 }

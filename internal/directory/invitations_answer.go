@@ -2,7 +2,6 @@ package directory
 
 import (
 	"context"
-	"slices"
 
 	"github.com/google/uuid"
 
@@ -16,10 +15,11 @@ import (
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
-// Accept makes the caller a member, if the invitation is theirs and every rule that let it be sent still holds.
+// Accept gives the caller the role, if the invitation is theirs and every rule that let it be sent still holds.
+// It returns their membership, which is nil for a guest.
 func (s InvitationService) Accept(ctx context.Context, id string) (*OrgRole, error) {
-	accepted, err := s.answerAsInvitee(ctx, id, func(tx *ledger.Tx, row read.Invitation) (read.Invitation, error) {
-		invitee, err := tx.SubjectAt(ctx, authz.InOrg(row.OrgID), tx.Actor.Subject)
+	accepted, err := s.answerAsInvitee(ctx, id, func(tx *ledger.Tx, i *Invitation, row read.Invitation) (read.Invitation, error) {
+		invitee, err := tx.SubjectAt(ctx, authz.InOrg(row.OrgID), i.viewer)
 		if err != nil {
 			return row, err
 		}
@@ -27,18 +27,17 @@ func (s InvitationService) Accept(ctx context.Context, id string) (*OrgRole, err
 		if former := invitee.Membership(row.OrgID); !former.Current && former.EndsAt != nil && row.CreatedAt.Before(*former.EndsAt) {
 			return row, fault.Because(fault.Conflict, fault.Closed, "This invitation was sent before your last membership ended. Ask for a new one.")
 		}
-		sender, err := tx.UserByID(ctx, row.SenderID)
-		if err != nil {
-			return row, err
-		}
-		joining, err := tx.Rules.Accept(sender.Subject, invitee, row.OrgID, tx.Rules.Role(row.Role))
+		change, err := tx.Rules.Accept(i.sender, invitee, i.at, tx.Rules.Role(row.Role))
 		if err != nil {
 			return row, err
 		}
 		if row, err = tx.CloseInvitation(ctx, row, ledger.Accepted); err != nil {
 			return row, err
 		}
-		return row, tx.Apply(ctx, ledger.Change{Change: joining, Action: ledger.MemberJoined})
+		if i.Resource != nil {
+			return row, tx.Apply(ctx, ledger.Change{Change: change, Action: ledger.RoleChanged})
+		}
+		return row, tx.Apply(ctx, ledger.Change{Change: change, Action: ledger.MemberJoined})
 	})
 	if err != nil {
 		return nil, err
@@ -48,7 +47,7 @@ func (s InvitationService) Accept(ctx context.Context, id string) (*OrgRole, err
 
 // Decline closes an invitation to the caller.
 func (s InvitationService) Decline(ctx context.Context, id string) (*Invitation, error) {
-	return s.answerAsInvitee(ctx, id, func(tx *ledger.Tx, row read.Invitation) (read.Invitation, error) {
+	return s.answerAsInvitee(ctx, id, func(tx *ledger.Tx, _ *Invitation, row read.Invitation) (read.Invitation, error) {
 		return tx.CloseInvitation(ctx, row, ledger.Declined)
 	})
 }
@@ -59,24 +58,33 @@ func (s InvitationService) Revoke(ctx context.Context, id string) (*Invitation, 
 	if err != nil {
 		return nil, err
 	}
-	return s.answer(ctx, found.Invitation, managesInvitation, func(tx *ledger.Tx, row read.Invitation) (read.Invitation, error) {
-		at := authz.InOrg(row.OrgID)
-		if role := tx.Rules.Role(row.Role); role != nil {
-			if err := tx.Rules.MayGive(tx.Actor.Subject, policy.InvitesManage, at.Grant(role), at); err != nil {
-				return row, err
-			}
+	return s.change(ctx, found.Invitation, managesOpen, func(tx *ledger.Tx, i *Invitation, row read.Invitation) (read.Invitation, error) {
+		if err := i.requireOutranked(tx.Rules); err != nil {
+			return row, err
 		}
 		return tx.CloseInvitation(ctx, row, ledger.Revoked)
 	})
 }
 
-// RequireAtInvitation refuses a caller who lacks the permission in an invitation's org, as if there were no such invitation.
+// RequireAtInvitation refuses a caller who lacks the permission in an invitation's org, or roles.manage at its resource,
+// as if there were no such invitation.
 func RequireAtInvitation(ctx context.Context, c *rights.Caller, id string, p policy.Permission) error {
 	found, err := findInvitation(ctx, c, id)
-	if err == nil && !c.Subject.Can(p, authz.InOrg(found.Invitation.OrgID)) {
+	if err != nil {
+		return err
+	}
+	scopes, err := c.ScopesOfInvitations(ctx, []read.Invitation{found.Invitation}, c.Subject)
+	if err != nil {
+		return err
+	}
+	at := scopes.Of(found.Invitation)
+	if at.Resource != nil {
+		p = authz.PermissionToInvite(at)
+	}
+	if !scopes.Subjects[c.Subject.ID].Can(p, at) {
 		return authz.Hidden("invitation")
 	}
-	return err
+	return nil
 }
 
 func findInvitation(ctx context.Context, c *rights.Caller, id string) (read.InvitationGetRow, error) {
@@ -96,21 +104,28 @@ func readInvitation(ctx context.Context, c *rights.Caller, id uuid.UUID) (read.I
 	return found, err
 }
 
-func isInvitee(c *rights.Caller, row read.Invitation) bool {
-	return input.HasEmail(c.User.VerifiedEmails, row.Email)
+// A gate refuses a caller who may not change an invitation. One that they may not see is as good as missing.
+type gate func(*Invitation, read.InvitationGetRow) error
+
+func isInviteeOfOpen(i *Invitation, found read.InvitationGetRow) error {
+	if !i.IsForViewer {
+		return authz.Hidden("invitation")
+	}
+	return requireOpen(found)
 }
 
-func managesInvitation(c *rights.Caller, row read.Invitation) bool {
-	role := c.Rules.Role(row.Role)
-	return c.Subject.Can(policy.InvitesManage, authz.InOrg(row.OrgID)) &&
-		(role == nil || slices.Contains(c.Rules.OrgRolesInSight(c.Subject, row.OrgID), role))
+func managesOpen(i *Invitation, found read.InvitationGetRow) error {
+	if !i.isManaged {
+		return authz.Hidden("invitation")
+	}
+	return requireOpen(found)
 }
 
-// A closer closes an open invitation, and returns it.
-type closer func(*ledger.Tx, read.Invitation) (read.Invitation, error)
+// An invitationChange changes an invitation, and returns its new row.
+type invitationChange func(*ledger.Tx, *Invitation, read.Invitation) (read.Invitation, error)
 
 // answerAsInvitee first asks Clerk which addresses the caller has now, since a webhook about one may be late or lost.
-func (s InvitationService) answerAsInvitee(ctx context.Context, id string, work closer) (*Invitation, error) {
+func (s InvitationService) answerAsInvitee(ctx context.Context, id string, work invitationChange) (*Invitation, error) {
 	found, err := findInvitation(ctx, s.Caller, id)
 	if err != nil {
 		return nil, err
@@ -120,32 +135,33 @@ func (s InvitationService) answerAsInvitee(ctx context.Context, id string, work 
 			return nil, err
 		}
 	}
-	return s.answer(ctx, found.Invitation, isInvitee, work)
+	return s.change(ctx, found.Invitation, isInviteeOfOpen, work)
 }
 
-// answer reads an invitation again under its org's lock, and closes it. One that the caller may not see is as good as missing.
-func (s InvitationService) answer(ctx context.Context, row read.Invitation, sees func(*rights.Caller, read.Invitation) bool, work closer) (closed *Invitation, err error) {
+// change reads an invitation again under its org's lock, and changes it.
+func (s InvitationService) change(ctx context.Context, row read.Invitation, allowed gate, work invitationChange) (changed *Invitation, err error) {
 	_, err = s.write(ctx, ledger.LockOrg(row.OrgID), rights.Wanted{}, func(tx *ledger.Tx) error {
 		found, err := readInvitation(ctx, tx.Actor, row.ID)
 		if err != nil {
 			return err
 		}
-		if !sees(tx.Actor, found.Invitation) {
-			return authz.Hidden("invitation")
-		}
-		if err := requireOpen(found); err != nil {
+		before, err := invitationOf(ctx, tx.Actor, found.Invitation)
+		if err != nil {
 			return err
 		}
-		if row, err = work(tx, found.Invitation); err != nil {
+		if err := allowed(before, found); err != nil {
 			return err
 		}
-		closed, err = invitationOf(ctx, tx.Reader, row)
+		if row, err = work(tx, before, found.Invitation); err != nil {
+			return err
+		}
+		changed, err = invitationOf(ctx, tx.Actor, row)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return closed, nil
+	return changed, nil
 }
 
 func requireOpen(found read.InvitationGetRow) error {

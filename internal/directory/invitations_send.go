@@ -9,42 +9,39 @@ import (
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
+	"github.com/lintel-authz/lintel/internal/rights"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
 // InviteInput is the input of invite.
-type InviteInput struct{ OrgID, Email, Role string }
+type InviteInput struct {
+	OrgID, Email, Role string
+	Resource           *ResourceRef
+}
 
-// Send offers a role in an org. It replaces earlier invitations to the address that the caller could revoke.
-// The caller needs invites.manage, with a rank above the role.
+// Send offers a role in an org, or at one of its resources. It replaces earlier invitations there to the address that the caller could revoke.
+// The caller needs invites.manage or, at a resource, roles.manage, with a rank above the role.
 func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *Invitation, err error) {
 	var in input.Checker
-	org := s.OrgID(ctx, &in, "orgId", args.OrgID)
+	want := rights.Wanted{Scope: s.CheckScope(ctx, &in, rights.ScopeArgs{OrgID: &args.OrgID, Resource: args.Resource})}
 	email := in.Email("email", args.Email)
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
-	_, err = s.writeAt(ctx, policy.InvitesManage, inOrg(org), func(tx *ledger.Tx) error {
-		role, err := tx.Rules.NamedRole(args.Role)
+	permission := policy.InvitesManage
+	if want.Scope.IsResource() {
+		permission = policy.RolesManage
+	}
+	_, err = s.writeAt(ctx, permission, want, func(tx *ledger.Tx) error {
+		offer, err := checkOffer(ctx, tx, tx.At, email, args.Role)
 		if err != nil {
 			return err
 		}
-		invitee, err := findInvitee(ctx, tx, email)
+		row, err := tx.Invite(ctx, offer, tx.Rules.MayGiveRoles(tx.At.Subject, tx.At.Scope, permission))
 		if err != nil {
 			return err
 		}
-		if err := tx.Rules.MayInvite(tx.At.Subject, invitee, org, role); err != nil {
-			return err
-		}
-		// Acceptance checks the sender again, when their token is long gone.
-		if !tx.Rules.Backs(tx.At.Subject, org, role) {
-			return fault.New(fault.Forbidden, "A role from a token claim cannot invite. Add the person to the org directly.")
-		}
-		replaceable := tx.Rules.MayGiveRoles(tx.At.Subject, tx.At.Scope, policy.InvitesManage)
-		row, err := tx.Invite(ctx, org, email, role, replaceable)
-		if err != nil {
-			return err
-		}
-		sent, err = invitationOf(ctx, tx.Reader, row)
+		sent, err = invitationOf(ctx, tx.Actor, row)
 		return err
 	})
 	if err != nil {
@@ -53,13 +50,58 @@ func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *In
 	return sent, nil
 }
 
-// findInvitee finds whom the address belongs to. Where strangers may be invited it returns only the sender,
-// or a member whom the sender can see anyway, so that no answer depends on who else has an account.
-func findInvitee(ctx context.Context, tx *ledger.Tx, email string) (*authz.Subject, error) {
-	sender, org := tx.Actor.User, tx.At.Scope.Org
-	if email == input.FoldEmail(null.OrZero(sender.Email)) || input.HasEmail(sender.VerifiedEmails, email) {
-		return tx.At.Subject, nil
+// Resend sends a pending invitation again, even one that has expired. The caller must be able to send it, and becomes its sender.
+func (s InvitationService) Resend(ctx context.Context, id string) (*Invitation, error) {
+	found, err := findInvitation(ctx, s.Caller, id)
+	if err != nil {
+		return nil, err
 	}
+	managesPending := func(i *Invitation, found read.InvitationGetRow) error {
+		found.Expired = false
+		return managesOpen(i, found)
+	}
+	return s.change(ctx, found.Invitation, managesPending, func(tx *ledger.Tx, i *Invitation, row read.Invitation) (read.Invitation, error) {
+		offer, err := checkOffer(ctx, tx, i.viewer.At(i.at), row.Email, row.Role)
+		if err != nil {
+			return row, err
+		}
+		return tx.Resend(ctx, row.ID, offer)
+	})
+}
+
+// checkOffer refuses an invitation that the actor, with their rights at its scope, may not send.
+func checkOffer(ctx context.Context, tx *ledger.Tx, sender rights.Scoped, email, roleName string) (ledger.Offer, error) {
+	role, err := tx.Rules.NamedRole(roleName)
+	if err != nil {
+		return ledger.Offer{}, err
+	}
+	offer := ledger.Offer{At: sender.Scope, Email: email, Role: role}
+
+	var invitee *authz.Subject
+	switch own := tx.Actor.User; {
+	case email == input.FoldEmail(null.OrZero(own.Email)) || input.HasEmail(own.VerifiedEmails, email):
+		invitee = sender.Subject
+	case offer.At.Resource == nil:
+		invitee, err = inviteeToOrg(ctx, tx, sender, email)
+	default:
+		invitee, offer.Unmailed, err = inviteeToResource(ctx, tx, sender, email)
+	}
+	if err != nil {
+		return offer, err
+	}
+	if err := tx.Rules.MayInvite(sender.Subject, invitee, offer.At, role); err != nil {
+		return offer, err
+	}
+	// Acceptance checks the sender again, when their token is long gone.
+	if !tx.Rules.Backs(sender.Subject, offer.At, role) {
+		return offer, fault.New(fault.Forbidden, "A role from a token claim cannot invite. Add the person to the org directly.")
+	}
+	return offer, nil
+}
+
+// inviteeToOrg finds whom the address belongs to. Where strangers may be invited it returns only
+// a member whom the sender can see anyway, so that no answer depends on who else has an account.
+func inviteeToOrg(ctx context.Context, tx *ledger.Tx, sender rights.Scoped, email string) (*authz.Subject, error) {
 	user, err := tx.UserByEmail(ctx, email)
 	strangers := tx.Rules.Invitations.Strangers
 	switch {
@@ -67,8 +109,34 @@ func findInvitee(ctx context.Context, tx *ledger.Tx, email string) (*authz.Subje
 		return nil, err
 	case user == nil:
 		return nil, fault.Because(fault.BadInput, fault.NoAccount, "Nobody has an account with that verified email. Ask them to sign up first.")
-	case !strangers || user.Subject.MemberOf(org) && tx.Rules.Ceiling(tx.At.Subject, org).Covers(user.Subject):
+	case !strangers || isListedMember(tx.Rules, sender, user):
 		return user.Subject, nil
 	}
 	return nil, nil
+}
+
+// inviteeToResource too returns only a member whom the sender can see anyway. Without guests nobody else can accept,
+// but only a sender who sees every member is told so. Anyone else's invitation is kept, and never mailed.
+func inviteeToResource(ctx context.Context, tx *ledger.Tx, sender rights.Scoped, email string) (_ *authz.Subject, unmailed bool, _ error) {
+	user, err := tx.UserByEmail(ctx, email)
+	if err != nil {
+		return nil, false, err
+	}
+	if user != nil && isListedMember(tx.Rules, sender, user) {
+		invitee, err := tx.SubjectAt(ctx, sender.Scope, user.Subject)
+		return invitee, false, err
+	}
+	org := sender.Scope.Org
+	if tx.Rules.MayBeSharedWith(null.OrZero(user).Subject, org) {
+		return nil, false, nil
+	}
+	if tx.Rules.ListsEveryMember(sender.Subject, org) {
+		return nil, false, authz.ErrNoGuests()
+	}
+	return nil, true, nil
+}
+
+func isListedMember(rules *authz.Rules, viewer rights.Scoped, user *rights.User) bool {
+	org := viewer.Scope.Org
+	return user.Subject.MemberOf(org) && rules.MemberCeiling(viewer.Subject, org).Covers(user.Subject)
 }

@@ -56,10 +56,10 @@ func orgRoleOf(p *Person, org *Org) *OrgRole {
 	}
 }
 
-// OfPerson lists the person's memberships in the orgs where the caller may see them.
+// OfPerson lists the person's memberships in the orgs where the caller can list them.
 func (s MemberService) OfPerson(ctx context.Context, p *Person) ([]*OrgRole, error) {
 	all, err := loadOnce(p.cohort, "memberships", func(people []*Person) (map[uuid.UUID][]*OrgRole, error) {
-		seen := lists.Map(people, func(p *Person) []uuid.UUID { return s.Rules.SeenOrgs(s.Subject, p.Subject) })
+		seen := lists.Map(people, func(p *Person) []uuid.UUID { return s.Rules.ListedOrgs(s.Subject, p.Subject) })
 		orgs, err := loadOrgs(ctx, s.Reader, slices.Concat(seen...)...)
 		all := make(map[uuid.UUID][]*OrgRole, len(people))
 		for i, p := range people {
@@ -123,7 +123,7 @@ func (s MemberService) OfOrg(ctx context.Context, org *Org, paging Paging, narro
 	if err != nil {
 		return nil, err
 	}
-	ceiling := s.Rules.Ceiling(s.Subject, org.ID)
+	ceiling := s.Rules.MemberCeiling(s.Subject, org.ID)
 	page := pageWithCursors(w.window, members[org.ID], w.cursorOf)
 	page.keep(func(m *OrgRole) bool { return m.Org != nil && ceiling.Covers(m.User.Subject) })
 	page.count = func(ctx context.Context) (int64, error) { return s.count(ctx, org, f) }
@@ -147,7 +147,7 @@ func (s MemberService) query(orgs []*Org, f filter) read.MemberCountsParams {
 	var q read.MemberCountsParams
 	q.Pattern, q.Role, q.Suspended = f.columns()
 	for _, org := range orgs {
-		c := s.Rules.Ceiling(s.Subject, org.ID)
+		c := s.Rules.MemberCeiling(s.Subject, org.ID)
 		q.Viewer, q.PlatformLevel = c.Viewer, c.Platform
 		if c.ListsMembers() {
 			q.OrgIDs = append(q.OrgIDs, org.ID)

@@ -6,6 +6,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
@@ -16,7 +17,7 @@ type MemberInput struct {
 	Reason *string
 }
 
-// Remove ends someone's membership, and with it their grants at the org's resources. The caller needs members.manage over them.
+// Remove ends the membership of a member or a guest, and with it their grants at the org's resources. The caller needs members.manage over them.
 func (s MemberService) Remove(ctx context.Context, args MemberInput) (*RoleChange, error) {
 	var in input.Checker
 	reason := in.Reason(args.Reason)
@@ -29,7 +30,7 @@ func (s MemberService) Remove(ctx context.Context, args MemberInput) (*RoleChang
 	if err != nil {
 		return nil, err
 	}
-	return &RoleChange{User: user, PreviousRole: &previous}, nil
+	return &RoleChange{User: user, PreviousRole: null.IfZero(previous)}, nil
 }
 
 // Leave ends the caller's own membership. A suspended member may leave, and the suspension stays.
@@ -40,7 +41,7 @@ func (s MemberService) Leave(ctx context.Context, orgID string) error {
 		return in.Err()
 	}
 	_, err := s.write(ctx, ledger.LockOrg(org), rights.Wanted{}, func(tx *ledger.Tx) error {
-		if !tx.Actor.Subject.MemberOf(org) {
+		if !tx.Actor.Subject.Membership(org).Current {
 			return tx.Actor.Subject.RequireMember(org)
 		}
 		return tx.Apply(ctx, ledger.Change{Change: authz.ClearRoles(tx.Actor.Subject, authz.InOrg(org)), Action: ledger.MemberLeft})

@@ -38,6 +38,7 @@ const (
 	accessList
 	feedList
 	accountList
+	guestList
 	membersByJoining
 	membersByName
 )

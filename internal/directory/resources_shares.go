@@ -7,7 +7,9 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store/read"
@@ -19,6 +21,7 @@ type Share struct {
 	Role      string
 	ExpiresAt *time.Time
 	Grants    []Grant
+	IsGuest   bool
 }
 
 // SharesOf lists who holds a role at the resource itself.
@@ -52,8 +55,34 @@ func (s ResourceService) loadShares(ctx context.Context, resources []*Resource, 
 		}
 		for _, user := range slices.Compact(lists.Map(atResource, userOf)) {
 			grants := shownGrants(held[user])
-			shares[key] = append(shares[key], &Share{User: people[user], Role: grants[0].Role, ExpiresAt: grants[0].ExpiresAt, Grants: grants})
+			shares[key] = append(shares[key], &Share{
+				User: people[user], Role: grants[0].Role, ExpiresAt: grants[0].ExpiresAt, Grants: grants,
+				IsGuest: people[user].Subject.GuestOf(held[user][0].Org),
+			})
 		}
 	}
 	return shares, nil
+}
+
+// Leave gives up the caller's own roles at a resource. Someone suspended in its org may, and the suspension stays.
+func (s ResourceService) Leave(ctx context.Context, ref ResourceRef) error {
+	var in input.Checker
+	want := rights.Wanted{Scope: s.CheckScope(ctx, &in, rights.ScopeArgs{Resource: &ref})}
+	if in.Err() != nil {
+		return in.Err()
+	}
+	org, err := s.orgOf(ctx, want.Scope)
+	if err != nil {
+		return err
+	}
+	_, err = s.write(ctx, ledger.LockOrg(org), want, func(tx *ledger.Tx) error {
+		// It may have been deleted and made again in another org, which is not locked.
+		tx.At.Missing = tx.At.Missing || tx.At.Scope.Org != org
+		change, err := authz.LeaveResource(tx.At)
+		if err != nil {
+			return err
+		}
+		return tx.Apply(ctx, ledger.Change{Change: change, Action: ledger.RoleRevoked})
+	})
+	return err
 }

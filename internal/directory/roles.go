@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -150,7 +151,7 @@ type planner func(tx *ledger.Tx, target *authz.Subject, role *policy.Role) (ledg
 // apply checks the role before it looks for the target, so that a bad role does not tell a hidden user from a missing one.
 func (s RoleService) apply(ctx context.Context, args RoleInput, checkRole func(*policy.Role, authz.Scope) error, plan planner) (*RoleChange, error) {
 	var in input.Checker
-	userID := s.namedUser(ctx, &in, "userId", args.UserID)
+	userID := s.holderNamed(ctx, &in, args)
 	want := rights.Wanted{Scope: s.CheckScope(ctx, &in, args.ScopeArgs), Targets: []uuid.UUID{userID}}
 	reason := in.Reason(args.Reason)
 	if in.Err() != nil {
@@ -182,4 +183,29 @@ func (s RoleService) apply(ctx context.Context, args RoleInput, checkRole func(*
 		return nil, err
 	}
 	return roleChangeOf(after[userID], change), nil
+}
+
+// holderNamed also takes an address, for a resource that is in no org and so has no invitations.
+// That tells the caller whether the address has an account, so it is only for a policy with guests.
+func (s RoleService) holderNamed(ctx context.Context, in *input.Checker, args RoleInput) uuid.UUID {
+	address, isAddress := strings.CutPrefix(args.UserID, "email:")
+	if !isAddress || !s.Rules.Guests {
+		return s.namedUser(ctx, in, "userId", args.UserID)
+	}
+	email := in.Email("userId", address)
+	at, err := s.AtArgs(ctx, args.ScopeArgs)
+	in.Check(err)
+	if at.Scope.Resource == nil || at.Scope.Org != authz.NoOrg {
+		in.Fail("userId can be an address only at a resource that is in no org. In an org, use invite.")
+	}
+	if in.Err() != nil {
+		return uuid.Nil
+	}
+	user, err := s.UserByEmail(ctx, email)
+	in.Check(err)
+	if user == nil {
+		in.Check(fault.Because(fault.BadInput, fault.NoAccount, "Nobody has an account with that verified email. Ask them to sign up first."))
+		return uuid.Nil
+	}
+	return user.ID
 }

@@ -7,14 +7,14 @@ import (
 
 // PolicyOutline is what a client needs to know of the policy, beside its roles.
 type PolicyOutline struct {
-	MultipleRoles bool
-	ResourceKinds []*policy.Kind
+	MultipleRoles, Guests bool
+	ResourceKinds         []*policy.Kind
 }
 
 // Outline describes the policy in force.
 func (s RoleService) Outline() *PolicyOutline {
 	kinds := lists.Map(s.Rules.ScopeKinds()[2:], func(name string) *policy.Kind { return s.Rules.Kinds[name] })
-	return &PolicyOutline{MultipleRoles: s.Rules.MultipleRoles, ResourceKinds: kinds}
+	return &PolicyOutline{MultipleRoles: s.Rules.MultipleRoles, Guests: s.Rules.Guests, ResourceKinds: kinds}
 }
 
 // Role is a role of the policy, as the caller is shown it.

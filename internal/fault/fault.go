@@ -59,6 +59,7 @@ const (
 	Cycle          Reason = "CYCLE"
 	Exclusive      Reason = "EXCLUSIVE"
 	Expired        Reason = "EXPIRED"
+	Guest          Reason = "GUEST"
 	KeyExpired     Reason = "KEY_EXPIRED"
 	KeyMalformed   Reason = "KEY_MALFORMED"
 	KeyRevoked     Reason = "KEY_REVOKED"

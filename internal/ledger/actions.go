@@ -29,6 +29,12 @@ const (
 	MemberSuspended  Action = "member.suspended"
 	MemberReinstated Action = "member.reinstated"
 
+	GuestJoined  Action = "guest.joined"
+	GuestRemoved Action = "guest.removed"
+	GuestLeft    Action = "guest.left"
+	// GuestEnded is written by the SQL function record_ended_guests, when a guest's last share has gone.
+	GuestEnded Action = "guest.ended"
+
 	OwnershipReceived   Action = "ownership.received"
 	OwnershipHandedOver Action = "ownership.handed_over"
 
@@ -41,6 +47,7 @@ const (
 	ResourceDeleted Action = "resource.deleted"
 
 	InvitationSent     Action = "invitation.sent"
+	InvitationResent   Action = "invitation.resent"
 	InvitationAccepted Action = "invitation.accepted"
 	InvitationDeclined Action = "invitation.declined"
 	InvitationRevoked  Action = "invitation.revoked"

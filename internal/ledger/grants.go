@@ -75,7 +75,7 @@ func (t *Tx) writeChange(ctx context.Context, c Change) error {
 	if c.Leaves() {
 		return t.leave(ctx, c)
 	}
-	if c.Joins() {
+	if c.Joins() || c.BeginsGuest {
 		if err := t.join(ctx, c); err != nil {
 			return err
 		}
@@ -89,7 +89,10 @@ func (t *Tx) writeChange(ctx context.Context, c Change) error {
 	if err := t.queued.GrantsDeleteOthers(ctx, c.Target.ID, c.Scope.Key(), policy.Keys(authz.RolesOf(c.After))); err != nil {
 		return err
 	}
-	return t.record(ctx, c.event(c.Target.ID))
+	if err := t.record(ctx, c.event(c.Target.ID)); err != nil {
+		return err
+	}
+	return t.afterShareChange(ctx, c)
 }
 
 func grantRow(user uuid.UUID, g authz.Grant) write.GrantUpsertParams {

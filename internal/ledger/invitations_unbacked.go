@@ -8,6 +8,7 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
@@ -33,24 +34,26 @@ func (t *Tx) sentBy(ctx context.Context, sender uuid.UUID) ([]read.Invitation, e
 	return t.Queries.OpenInvitationsBySenders(ctx, []uuid.UUID{sender})
 }
 
-func (t *Tx) backs(sender *authz.Subject, i read.Invitation) bool {
-	return t.Rules.Backs(sender, i.OrgID, t.Rules.Role(i.Role))
+func (t *Tx) backs(sender *authz.Subject, i read.Invitation, scopes rights.InvitationScopes) bool {
+	return t.Rules.Backs(sender, scopes.Of(i), t.Rules.Role(i.Role))
 }
 
 // revokeUnbacked looks at the invitations that each transition can bear on: those in its org, or for the platform in any.
 func (t *Tx) revokeUnbacked(ctx context.Context, transitions ...authz.Transition) error {
 	for _, change := range transitions {
-		if change.At.Resource != nil {
-			continue
-		}
 		sent, err := t.sentBy(ctx, change.After.ID)
 		if err != nil {
 			return err
 		}
-		unbacked := lists.Filter(sent, func(i read.Invitation) bool {
-			affected := change.At == authz.Platform || change.At.Org == i.OrgID
-			return affected && (!t.backs(change.Before, i) || !t.backs(change.After, i))
-		})
+		sent = lists.Filter(sent, func(i read.Invitation) bool { return change.At == authz.Platform || change.At.Org == i.OrgID })
+		scopes, err := t.ScopesOfInvitations(ctx, sent, &authz.Subject{ID: change.After.ID})
+		if err != nil {
+			return err
+		}
+		// The transition says what they hold at its own scope. The database may say either.
+		shares := lists.Filter(scopes.Subjects[change.After.ID].Grants(), func(g authz.Grant) bool { return g.ScopeKey() != change.At.Key() })
+		before, after := change.Before.With(shares...), change.After.With(shares...)
+		unbacked := lists.Filter(sent, func(i read.Invitation) bool { return !t.backs(before, i, scopes) || !t.backs(after, i, scopes) })
 		if err := t.revoke(ctx, unbacked); err != nil {
 			return err
 		}
@@ -82,7 +85,11 @@ func (t *Tx) revokeEveryUnbacked(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		unbacked := lists.Filter(sent, func(i read.Invitation) bool { return !t.backs(senders[i.SenderID].Subject, i) })
+		scopes, err := t.ScopesOfInvitations(ctx, sent, lists.Map(ids, func(id uuid.UUID) *authz.Subject { return senders[id].Subject })...)
+		if err != nil {
+			return err
+		}
+		unbacked := lists.Filter(sent, func(i read.Invitation) bool { return !t.backs(scopes.Subjects[i.SenderID], i, scopes) })
 		if err := t.revoke(ctx, unbacked); err != nil {
 			return err
 		}

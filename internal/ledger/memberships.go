@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/ledger/internal/write"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
@@ -24,9 +25,18 @@ func memberOf(c Change) members {
 	return members{orgs: []uuid.UUID{c.Scope.Org}, users: []uuid.UUID{c.Target.ID}}
 }
 
-// join runs the steps of joining, which come before the first grant.
+// join runs the steps of becoming a member or a guest, which come before the first grant.
 func (t *Tx) join(ctx context.Context, c Change) error {
-	if err := t.beginMemberships(ctx, memberOf(c)); err != nil || !c.Reinstates {
+	var err error
+	switch {
+	case c.BeginsGuest:
+		err = t.beginGuest(ctx, c)
+	case c.Target.GuestOf(c.Scope.Org):
+		err = t.promoteGuests(ctx, memberOf(c))
+	default:
+		err = t.beginMemberships(ctx, memberOf(c))
+	}
+	if err != nil || !c.Reinstates {
 		return err
 	}
 	if err := t.queued.MembershipSetSuspended(ctx, false, c.Scope.Org, c.Target.ID); err != nil {
@@ -37,7 +47,15 @@ func (t *Tx) join(ctx context.Context, c Change) error {
 
 // beginMemberships is what joining does, by any road. Nothing is left of an earlier membership but its suspension.
 func (t *Tx) beginMemberships(ctx context.Context, joining members) error {
-	if err := t.clearMemberships(ctx, joining); err != nil {
+	if err := t.queued.GrantsDeleteInOrgs(ctx, joining.orgs, joining.users); err != nil {
+		return err
+	}
+	return t.promoteGuests(ctx, joining)
+}
+
+// promoteGuests makes members of people who keep their shares, and their invitations to the org's resources.
+func (t *Tx) promoteGuests(ctx context.Context, joining members) error {
+	if err := t.revokeInvitations(ctx, joining, invitationsTo{org: true}); err != nil {
 		return err
 	}
 	return t.queued.MembershipsBegin(ctx, joining.orgs, joining.users)
@@ -45,30 +63,34 @@ func (t *Tx) beginMemberships(ctx context.Context, joining members) error {
 
 // leave runs the steps of leaving. The membership's row stays, with the rank that the member had.
 func (t *Tx) leave(ctx context.Context, c Change) error {
-	if err := t.clearMemberships(ctx, memberOf(c)); err != nil {
+	leaving := memberOf(c)
+	if err := t.revokeInvitations(ctx, leaving, invitationsTo{org: true, resources: true}); err != nil {
+		return err
+	}
+	if err := t.queued.GrantsDeleteInOrgs(ctx, leaving.orgs, leaving.users); err != nil {
 		return err
 	}
 	return t.recordLeaving(ctx, c)
 }
 
 func (t *Tx) recordLeaving(ctx context.Context, c Change) error {
+	if c.EndsGuest {
+		return t.recordGuestLeaving(ctx, c)
+	}
 	if err := t.queued.MembershipEnd(ctx, authz.HighestKey(c.Before), c.Scope.Org, c.Target.ID); err != nil {
 		return err
 	}
 	return t.record(ctx, c.event(c.Target.ID))
 }
 
-// clearMemberships takes each user's grants in the org and at its resources, and their invitations to it.
-func (t *Tx) clearMemberships(ctx context.Context, m members) error {
-	if err := t.revokeInvitations(ctx, m); err != nil {
-		return err
-	}
-	return t.queued.GrantsDeleteInOrgs(ctx, m.orgs, m.users)
-}
+// invitationsTo picks invitations by what they are to. Those from before a membership ended are always picked.
+type invitationsTo struct{ org, resources bool }
 
-// revokeInvitations closes each user's invitations to the org, which would otherwise be a way back in.
-func (t *Tx) revokeInvitations(ctx context.Context, m members) error {
-	revoked, err := t.now.InvitationsRevokeForUsers(ctx, m.orgs, m.users)
+// revokeInvitations closes each user's invitations in the org, which would otherwise be a way back in.
+func (t *Tx) revokeInvitations(ctx context.Context, m members, to invitationsTo) error {
+	revoked, err := t.now.InvitationsRevokeForUsers(ctx, write.InvitationsRevokeForUsersParams{
+		OrgIDs: m.orgs, UserIds: m.users, ToOrg: to.org, ToResources: to.resources,
+	})
 	if err != nil {
 		return err
 	}

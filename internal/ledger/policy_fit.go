@@ -39,7 +39,7 @@ func (f *fitCheck) keepers(ctx context.Context) ([]read.KeeperCountsRow, error) 
 
 // finish runs once the new roles are stored and the holders are moved.
 func (f *fitCheck) finish(ctx context.Context) error {
-	for _, check := range []func(context.Context) error{f.heldRoles, f.staff, f.orgCounts, f.standingRoles, f.lastKeepers, f.resources} {
+	for _, check := range []func(context.Context) error{f.heldRoles, f.staff, f.guests, f.orgCounts, f.standingRoles, f.lastKeepers, f.resources} {
 		if err := check(ctx); err != nil {
 			return fmt.Errorf("checking the data against the policy: %w", err)
 		}
@@ -83,6 +83,17 @@ func (f *fitCheck) staff(ctx context.Context) error {
 		if role := f.role(row.Role); role != nil && authz.CheckExclusive(role, 1) != nil {
 			f.misfit("%s is exclusive, but %d who hold it are members of an org", row.Role, row.People)
 		}
+	}
+	return err
+}
+
+func (f *fitCheck) guests(ctx context.Context) error {
+	if f.Rules.Guests {
+		return nil
+	}
+	guests, err := f.Queries.AllGuestsCount(ctx)
+	if guests > 0 {
+		f.misfit("guests is off, but orgs have %d. Remove them, or make them members", guests)
 	}
 	return err
 }

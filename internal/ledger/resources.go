@@ -126,7 +126,10 @@ func (t *Tx) DeleteResource(ctx context.Context, at authz.Scope, reason string) 
 		return 0, err
 	}
 	all := lists.Map(deleted, func(row write.ResourceDeleteRow) values { return values{"kind": row.Kind, "id": row.ID} })
-	return len(deleted), t.record(ctx, event{action: ResourceDeleted, scope: at, reason: reason, before: values{"resources": all}})
+	if err := t.record(ctx, event{action: ResourceDeleted, scope: at, reason: reason, before: values{"resources": all}}); err != nil {
+		return 0, err
+	}
+	return len(deleted), t.queued.GuestsRecordEnded(ctx, at.Org, nil, t.write.RequestID)
 }
 
 // checkManagedWithin looks below the resource too, since all that is there is moved or deleted with it.

@@ -107,8 +107,9 @@ func (t *Tx) takeAllGrants(ctx context.Context, user *rights.User, last Change, 
 	if err != nil {
 		return err
 	}
-	orgs := user.Subject.Orgs()
-	if err := t.revokeInvitations(ctx, members{orgs: orgs, users: slices.Repeat([]uuid.UUID{id}, len(orgs))}); err != nil {
+	orgs := user.Subject.AllOrgs()
+	leaving := members{orgs: orgs, users: slices.Repeat([]uuid.UUID{id}, len(orgs))}
+	if err := t.revokeInvitations(ctx, leaving, invitationsTo{org: true, resources: true}); err != nil {
 		return err
 	}
 	var expiring expiringUsers

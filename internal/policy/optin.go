@@ -7,12 +7,17 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// KeysManage is the name of the permission to make service accounts and their keys. BuiltIn resolves it.
-const KeysManage = "keys.manage"
+// The names of the built-in permissions that are opted into. BuiltIn resolves them.
+const (
+	// KeysManage makes service accounts and their keys.
+	KeysManage = "keys.manage"
+	// MembersRead lists all of an org's members, whatever their rank.
+	MembersRead = "members.read"
+)
 
 // optIn lists the built-in permissions that a policy has only if one of its roles names them. So a policy that was written
 // before they existed gives none of them, not even to a superrole. One that declares such a name keeps it as its own.
-var optIn = []string{KeysManage}
+var optIn = []string{KeysManage, MembersRead}
 
 // offIndex is beyond every role's permissions.
 const offIndex = math.MaxInt32

@@ -36,6 +36,8 @@ type Policy struct {
 	Roles         []*Role
 	DefaultRole   *Role
 	MultipleRoles bool
+	// Guests lets someone outside an org hold shares in it.
+	Guests bool
 	// ClaimRoles are the roles that come from a token and are never stored.
 	ClaimRoles []*Role
 	// MaxOrgsPerUser is 0 when there is no limit.

@@ -75,7 +75,7 @@ func (r Reader) WithShares(ctx context.Context, keys []uuid.UUID, subjects ...*a
 // along its path, and in an org what is left of a membership that has ended.
 func (r Reader) SubjectsAt(ctx context.Context, at authz.Scope, subjects ...*authz.Subject) (Subjects, error) {
 	full, err := r.WithShares(ctx, at.Path(), subjects...)
-	outsiders := lists.Filter(subjects, func(s *authz.Subject) bool { return !s.MemberOf(at.Org) })
+	outsiders := lists.Filter(subjects, func(s *authz.Subject) bool { return !s.MayHoldIn(at.Org) })
 	if err != nil || at.Kind() != policy.Org || len(outsiders) == 0 {
 		return full, err
 	}
@@ -84,7 +84,9 @@ func (r Reader) SubjectsAt(ctx context.Context, at authz.Scope, subjects ...*aut
 		return nil, fmt.Errorf("reading former memberships: %w", err)
 	}
 	for _, row := range rows {
-		former := authz.Membership{Org: at.Org, Suspended: row.Suspended, EndsAt: row.EndsAt, LastRole: r.Rules.Role(null.OrZero(row.LastRole))}
+		former := authz.Membership{
+			Org: at.Org, Guest: row.WasGuest, Suspended: row.Suspended, EndsAt: row.EndsAt, LastRole: r.Rules.Role(null.OrZero(row.LastRole)),
+		}
 		full[row.UserID] = full[row.UserID].WithMembership(former)
 	}
 	return full, nil

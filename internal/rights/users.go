@@ -2,6 +2,7 @@ package rights
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
@@ -71,6 +72,11 @@ func (r Reader) userOf(rows []read.Person) (*User, error) {
 			u.setNameIn(g.Org, row.MemberName)
 		}
 	}
+	guests, err := u.readGuestMemberships(account.GuestOf)
+	if err != nil {
+		return nil, err
+	}
+	memberships = append(memberships, guests...)
 	u.Subject = authz.StoredSubject(u.ID, u.Suspended || u.Banned || u.DeletedAt != nil, grants, memberships)
 	if account.ServiceOf != nil {
 		u.Subject.Home = new(authz.InOrg(*account.ServiceOf))
@@ -81,6 +87,27 @@ func (r Reader) userOf(rows []read.Person) (*User, error) {
 		}
 	}
 	return u, nil
+}
+
+// readGuestMemberships reads what the SQL function guest_memberships wrote.
+func (u *User) readGuestMemberships(text []byte) ([]authz.Membership, error) {
+	if text == nil {
+		return nil, nil
+	}
+	var rows []struct {
+		Org       uuid.UUID
+		Suspended bool
+		Name      *string
+	}
+	if err := json.Unmarshal(text, &rows); err != nil {
+		return nil, fmt.Errorf("reading a guest's memberships: %w", err)
+	}
+	memberships := make([]authz.Membership, len(rows))
+	for i, row := range rows {
+		memberships[i] = authz.Membership{Org: row.Org, Current: true, Guest: true, Suspended: row.Suspended}
+		u.setNameIn(row.Org, row.Name)
+	}
+	return memberships, nil
 }
 
 func (u *User) setNameIn(org uuid.UUID, name *string) {

@@ -40,8 +40,8 @@ func CallerOf(s *authz.Subject, choice authz.OrgChoice) *Caller {
 	for _, g := range s.Grants() {
 		c.Grants = append(c.Grants, Grant{Role: g.Role.Key, Org: g.Org, Resource: g.Resource})
 	}
-	for _, org := range s.Orgs() {
-		c.Memberships = append(c.Memberships, Membership{Org: org, Suspended: s.SuspendedIn(org)})
+	for _, org := range s.AllOrgs() {
+		c.Memberships = append(c.Memberships, Membership{Org: org, Guest: s.GuestOf(org), Suspended: s.SuspendedIn(org)})
 	}
 	return c
 }
@@ -57,7 +57,7 @@ func (c *Caller) Subject(p *policy.Policy) (*authz.Subject, error) {
 	}
 	memberships := make([]authz.Membership, len(c.Memberships))
 	for i, m := range c.Memberships {
-		memberships[i] = authz.Membership{Org: m.Org, Current: true, Suspended: m.Suspended}
+		memberships[i] = authz.Membership{Org: m.Org, Current: true, Guest: m.Guest, Suspended: m.Suspended}
 	}
 	return authz.NewSubject(c.ID, c.Suspended, grants, memberships), nil
 }

@@ -99,6 +99,7 @@ type Grant struct {
 // Membership is a current one.
 type Membership struct {
 	Org       uuid.UUID `json:"org"`
+	Guest     bool      `json:"guest,omitempty"`
 	Suspended bool      `json:"suspended,omitempty"`
 }
 

@@ -175,10 +175,22 @@ func (p *Person) SetStatus(target any, status string, at Place) *Result {
 	return p.Do(`mutation { setUserStatus(input: {userId: %q, status: %s, %s}) { id } }`, target, status, at.Arg())
 }
 
-// Invite runs invite. The result has invite.id.
-func (p *Person) Invite(org Place, email, role string) *Result {
+// Invite runs invite, to an org or to a resource in one. The result has invite.id.
+func (p *Person) Invite(to Place, email, role string) *Result {
 	p.world.T.Helper()
-	return p.Do(`mutation { invite(input: {orgId: %q, email: %q, role: %q}) { id email role status } }`, org, email, role)
+	resource := ""
+	if to.Resource != nil {
+		resource = to.Arg()
+	}
+	return p.Do(`mutation { invite(input: {orgId: %q, email: %q, role: %q %s}) { id email role status } }`, to.Org, email, role, resource)
+}
+
+// Guest makes someone new a guest, by the person's invitation to a resource.
+func (p *Person) Guest(name string, at Place, role string) *Person {
+	p.world.T.Helper()
+	guest := p.world.Named(name)
+	guest.Accept(p.Invite(at, guest.Email, role).OK().Text("invite.id")).OK()
+	return guest
 }
 
 // Accept runs acceptInvitation.

@@ -2,6 +2,7 @@
 version: 1
 default_role: LEARNER
 max_orgs_per_user: 1
+guests: true            # a folder's admin can invite anyone to it, by address
 permissions: [billing.manage, files.read, files.write]
 
 resources:

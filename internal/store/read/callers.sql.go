@@ -11,7 +11,7 @@ import (
 )
 
 const callers = `-- name: Callers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, p.guest_of, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
 FROM lintel.people p
 WHERE (SELECT lintel.require_primary()) AND p.clerk_id = ANY ((SELECT $2::text[])::text[])
 `
@@ -54,6 +54,7 @@ func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []s
 			&i.Person.MembershipEndsAt,
 			&i.Person.ClaimRoles,
 			&i.Person.ServiceOf,
+			&i.Person.GuestOf,
 			&i.Ended,
 		); err != nil {
 			return nil, err
@@ -67,7 +68,7 @@ func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []s
 }
 
 const keyCallers = `-- name: KeyCallers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, k.id AS key_id, k.hash, k.state, k.opens_authzen, k.expires_at AS key_expires_at,
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, p.guest_of, k.id AS key_id, k.hash, k.state, k.opens_authzen, k.expires_at AS key_expires_at,
        coalesce(k.last_used_at < statement_timestamp() - interval '5 minutes', true)::boolean AS use_is_unnoted
 FROM lintel.key_states k JOIN lintel.people p ON p.id = k.user_id
 WHERE (SELECT lintel.require_primary()) AND k.hash = ANY ((SELECT $1::bytea[])::bytea[])
@@ -115,6 +116,7 @@ func (q *Queries) KeyCallers(ctx context.Context, hashes [][]byte) ([]KeyCallers
 			&i.Person.MembershipEndsAt,
 			&i.Person.ClaimRoles,
 			&i.Person.ServiceOf,
+			&i.Person.GuestOf,
 			&i.KeyID,
 			&i.Hash,
 			&i.State,

@@ -157,6 +157,9 @@ WITH source AS (
           AND ((SELECT true FROM lintel.visible_users($8::uuid, $9::integer) u WHERE u.id = g.user_id)
                OR (SELECT true FROM lintel.visible_members($10::uuid, $8::uuid, $9::integer,
                                                            $11::integer, $12::integer) m
+                   WHERE m.user_id = g.user_id)
+               OR (SELECT true FROM lintel.visible_guests($10::uuid, $8::uuid, $9::integer,
+                                                          $11::integer, $12::integer) m
                    WHERE m.user_id = g.user_id))
         ORDER BY g.user_id
         LIMIT $13::integer

@@ -10,7 +10,7 @@ import (
 )
 
 const invitationGet = `-- name: InvitationGet :one
-SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, (i.expires_at <= statement_timestamp())::boolean AS expired FROM lintel.invitations i WHERE i.id = $1
+SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, i.resource_key, i.resource_kind, i.resource_id, (i.expires_at <= statement_timestamp())::boolean AS expired FROM lintel.invitations i WHERE i.id = $1
 `
 
 type InvitationGetRow struct {
@@ -31,13 +31,16 @@ func (q *Queries) InvitationGet(ctx context.Context, id uuid.UUID) (InvitationGe
 		&i.Invitation.Status,
 		&i.Invitation.CreatedAt,
 		&i.Invitation.ExpiresAt,
+		&i.Invitation.ResourceKey,
+		&i.Invitation.ResourceKind,
+		&i.Invitation.ResourceID,
 		&i.Expired,
 	)
 	return i, err
 }
 
 const invitationListByEmail = `-- name: InvitationListByEmail :many
-SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at FROM lintel.invitations i
+SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, i.resource_key, i.resource_kind, i.resource_id FROM lintel.invitations i
 WHERE i.email = ANY ($1::text[]) AND i.status = 'PENDING' AND i.expires_at > statement_timestamp()
   AND NOT EXISTS (SELECT FROM lintel.memberships m
                   WHERE m.org_id = i.org_id AND m.user_id = $2::uuid AND m.ends_at BETWEEN i.created_at AND statement_timestamp())
@@ -78,6 +81,9 @@ func (q *Queries) InvitationListByEmail(ctx context.Context, arg InvitationListB
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}
@@ -90,8 +96,8 @@ func (q *Queries) InvitationListByEmail(ctx context.Context, arg InvitationListB
 }
 
 const invitationListByOrg = `-- name: InvitationListByOrg :many
-SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at FROM lintel.invitations
-WHERE org_id = $1 AND role = ANY ($2::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
+SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id FROM lintel.invitations
+WHERE org_id = $1 AND resource_key IS NULL AND role = ANY ($2::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
   AND id > $3::uuid
 ORDER BY id
 LIMIT $4::integer
@@ -128,6 +134,71 @@ func (q *Queries) InvitationListByOrg(ctx context.Context, arg InvitationListByO
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const invitationListByResources = `-- name: InvitationListByResources :many
+SELECT i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, i.resource_key, i.resource_kind, i.resource_id FROM lintel.invitations i
+WHERE i.id = ANY (ARRAY(
+    SELECT page.id FROM (SELECT unnest($1::uuid[]) AS key) res, LATERAL (
+        SELECT sent.id FROM lintel.invitations sent
+        WHERE sent.resource_key = res.key AND sent.status = 'PENDING' AND sent.expires_at > statement_timestamp()
+          AND sent.role = ANY ($2::text[]) AND ($3::uuid IS NULL OR sent.sender_id = $3::uuid)
+          AND sent.id > $4::uuid
+        ORDER BY sent.id
+        LIMIT $5::integer
+    ) page))
+ORDER BY i.id
+`
+
+type InvitationListByResourcesParams struct {
+	Keys     []uuid.UUID
+	Roles    []string
+	SenderID *uuid.UUID
+	After    uuid.UUID
+	MaxRows  int
+}
+
+// One page for each of several resources.
+func (q *Queries) InvitationListByResources(ctx context.Context, arg InvitationListByResourcesParams) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationListByResources,
+		arg.Keys,
+		arg.Roles,
+		arg.SenderID,
+		arg.After,
+		arg.MaxRows,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.InviteeID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}
@@ -140,7 +211,7 @@ func (q *Queries) InvitationListByOrg(ctx context.Context, arg InvitationListByO
 }
 
 const openInvitationsBySenders = `-- name: OpenInvitationsBySenders :many
-SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at FROM lintel.invitations
+SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id FROM lintel.invitations
 WHERE sender_id = ANY ($1::uuid[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
 `
 
@@ -163,6 +234,9 @@ func (q *Queries) OpenInvitationsBySenders(ctx context.Context, senders []uuid.U
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}

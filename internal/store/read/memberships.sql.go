@@ -10,8 +10,20 @@ import (
 	"github.com/google/uuid"
 )
 
+const allGuestsCount = `-- name: AllGuestsCount :one
+SELECT count(*)::integer FROM lintel.memberships WHERE kind = 'guest' AND (ends_at <= statement_timestamp()) IS NOT TRUE
+`
+
+func (q *Queries) AllGuestsCount(ctx context.Context) (int, error) {
+	row := q.db.QueryRow(ctx, allGuestsCount)
+	var column_1 int
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const formerMemberships = `-- name: FormerMemberships :many
-SELECT user_id, suspended, ends_at, last_role FROM lintel.memberships WHERE org_id = $1 AND user_id = ANY ($2::uuid[])
+SELECT user_id, suspended, ends_at, last_role, (kind IN ('guest', 'former_guest'))::boolean AS was_guest
+FROM lintel.memberships WHERE org_id = $1 AND user_id = ANY ($2::uuid[])
 `
 
 type FormerMembershipsRow struct {
@@ -19,9 +31,10 @@ type FormerMembershipsRow struct {
 	Suspended bool
 	EndsAt    *time.Time
 	LastRole  *string
+	WasGuest  bool
 }
 
-// It is asked only about users who are not members.
+// It is asked only about users who are neither members nor guests.
 func (q *Queries) FormerMemberships(ctx context.Context, orgID uuid.UUID, userIds []uuid.UUID) ([]FormerMembershipsRow, error) {
 	rows, err := q.db.Query(ctx, formerMemberships, orgID, userIds)
 	if err != nil {
@@ -36,7 +49,113 @@ func (q *Queries) FormerMemberships(ctx context.Context, orgID uuid.UUID, userId
 			&i.Suspended,
 			&i.EndsAt,
 			&i.LastRole,
+			&i.WasGuest,
 		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const guestCounts = `-- name: GuestCounts :many
+SELECT ceiling.org_id::uuid AS org_id, count(*) AS total
+FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::integer[]) AS rank_platform,
+             unnest($3::integer[]) AS rank_org) ceiling,
+     lintel.visible_guests(ceiling.org_id, $4::uuid, $5::integer, ceiling.rank_platform, ceiling.rank_org) m
+GROUP BY ceiling.org_id
+`
+
+type GuestCountsParams struct {
+	OrgIDs        []uuid.UUID
+	RanksPlatform []int
+	RanksOrg      []int
+	Viewer        uuid.UUID
+	PlatformLevel int
+}
+
+type GuestCountsRow struct {
+	OrgID uuid.UUID
+	Total int64
+}
+
+func (q *Queries) GuestCounts(ctx context.Context, arg GuestCountsParams) ([]GuestCountsRow, error) {
+	rows, err := q.db.Query(ctx, guestCounts,
+		arg.OrgIDs,
+		arg.RanksPlatform,
+		arg.RanksOrg,
+		arg.Viewer,
+		arg.PlatformLevel,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GuestCountsRow
+	for rows.Next() {
+		var i GuestCountsRow
+		if err := rows.Scan(&i.OrgID, &i.Total); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const guestList = `-- name: GuestList :many
+SELECT page.org_id::uuid AS org_id, page.user_id::uuid AS user_id
+FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::integer[]) AS rank_platform,
+             unnest($3::integer[]) AS rank_org) ceiling,
+LATERAL (
+    SELECT m.org_id, m.user_id
+    FROM lintel.visible_guests(ceiling.org_id, $4::uuid, $5::integer, ceiling.rank_platform, ceiling.rank_org) m
+    WHERE m.user_id > $6::uuid
+    ORDER BY m.user_id
+    LIMIT $7::integer
+) page
+ORDER BY page.user_id
+`
+
+type GuestListParams struct {
+	OrgIDs        []uuid.UUID
+	RanksPlatform []int
+	RanksOrg      []int
+	Viewer        uuid.UUID
+	PlatformLevel int
+	After         uuid.UUID
+	MaxRows       int
+}
+
+type GuestListRow struct {
+	OrgID  uuid.UUID
+	UserID uuid.UUID
+}
+
+// One page for each of several orgs. The three arrays run in step.
+func (q *Queries) GuestList(ctx context.Context, arg GuestListParams) ([]GuestListRow, error) {
+	rows, err := q.db.Query(ctx, guestList,
+		arg.OrgIDs,
+		arg.RanksPlatform,
+		arg.RanksOrg,
+		arg.Viewer,
+		arg.PlatformLevel,
+		arg.After,
+		arg.MaxRows,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GuestListRow
+	for rows.Next() {
+		var i GuestListRow
+		if err := rows.Scan(&i.OrgID, &i.UserID); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

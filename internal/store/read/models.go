@@ -36,15 +36,18 @@ type DeletedResource struct {
 }
 
 type Invitation struct {
-	ID        uuid.UUID
-	OrgID     uuid.UUID
-	Email     string
-	Role      string
-	SenderID  uuid.UUID
-	InviteeID *uuid.UUID
-	Status    string
-	CreatedAt time.Time
-	ExpiresAt time.Time
+	ID           uuid.UUID
+	OrgID        uuid.UUID
+	Email        string
+	Role         string
+	SenderID     uuid.UUID
+	InviteeID    *uuid.UUID
+	Status       string
+	CreatedAt    time.Time
+	ExpiresAt    time.Time
+	ResourceKey  *uuid.UUID
+	ResourceKind *string
+	ResourceID   *string
 }
 
 type Key struct {
@@ -90,6 +93,7 @@ type Person struct {
 	MembershipEndsAt *time.Time
 	ClaimRoles       []string
 	ServiceOf        *uuid.UUID
+	GuestOf          []byte
 }
 
 type Policy struct {

@@ -106,7 +106,7 @@ func (q *Queries) KeeperCounts(ctx context.Context, roles []string) ([]KeeperCou
 
 const peopleByOrgCount = `-- name: PeopleByOrgCount :many
 SELECT person.orgs::integer AS orgs, count(*)::integer AS people
-FROM (SELECT count(DISTINCT org_id) AS orgs FROM lintel.grants WHERE org_id IS NOT NULL GROUP BY user_id) person
+FROM (SELECT count(DISTINCT org_id) AS orgs FROM lintel.grants WHERE scope_key = org_id GROUP BY user_id) person
 GROUP BY person.orgs
 `
 

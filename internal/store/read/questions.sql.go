@@ -25,9 +25,9 @@ FROM (
            unnest((SELECT $6::text[])) AS kind, unnest((SELECT $7::text[])) AS resource_id
 ) q
 LEFT JOIN LATERAL (
-    SELECT id, clerk_id, email, verified_emails, name, clerk_name, image_url, suspended, banned, active_org_id, clerk_updated_at, created_at, deleted_at, searched, claim_roles, claim_roles_at, service_of FROM lintel.users WHERE q.clerk_id = '' AND id = q.user_id AND deleted_at IS NULL
+    SELECT id, clerk_id, email, verified_emails, name, clerk_name, image_url, suspended, banned, active_org_id, clerk_updated_at, created_at, deleted_at, searched, claim_roles, claim_roles_at, service_of, was_guest FROM lintel.users WHERE q.clerk_id = '' AND id = q.user_id AND deleted_at IS NULL
     UNION ALL
-    SELECT id, clerk_id, email, verified_emails, name, clerk_name, image_url, suspended, banned, active_org_id, clerk_updated_at, created_at, deleted_at, searched, claim_roles, claim_roles_at, service_of FROM lintel.users WHERE q.clerk_id <> '' AND clerk_id = q.clerk_id AND deleted_at IS NULL
+    SELECT id, clerk_id, email, verified_emails, name, clerk_name, image_url, suspended, banned, active_org_id, clerk_updated_at, created_at, deleted_at, searched, claim_roles, claim_roles_at, service_of, was_guest FROM lintel.users WHERE q.clerk_id <> '' AND clerk_id = q.clerk_id AND deleted_at IS NULL
     LIMIT 1
 ) u ON true
 LEFT JOIN LATERAL (

@@ -11,7 +11,7 @@ import (
 )
 
 const peopleByClerkID = `-- name: PeopleByClerkID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of FROM lintel.people WHERE clerk_id = ANY ($1::text[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of, guest_of FROM lintel.people WHERE clerk_id = ANY ($1::text[])
 `
 
 func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Person, error) {
@@ -45,6 +45,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 			&i.MembershipEndsAt,
 			&i.ClaimRoles,
 			&i.ServiceOf,
+			&i.GuestOf,
 		); err != nil {
 			return nil, err
 		}
@@ -57,7 +58,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 }
 
 const peopleByID = `-- name: PeopleByID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of FROM lintel.people WHERE id = ANY ($1::uuid[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of, guest_of FROM lintel.people WHERE id = ANY ($1::uuid[])
 `
 
 func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, error) {
@@ -91,6 +92,7 @@ func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, er
 			&i.MembershipEndsAt,
 			&i.ClaimRoles,
 			&i.ServiceOf,
+			&i.GuestOf,
 		); err != nil {
 			return nil, err
 		}

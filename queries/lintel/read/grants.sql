@@ -96,6 +96,9 @@ WITH source AS (
           AND ((SELECT true FROM lintel.visible_users(sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer) u WHERE u.id = g.user_id)
                OR (SELECT true FROM lintel.visible_members(sqlc.arg(org)::uuid, sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer,
                                                            sqlc.arg(rank_platform)::integer, sqlc.arg(rank_org)::integer) m
+                   WHERE m.user_id = g.user_id)
+               OR (SELECT true FROM lintel.visible_guests(sqlc.arg(org)::uuid, sqlc.arg(viewer)::uuid, sqlc.arg(platform_level)::integer,
+                                                          sqlc.arg(rank_platform)::integer, sqlc.arg(rank_org)::integer) m
                    WHERE m.user_id = g.user_id))
         ORDER BY g.user_id
         LIMIT sqlc.arg(max_rows)::integer

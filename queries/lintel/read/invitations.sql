@@ -3,10 +3,24 @@ SELECT sqlc.embed(i), (i.expires_at <= statement_timestamp())::boolean AS expire
 
 -- name: InvitationListByOrg :many
 SELECT * FROM lintel.invitations
-WHERE org_id = @org_id AND role = ANY (sqlc.arg(roles)::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
+WHERE org_id = @org_id AND resource_key IS NULL AND role = ANY (sqlc.arg(roles)::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
   AND id > sqlc.arg(after)::uuid
 ORDER BY id
 LIMIT sqlc.arg(max_rows)::integer;
+
+-- name: InvitationListByResources :many
+-- One page for each of several resources.
+SELECT i.* FROM lintel.invitations i
+WHERE i.id = ANY (ARRAY(
+    SELECT page.id FROM (SELECT unnest(sqlc.arg(keys)::uuid[]) AS key) res, LATERAL (
+        SELECT sent.id FROM lintel.invitations sent
+        WHERE sent.resource_key = res.key AND sent.status = 'PENDING' AND sent.expires_at > statement_timestamp()
+          AND sent.role = ANY (sqlc.arg(roles)::text[]) AND (sqlc.narg(sender_id)::uuid IS NULL OR sent.sender_id = sqlc.narg(sender_id)::uuid)
+          AND sent.id > sqlc.arg(after)::uuid
+        ORDER BY sent.id
+        LIMIT sqlc.arg(max_rows)::integer
+    ) page))
+ORDER BY i.id;
 
 -- name: InvitationListByEmail :many
 -- One that was sent before the user's last membership ended can no longer be accepted.

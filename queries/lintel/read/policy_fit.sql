@@ -26,7 +26,7 @@ ORDER BY g.role;
 
 -- name: PeopleByOrgCount :many
 SELECT person.orgs::integer AS orgs, count(*)::integer AS people
-FROM (SELECT count(DISTINCT org_id) AS orgs FROM lintel.grants WHERE org_id IS NOT NULL GROUP BY user_id) person
+FROM (SELECT count(DISTINCT org_id) AS orgs FROM lintel.grants WHERE scope_key = org_id GROUP BY user_id) person
 GROUP BY person.orgs;
 
 -- name: PeopleByStandingRoles :many

@@ -19,7 +19,8 @@ DELETE FROM lintel.grants WHERE user_id = @user_id;
 -- The shares of someone whose org roles were deleted by hand.
 DELETE FROM lintel.grants g
 WHERE g.org_id IS NOT NULL AND g.resource_key IS NOT NULL
-  AND NOT EXISTS (SELECT FROM lintel.grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id);
+  AND NOT EXISTS (SELECT FROM lintel.grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id)
+  AND NOT EXISTS (SELECT FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest');
 
 -- name: GrantsMove :many
 -- Someone who holds both roles keeps the new one, for the longer of the two times.

@@ -69,6 +69,7 @@ const grantsDeleteStrandedShares = `-- name: GrantsDeleteStrandedShares :exec
 DELETE FROM lintel.grants g
 WHERE g.org_id IS NOT NULL AND g.resource_key IS NOT NULL
   AND NOT EXISTS (SELECT FROM lintel.grants member WHERE member.user_id = g.user_id AND member.scope_key = g.org_id)
+  AND NOT EXISTS (SELECT FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest')
 `
 
 // The shares of someone whose org roles were deleted by hand.

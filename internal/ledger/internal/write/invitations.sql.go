@@ -19,24 +19,31 @@ func (q *Queries) InvitationClose(ctx context.Context, status string, inviteeID 
 }
 
 const invitationInsert = `-- name: InvitationInsert :one
-INSERT INTO lintel.invitations (id, org_id, email, role, sender_id, expires_at)
-VALUES ($1, $2, $3, $4, $5, statement_timestamp() + make_interval(secs => $6::float8))
-RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
+INSERT INTO lintel.invitations (id, org_id, resource_key, resource_kind, resource_id, email, role, sender_id, expires_at)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8,
+        statement_timestamp() + make_interval(secs => $9::float8))
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
 `
 
 type InvitationInsertParams struct {
-	ID       uuid.UUID
-	OrgID    uuid.UUID
-	Email    string
-	Role     string
-	SenderID uuid.UUID
-	Seconds  float64
+	ID           uuid.UUID
+	OrgID        uuid.UUID
+	ResourceKey  *uuid.UUID
+	ResourceKind *string
+	ResourceID   *string
+	Email        string
+	Role         string
+	SenderID     uuid.UUID
+	Seconds      float64
 }
 
 func (q *Queries) InvitationInsert(ctx context.Context, arg InvitationInsertParams) (Invitation, error) {
 	row := q.db.QueryRow(ctx, invitationInsert,
 		arg.ID,
 		arg.OrgID,
+		arg.ResourceKey,
+		arg.ResourceKind,
+		arg.ResourceID,
 		arg.Email,
 		arg.Role,
 		arg.SenderID,
@@ -53,6 +60,36 @@ func (q *Queries) InvitationInsert(ctx context.Context, arg InvitationInsertPara
 		&i.Status,
 		&i.CreatedAt,
 		&i.ExpiresAt,
+		&i.ResourceKey,
+		&i.ResourceKind,
+		&i.ResourceID,
+	)
+	return i, err
+}
+
+const invitationRenew = `-- name: InvitationRenew :one
+UPDATE lintel.invitations
+SET sender_id = $1, created_at = statement_timestamp(), expires_at = statement_timestamp() + make_interval(secs => $2::float8)
+WHERE id = $3
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
+`
+
+func (q *Queries) InvitationRenew(ctx context.Context, senderID uuid.UUID, seconds float64, iD uuid.UUID) (Invitation, error) {
+	row := q.db.QueryRow(ctx, invitationRenew, senderID, seconds, iD)
+	var i Invitation
+	err := row.Scan(
+		&i.ID,
+		&i.OrgID,
+		&i.Email,
+		&i.Role,
+		&i.SenderID,
+		&i.InviteeID,
+		&i.Status,
+		&i.CreatedAt,
+		&i.ExpiresAt,
+		&i.ResourceKey,
+		&i.ResourceKind,
+		&i.ResourceID,
 	)
 	return i, err
 }
@@ -67,7 +104,7 @@ func (q *Queries) InvitationsMove(ctx context.Context, newRole string, oldRole s
 }
 
 const invitationsRevoke = `-- name: InvitationsRevoke :many
-UPDATE lintel.invitations SET status = 'REVOKED' WHERE id = ANY ($1::uuid[]) AND status = 'PENDING' RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
+UPDATE lintel.invitations SET status = 'REVOKED' WHERE id = ANY ($1::uuid[]) AND status = 'PENDING' RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
 `
 
 func (q *Queries) InvitationsRevoke(ctx context.Context, ids []uuid.UUID) ([]Invitation, error) {
@@ -89,6 +126,49 @@ func (q *Queries) InvitationsRevoke(ctx context.Context, ids []uuid.UUID) ([]Inv
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const invitationsRevokeAtResource = `-- name: InvitationsRevokeAtResource :many
+UPDATE lintel.invitations i SET status = 'REVOKED' FROM lintel.users u
+WHERE u.id = $1 AND i.resource_key = $2::uuid AND i.status = 'PENDING'
+  AND i.email = ANY (u.verified_emails || lower(u.email COLLATE "C") COLLATE "default")
+RETURNING i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, i.resource_key, i.resource_kind, i.resource_id
+`
+
+func (q *Queries) InvitationsRevokeAtResource(ctx context.Context, userID uuid.UUID, resourceKey uuid.UUID) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationsRevokeAtResource, userID, resourceKey)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.InviteeID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}
@@ -102,12 +182,25 @@ func (q *Queries) InvitationsRevoke(ctx context.Context, ids []uuid.UUID) ([]Inv
 
 const invitationsRevokeForAddress = `-- name: InvitationsRevokeForAddress :many
 UPDATE lintel.invitations SET status = 'REVOKED'
-WHERE org_id = $1 AND email = $2 AND status = 'PENDING' AND role = ANY ($3::text[])
-RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
+WHERE org_id = $1 AND resource_key IS NOT DISTINCT FROM $2::uuid AND email = $3
+  AND status = 'PENDING' AND role = ANY ($4::text[])
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
 `
 
-func (q *Queries) InvitationsRevokeForAddress(ctx context.Context, orgID uuid.UUID, email string, roles []string) ([]Invitation, error) {
-	rows, err := q.db.Query(ctx, invitationsRevokeForAddress, orgID, email, roles)
+type InvitationsRevokeForAddressParams struct {
+	OrgID       uuid.UUID
+	ResourceKey *uuid.UUID
+	Email       string
+	Roles       []string
+}
+
+func (q *Queries) InvitationsRevokeForAddress(ctx context.Context, arg InvitationsRevokeForAddressParams) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationsRevokeForAddress,
+		arg.OrgID,
+		arg.ResourceKey,
+		arg.Email,
+		arg.Roles,
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -125,6 +218,9 @@ func (q *Queries) InvitationsRevokeForAddress(ctx context.Context, orgID uuid.UU
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}
@@ -138,15 +234,31 @@ func (q *Queries) InvitationsRevokeForAddress(ctx context.Context, orgID uuid.UU
 
 const invitationsRevokeForUsers = `-- name: InvitationsRevokeForUsers :many
 UPDATE lintel.invitations i SET status = 'REVOKED'
-FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id) member
+FROM (SELECT unnest($3::uuid[]) AS org_id, unnest($4::uuid[]) AS user_id) member
 JOIN lintel.users u ON u.id = member.user_id
 WHERE i.org_id = member.org_id AND i.status = 'PENDING' AND i.email = ANY (u.verified_emails || lower(u.email COLLATE "C") COLLATE "default")
-RETURNING i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at
+  AND (CASE WHEN i.resource_key IS NULL THEN $1::boolean ELSE $2::boolean END
+       OR EXISTS (SELECT FROM lintel.memberships m
+                  WHERE m.org_id = i.org_id AND m.user_id = u.id AND m.ends_at BETWEEN i.created_at AND statement_timestamp()))
+RETURNING i.id, i.org_id, i.email, i.role, i.sender_id, i.invitee_id, i.status, i.created_at, i.expires_at, i.resource_key, i.resource_kind, i.resource_id
 `
 
-// Each user's pending invitations to an org, at any address of theirs. The two arrays run in step.
-func (q *Queries) InvitationsRevokeForUsers(ctx context.Context, orgIDs []uuid.UUID, userIds []uuid.UUID) ([]Invitation, error) {
-	rows, err := q.db.Query(ctx, invitationsRevokeForUsers, orgIDs, userIds)
+type InvitationsRevokeForUsersParams struct {
+	ToOrg       bool
+	ToResources bool
+	OrgIDs      []uuid.UUID
+	UserIds     []uuid.UUID
+}
+
+// Each user's pending invitations, at any address of theirs: to an org, to its resources, or both. Those that were sent before
+// their last membership ended go in any case. The two arrays run in step.
+func (q *Queries) InvitationsRevokeForUsers(ctx context.Context, arg InvitationsRevokeForUsersParams) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationsRevokeForUsers,
+		arg.ToOrg,
+		arg.ToResources,
+		arg.OrgIDs,
+		arg.UserIds,
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -164,6 +276,9 @@ func (q *Queries) InvitationsRevokeForUsers(ctx context.Context, orgIDs []uuid.U
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}
@@ -177,10 +292,11 @@ func (q *Queries) InvitationsRevokeForUsers(ctx context.Context, orgIDs []uuid.U
 
 const invitationsRevokeOtherRoles = `-- name: InvitationsRevokeOtherRoles :many
 UPDATE lintel.invitations SET status = 'REVOKED'
-WHERE role <> ALL ($1::text[]) AND status = 'PENDING' AND expires_at > statement_timestamp()
-RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at
+WHERE role <> ALL ($1::text[]) AND resource_key IS NULL AND status = 'PENDING' AND expires_at > statement_timestamp()
+RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
 `
 
+// Those to join an org. One to a resource is judged with its sender.
 func (q *Queries) InvitationsRevokeOtherRoles(ctx context.Context, roles []string) ([]Invitation, error) {
 	rows, err := q.db.Query(ctx, invitationsRevokeOtherRoles, roles)
 	if err != nil {
@@ -200,6 +316,9 @@ func (q *Queries) InvitationsRevokeOtherRoles(ctx context.Context, roles []strin
 			&i.Status,
 			&i.CreatedAt,
 			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
 		); err != nil {
 			return nil, err
 		}

@@ -9,6 +9,36 @@ import (
 	"github.com/google/uuid"
 )
 
+const guestEnd = `-- name: GuestEnd :exec
+UPDATE lintel.memberships SET kind = 'former_guest', name = NULL WHERE org_id = $1 AND user_id = $2
+`
+
+func (q *Queries) GuestEnd(ctx context.Context, orgID uuid.UUID, userID uuid.UUID) error {
+	_, err := q.db.Exec(ctx, guestEnd, orgID, userID)
+	return err
+}
+
+const guestsBegin = `-- name: GuestsBegin :exec
+INSERT INTO lintel.memberships (org_id, user_id, kind)
+SELECT unnest($1::uuid[]), unnest($2::uuid[]), 'guest'
+ON CONFLICT (org_id, user_id) DO UPDATE SET kind = excluded.kind, started_at = excluded.started_at, ends_at = NULL, name = NULL
+`
+
+// A suspension from an earlier membership stays, and so does a former member's last role. The two arrays run in step.
+func (q *Queries) GuestsBegin(ctx context.Context, orgIDs []uuid.UUID, userIds []uuid.UUID) error {
+	_, err := q.db.Exec(ctx, guestsBegin, orgIDs, userIds)
+	return err
+}
+
+const guestsRecordEnded = `-- name: GuestsRecordEnded :exec
+SELECT lintel.record_ended_guests($1::uuid, $2::uuid, $3::text)
+`
+
+func (q *Queries) GuestsRecordEnded(ctx context.Context, orgID uuid.UUID, userID *uuid.UUID, requestID string) error {
+	_, err := q.db.Exec(ctx, guestsRecordEnded, orgID, userID, requestID)
+	return err
+}
+
 const membershipEnd = `-- name: MembershipEnd :exec
 UPDATE lintel.memberships SET last_role = $1::text, name = NULL WHERE org_id = $2 AND user_id = $3
 `
@@ -41,7 +71,7 @@ const membershipsBegin = `-- name: MembershipsBegin :exec
 INSERT INTO lintel.memberships (org_id, user_id, kind)
 SELECT joining.org_id, joining.user_id, (SELECT CASE WHEN u.service_of IS NULL THEN 'member' ELSE 'service' END FROM lintel.users u WHERE u.id = joining.user_id)
 FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id) joining
-ON CONFLICT (org_id, user_id) DO UPDATE SET started_at = excluded.started_at, ends_at = NULL, last_role = NULL, name = NULL
+ON CONFLICT (org_id, user_id) DO UPDATE SET kind = excluded.kind, started_at = excluded.started_at, ends_at = NULL, last_role = NULL, name = NULL
 `
 
 // A suspension from an earlier membership stays. The two arrays run in step.

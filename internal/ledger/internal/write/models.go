@@ -9,15 +9,18 @@ import (
 )
 
 type Invitation struct {
-	ID        uuid.UUID
-	OrgID     uuid.UUID
-	Email     string
-	Role      string
-	SenderID  uuid.UUID
-	InviteeID *uuid.UUID
-	Status    string
-	CreatedAt time.Time
-	ExpiresAt time.Time
+	ID           uuid.UUID
+	OrgID        uuid.UUID
+	Email        string
+	Role         string
+	SenderID     uuid.UUID
+	InviteeID    *uuid.UUID
+	Status       string
+	CreatedAt    time.Time
+	ExpiresAt    time.Time
+	ResourceKey  *uuid.UUID
+	ResourceKind *string
+	ResourceID   *string
 }
 
 type Org struct {
