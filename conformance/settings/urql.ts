@@ -6,7 +6,7 @@ import { persistedExchange } from "@urql/exchange-persisted";
 // A type with no id, such as Grant, is stored inside its parent.
 function keyOf({ __typename, kind, id }: Data): string | null {
   if (__typename === "Viewer") return "me";
-  if (__typename !== "Resource") return typeof id === "string" ? id : null;
+  if (__typename !== "Resource" && __typename !== "ResourceRefValue") return typeof id === "string" ? id : null;
   if (typeof kind !== "string" || typeof id !== "string") throw new Error("Select kind and id on every Resource.");
   return `${kind}:${id}`;
 }

@@ -19,7 +19,8 @@ export class Seats {
 
   /** @param {Event} event */
   apply({ action, orgId, membership, target }) {
-    if (!orgId) return;
+    // A guest takes no seat.
+    if (!orgId || action.startsWith("guest.")) return;
     // An org's memberships end with it, and have no events of their own.
     if (action === "org.deleted") this.#members.delete(orgId);
     else if (target && membership === "BEGAN") this.#members.set(orgId, (this.#members.get(orgId) ?? new Set()).add(target.id));
