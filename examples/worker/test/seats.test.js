@@ -4,6 +4,7 @@ import { Seats } from "../src/seats.js";
 
 test("a guest takes a seat only once they are a member", () => {
   const seats = new Seats();
+  /** @type {Omit<import("../src/seats.js").Event, "action">} */
   const began = { orgId: "acme", membership: "BEGAN", target: { id: "gus" } };
   seats.apply({ ...began, action: "guest.joined" });
   assert.equal(seats.count("acme"), 0);
