@@ -232,6 +232,8 @@ func TestTheStandInAnswersAsLintelDoes(t *testing.T) {
 	w.Resource("folder", "inner", plans)
 	o.lintel.AddResource("folder", "inner", o.plans)
 	s.Folders = o.Folders
+	guest := o.lintel.AddUser("user_guest")
+	o.lintel.SetRoles(guest, o.plans, "FOLDER_EDIT")
 
 	shared := func(ctx context.Context) (string, error) {
 		filter, err := gqlauth.Resources(ctx, "folder", "files.read")
@@ -244,6 +246,7 @@ func TestTheStandInAnswersAsLintelDoes(t *testing.T) {
 	for standIn, p := range map[gqlauthtest.User]*Person{
 		o.admin: w.User("ADMIN"), o.boss: w.Member(acme, "ORG_ADMIN"), o.manager: w.Member(acme, "MANAGER"), o.gina: w.Member(globex, "ORG_ADMIN"),
 		o.ann: w.Member(acme, "ORG_MEMBER").Holding(plans, "FOLDER_VIEW"), o.nobody: w.Anonymous(),
+		guest: w.Member(acme, "ORG_ADMIN").Guest("Guest", plans, "FOLDER_EDIT"),
 	} {
 		for _, header := range []string{"", "acme", "none", "?"} {
 			want := s.start(p.Token, query, "X-Organization-Id", header)()

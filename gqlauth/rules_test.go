@@ -52,6 +52,13 @@ func TestARefusedResolverDoesNotRun(t *testing.T) {
 	o.do(o.gina, `mutation { tryWrite(orgId: "acme") { __typename } }`).is(`{"tryWrite":null}`, "tryWrite FORBIDDEN")
 }
 
+func TestAGuestPassesAtTheirShareAndNotInItsOrg(t *testing.T) {
+	o := newOffice(t)
+	o.lintel.SetRoles(o.gina, o.plans, "FOLDER_VIEW")
+	o.do(o.gina, `{ tryInFolder(filter: {folderId: "plans"}) tryInOrg(orgId: "acme") }`).is(`{"tryInFolder":"ok","tryInOrg":null}`, "tryInOrg FORBIDDEN")
+	o.start(o.gina.Token, `{ team }`, "X-Organization-Id", "acme")().is(`{"team":null}`, "team FORBIDDEN")
+}
+
 func TestASuspendedCallerIsToldSo(t *testing.T) {
 	o := newOffice(t)
 	o.lintel.SetSuspended(o.ann, o.acme, true)

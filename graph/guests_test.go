@@ -44,7 +44,7 @@ func TestAnOutsiderWhoAcceptsBecomesAGuest(t *testing.T) {
 		Lists("viewer.resources.nodes.#.role", "PROJECT_EDITOR")
 	s.admin.Do(`{ orgRoles { totalCount } user(id: %q) { email guestStatus(orgId: "acme") orgRoles { role } } }`, s.rival).OK().
 		Is("orgRoles.totalCount", 4).Is("user.guestStatus", "ACTIVE").Lists("user.orgRoles")
-	s.lena.Do(`{ resource(kind: "project", id: "apollo") { shares { nodes { isGuest } } } }`).Is("resource.shares.nodes.#.isGuest", "[false,true]")
+	s.lena.Do(`{ resource(kind: "project", id: "apollo") { shares { nodes { isGuest } } } }`).Is("resource.shares.nodes.#.isGuest", []bool{false, true})
 	s.mo.Do(`{ user(id: %q) { name } }`, s.rival).Fails("FORBIDDEN")
 }
 

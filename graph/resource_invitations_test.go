@@ -33,7 +33,7 @@ func TestAnInvitationToAResourceIsHeldToTheCeiling(t *testing.T) {
 	resend(s.lena, high).Fails("FORBIDDEN", "CEILING")
 	s.lena.Invite(s.apollo, "new@example.com", "PROJECT_VIEWER").OK()
 	low := s.lena.Invite(s.apollo, "new@example.com", "PROJECT_EDITOR").OK().Text("invite.id")
-	s.lena.Do(pendingAtApollo).Is("resource.invitations.nodes.#.viewerCanManage", "[false,true]")
+	s.lena.Do(pendingAtApollo).Is("resource.invitations.nodes.#.viewerCanManage", []bool{false, true})
 	s.admin.Do(`{ invitations(orgId: "acme") { nodes { id } } }`).Lists("invitations.nodes")
 	s.lena.Do(`mutation { revokeInvitation(id: %q) { status } }`, low).OK()
 	s.admin.Do(`{ auditLog(orgId: "acme", first: 1) { nodes { action resourceId } } }`).

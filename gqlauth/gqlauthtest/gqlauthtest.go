@@ -1,7 +1,7 @@
 // Package gqlauthtest is an in-memory Lintel, for the unit tests of a service that uses gqlauth.
 //
 // It runs your policy file on the engine that Lintel runs, and opens no socket. Like package httptest,
-// it panics on a mistake in the test: an unknown role, or a state that Lintel would refuse, such as a share with no membership.
+// it panics on a mistake in the test: an unknown role, or a state that Lintel would refuse, such as an org with no owner left.
 package gqlauthtest
 
 import (
@@ -124,7 +124,7 @@ func (l *Lintel) AddUser(clerkID string) User {
 }
 
 // SetRoles makes these the user's roles at a scope, in place of what they had there. With none in an org,
-// they leave it and lose their shares in it.
+// they leave it and lose their shares in it. Where the policy has guests, a share makes an outsider one.
 func (l *Lintel) SetRoles(user User, at gqlauth.Scope, roles ...string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -144,6 +144,7 @@ func (l *Lintel) SetRoles(user User, at gqlauth.Scope, roles ...string) {
 		must(authz.Givable(role, scope))
 		change.After = append(change.After, scope.Grant(role))
 	}
+	change = change.AsGuest()
 	must(l.rules.FirstViolation(l.headcounts(), change.Transition()))
 	p.subject = change.Transition().After.With(claimed...)
 }

@@ -1,5 +1,6 @@
 version: 1
 default_role: MEMBER
+guests: true
 permissions: [notes.read, notes.write, notes.edit, billing.manage, files.read, files.write]
 
 resources:
@@ -9,7 +10,7 @@ roles:
   ADMIN: {scope: platform, level: 10, cascades: true, permissions: [notes.read, notes.write, files.read]}
   MEMBER: {scope: platform, level: 1}
 
-  ORG_ADMIN: {scope: org, level: 3, cascades: true, inherits: [MANAGER], permissions: [billing.manage, files.read, files.write]}
+  ORG_ADMIN: {scope: org, level: 3, cascades: true, inherits: [MANAGER], permissions: [roles.manage, billing.manage, files.read, files.write]}
   MANAGER: {scope: org, level: 2, inherits: [ORG_MEMBER], permissions: [notes.edit]}
   ORG_MEMBER: {scope: org, level: 1, permissions: [notes.read, notes.write, "notes.edit:own"]}
 
