@@ -14,12 +14,13 @@ import (
 )
 
 type devCommand struct {
-	Addr      string      `env:"LINTEL_ADDR" default:"127.0.0.1:8080" help:"Where to listen. Loopback only."`
-	Data      string      `placeholder:"DIR" help:"Where the data is kept. By default each policy has its own folder under .lintel."`
-	Empty     bool        `help:"Add no demo people, orgs or resources."`
-	Ephemeral bool        `help:"Keep the data in a temporary folder, and remove it on exit. Not with --data."`
-	JSON      bool        `name:"json" help:"Once ready, print one line of JSON in place of the banner."`
-	App       appSettings `embed:""`
+	Addr      string              `env:"LINTEL_ADDR" default:"127.0.0.1:8080" help:"Where to listen. Loopback only."`
+	Data      string              `placeholder:"DIR" help:"Where the data is kept. By default each policy has its own folder under .lintel."`
+	Empty     bool                `help:"Add no demo people, orgs or resources."`
+	Ephemeral bool                `help:"Keep the data in a temporary folder, and remove it on exit. Not with --data."`
+	JSON      bool                `name:"json" help:"Once ready, print one line of JSON in place of the banner."`
+	App       appSettings         `embed:""`
+	Template  mailTemplateSetting `embed:""`
 }
 
 func (d *devCommand) Run(ctx context.Context, t terminal) error {
@@ -28,6 +29,7 @@ func (d *devCommand) Run(ctx context.Context, t terminal) error {
 	}
 	var c complaints
 	origins, keys := d.App.origins(&c), d.App.apiKeys(&c)
+	template := d.Template.load(&c)
 	if c != nil {
 		return c.err()
 	}
@@ -36,7 +38,7 @@ func (d *devCommand) Run(ctx context.Context, t terminal) error {
 		return err
 	}
 	return devenv.Run(ctx, devenv.Config{
-		Addr: d.Addr, Policy: named, Origins: origins, APIKeys: keys, Out: t.out,
+		Addr: d.Addr, Policy: named, Origins: origins, APIKeys: keys, MailTemplate: template, Out: t.out,
 		Data: cmp.Or(d.Data, d.defaultFolder()), Ephemeral: d.Ephemeral, Empty: d.Empty, JSON: d.JSON,
 		Log: logs.New(slog.NewTextHandler(t.err, &slog.HandlerOptions{Level: slog.LevelWarn})),
 	})

@@ -112,7 +112,7 @@ func TestTwoEphemeralServersSideBySide(t *testing.T) {
 		}
 	})
 	t.Run("the banner offers nobody, and its line works", func(t *testing.T) {
-		Contains(t, forPeople.output.String(), "no demo people", "removed when Lintel stops", "you@example.com")
+		Contains(t, forPeople.output.String(), "no demo people", "removed when Lintel stops", "you@example.com", other.URL+"/dev/mail")
 		Contains(t, forPeople.pasteLine(t), `"effectiveRole":"`)
 	})
 	t.Run("a role from a claim must be asked for", func(t *testing.T) {
@@ -130,6 +130,7 @@ func TestTwoEphemeralServersSideBySide(t *testing.T) {
 	})
 	t.Run("chosen Clerk ids", s.testChosenIDs)
 	t.Run("published keys", s.testPublishedKeys)
+	t.Run("mail", s.testMail)
 
 	forTests.leavesNothing(t, open, syscall.SIGTERM)
 	forPeople.leavesNothing(t, private, syscall.SIGINT)
@@ -168,7 +169,7 @@ func TestEmptyHasItsOwnDefaultFolder(t *testing.T) {
 func TestServeHasNoDevRoutes(t *testing.T) {
 	t.Parallel()
 	_, base := serve(t, settings(EmptyDatabase(t), NewClerk(t)))
-	for _, path := range []string{"token", "people", "jwks.json", "clerk/v1/jwks", "jwt-key.pem"} {
+	for _, path := range []string{"token", "people", "mail", "mail.json", "jwks.json", "clerk/v1/jwks", "jwt-key.pem"} {
 		if status, _ := download(t, base+"/dev/"+path); status != http.StatusNotFound {
 			t.Errorf("/dev/%s answered %d", path, status)
 		}

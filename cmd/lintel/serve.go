@@ -43,6 +43,7 @@ type serveCommand struct {
 	MutationRate     float64          `env:"LINTEL_MUTATION_RATE" default:"50" help:"Mutations a second for each user, on each replica. 0 turns the limit off."`
 	MutationBurst    int              `env:"LINTEL_MUTATION_BURST" default:"1000" help:"How many mutations a user may make at once, after a rest."`
 	MetricsAddr      string           `env:"LINTEL_METRICS_ADDR" placeholder:"ADDR" help:"Where to serve Prometheus metrics. Off when absent."`
+	Mail             mailSettings     `embed:"" group:"Mail"`
 	Clerk            clerkSettings    `embed:"" group:"Clerk"`
 
 	flushLog func()
@@ -54,6 +55,7 @@ func (s *serveCommand) config(t terminal) (server.Config, error) {
 	config := server.Config{DatabaseURL: s.Database.DatabaseURL, Secret: []byte(s.Secret), Clerk: s.Clerk.config(&c)}
 	config.Clerk.Origins, config.APIKeys = s.App.origins(&c), s.App.apiKeys(&c)
 	config.NoPlayground = !s.Playground
+	config.Mail = s.Mail.config(&c)
 	if s.Secret == "" {
 		c.add("LINTEL_SECRET is missing. Make one with `openssl rand -hex 32`.")
 	} else if len(s.Secret) < leastSecretBytes {
@@ -134,6 +136,9 @@ func (s *serveCommand) Run(ctx context.Context, t terminal) error {
 		config.Log.InfoContext(ctx, "LINTEL_API_KEYS is not set, so AuthZEN is off but for keys from `lintel key create`")
 	} else if slices.ContainsFunc(config.APIKeys, func(key string) bool { return len(key) < leastSecretBytes }) {
 		config.Log.WarnContext(ctx, "LINTEL_API_KEYS has a key short enough to guess; make one with `openssl rand -hex 32`")
+	}
+	if config.Mail == nil {
+		config.Log.InfoContext(ctx, "LINTEL_SMTP_URL is not set, so invitations are not mailed")
 	}
 	if len(config.Clerk.Origins) == 0 {
 		config.Log.WarnContext(ctx, "LINTEL_ORIGINS is not set, so web apps cannot sign in; native apps can")

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"reflect"
@@ -57,6 +58,7 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 	s.note("invitations.days", before.Lifetime.Hours()/24, after.Lifetime.Hours()/24, after.Lifetime > before.Lifetime)
 	s.note("invitations.strangers", before.Strangers, after.Strangers, after.Strangers)
 	s.note("invitations.org_owners", before.OrgOwners, after.OrgOwners, after.OrgOwners)
+	s.note("invitations.link", cmp.Or(before.Link, "the console"), cmp.Or(after.Link, "the console"), false)
 	s.list("invitations.ineligible", d.renamed(before.Ineligible...), policy.Keys(after.Ineligible), anyWent)
 	s.note("sessions.revoke_on_role_change", was.Sessions.RevokeOnRoleChange, is.Sessions.RevokeOnRoleChange, was.Sessions.RevokeOnRoleChange)
 	s.list("sessions.reverify", was.Sessions.Reverify, is.Sessions.Reverify, anyWent)

@@ -29,6 +29,7 @@ func (b banner) write(out io.Writer) error {
 	line("\nLintel is running the policy %s.\n", b.rules.Name)
 	line("  Console\t%s/console", b.base)
 	line("  Playground\t%s/playground", b.base)
+	line("  Mail\t%s%s", b.base, mailPath)
 	line("  GraphQL\t%s/graphql", b.base)
 	line("  AuthZEN\t%s%s, with the key %s", b.base, authzen.Prefix, cmp.Or(b.apiKey, "from LINTEL_API_KEYS"))
 	line("  Back end\texport LINTEL_KEY=%s", b.platformKey)

@@ -19,6 +19,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lintel-authz/lintel/internal/clerk"
+	"github.com/lintel-authz/lintel/internal/mail"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/server"
 	"github.com/lintel-authz/lintel/internal/store"
@@ -40,8 +41,10 @@ type Config struct {
 	Origins []string
 	// APIKeys are for AuthZEN. With none, one is made, kept in the data folder, and printed.
 	APIKeys []string
-	Out     io.Writer
-	Log     *slog.Logger
+	// MailTemplate words the mail that /dev/mail shows.
+	MailTemplate *mail.Template
+	Out          io.Writer
+	Log          *slog.Logger
 }
 
 // Run serves until ctx ends, and leaves nothing running.
@@ -99,8 +102,10 @@ func Run(ctx context.Context, c Config) (err error) {
 	_, port, _ := net.SplitHostPort(listener.Addr().String())
 	base := "http://" + listener.Addr().String()
 	origins := slices.Concat(c.Origins, []string{base, "http://localhost:" + port})
+	sent := &outbox{}
 	lintel, err := server.Open(ctx, server.Config{
 		DatabaseURL: postgres.ConnectionURL(), Policy: c.Policy, Secret: secret, SameSite: http.SameSiteLaxMode, Dev: true, PublicURL: base, APIKeys: apiKeys, Log: c.Log,
+		Mail:  &mail.Config{Transport: sent, Template: c.MailTemplate},
 		Store: store.Options{Breaker: store.BreakerOptions{Threshold: 1, CoolDown: time.Second}},
 		Clerk: clerk.Config{Issuers: []string{IssuerName}, SecretKey: issuer.SecretKey, APIURL: "http://" + issuerListener.Addr().String() + "/v1", Origins: origins},
 	})
@@ -126,6 +131,7 @@ func Run(ctx context.Context, c Config) (err error) {
 		issuer:  issuer,
 		source:  lintel.Ledger.Rights,
 		users:   &userRegistry{issuer: issuer, ledger: lintel.Ledger},
+		outbox:  sent,
 		origins: origins,
 		empty:   c.Empty,
 	}

@@ -22,6 +22,7 @@ type routes struct {
 	issuer  *Issuer
 	source  *rights.Source
 	users   *userRegistry
+	outbox  *outbox
 	origins origins.List
 	// empty means that there are no demo people.
 	empty bool
@@ -33,6 +34,8 @@ func (d routes) wrap(server http.Handler) http.Handler {
 	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
 	mux.HandleFunc("/dev/token", d.shared(http.MethodPost, d.token))
 	mux.HandleFunc("/dev/people", d.shared(http.MethodGet, d.people))
+	mux.HandleFunc("GET "+mailPath, d.outbox.servePage)
+	mux.HandleFunc(mailPath+".json", d.shared(http.MethodGet, d.outbox.serveJSON))
 	mux.HandleFunc(jwksPath, d.shared(http.MethodGet, d.issuer.serveKeys))
 	// Clerk's SDKs take no URL of keys. They take the Backend API's URL, or one key in PEM.
 	mux.HandleFunc("/dev/clerk/v1/jwks", d.shared(http.MethodGet, d.issuer.serveKeys))

@@ -41,6 +41,9 @@ func (t *Tx) Invite(ctx context.Context, org uuid.UUID, email string, role *poli
 	if err := t.recordRevoked(ctx, revoked); err != nil {
 		return read.Invitation{}, err
 	}
+	if err := t.queueMail(ctx, read.Invitation(row), true); err != nil {
+		return read.Invitation{}, err
+	}
 	return read.Invitation(row), t.recordInvitation(ctx, row)
 }
 

@@ -24,6 +24,8 @@ type Ledger struct {
 	Store  *store.Store
 	Rights *rights.Source
 	lines  lockLines
+	// mail is nil when mail is off.
+	mail *mailSettings
 }
 
 // New makes a Ledger.

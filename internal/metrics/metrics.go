@@ -20,6 +20,7 @@ import (
 type Metrics struct {
 	registry                             *prometheus.Registry
 	requests, decisions, denials, errors *prometheus.CounterVec
+	mail                                 *prometheus.CounterVec
 	durations                            *prometheus.HistogramVec
 }
 
@@ -37,6 +38,7 @@ func New() *Metrics {
 		decisions: counter("lintel_decisions_total", "Access decisions, by what asked for them.", "via", "result"),
 		denials:   counter("lintel_denials_total", "FORBIDDEN and UNAUTHENTICATED errors shown to callers.", "code", "reason"),
 		errors:    counter("lintel_errors_total", "All other errors shown to callers.", "code", "reason"),
+		mail:      counter("lintel_mail_total", "Tries at mailing an invitation, by how they ended.", "result"),
 		durations: with.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "lintel_request_duration_seconds", Help: "Time to answer an HTTP request. Sockets are left out.",
 			Buckets: []float64{.0005, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 10},
@@ -57,6 +59,13 @@ func (m *Metrics) Answered(route, method string, status int, took time.Duration)
 	m.requests.WithLabelValues(route, method, strconv.Itoa(status)).Inc()
 	if status != http.StatusSwitchingProtocols {
 		m.durations.WithLabelValues(route).Observe(took.Seconds())
+	}
+}
+
+// Mailed counts one try at mailing an invitation. result must be a constant. m may be nil.
+func (m *Metrics) Mailed(result string) {
+	if m != nil {
+		m.mail.WithLabelValues(result).Inc()
 	}
 }
 

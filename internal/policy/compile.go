@@ -69,12 +69,13 @@ func (c *compiler) readDefaultRole(n *yaml.Node) {
 }
 
 func (c *compiler) readInvitations(n *yaml.Node) {
-	f := c.fields(n, "invitations", "days", "strangers", "org_owners", "ineligible")
+	f := c.fields(n, "invitations", "days", "strangers", "org_owners", "ineligible", "link")
 	c.Invitations = Invitations{
 		Lifetime:   time.Duration(c.number(f["days"], "days", 365, 7)) * 24 * time.Hour,
 		Strangers:  c.flag(f["strangers"], "strangers", true),
 		OrgOwners:  c.flag(f["org_owners"], "org_owners", true),
 		Ineligible: c.roleList(f["ineligible"], "ineligible", c.platformRole),
+		Link:       c.invitationLink(f["link"]),
 	}
 }
 

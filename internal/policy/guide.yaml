@@ -15,7 +15,7 @@
 # resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.
 #                    With `implicit: true` they hang under the platform and need no registering.
 #                    With `managed: true` only your back end registers, moves and deletes them.
-# invitations        days, strangers, org_owners, ineligible.
+# invitations        days, strangers, org_owners, ineligible, and the `link` in their mail.
 # sessions           revoke_on_role_change, and the mutations to `reverify` for.
 #
 # roles              Each needs a `scope` (platform, org or a kind of resource) and a `level` (higher is more).

@@ -117,6 +117,8 @@ type Invitations struct {
 	OrgOwners bool
 	// Ineligible lists the platform roles whose holders cannot be invited.
 	Ineligible []*Role
+	// Link is the URL in an invitation's mail, with InvitationID in it. It is empty for the console's page.
+	Link string
 }
 
 // Role finds a role by key or alias, without regard to case, spaces, hyphens or underscores.

@@ -20,6 +20,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/directory"
 	"github.com/lintel-authz/lintel/internal/feed"
 	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/mail"
 	"github.com/lintel-authz/lintel/internal/metrics"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/provision"
@@ -65,7 +66,8 @@ type Config struct {
 	// Mutations is off when it is zero.
 	Mutations MutationRate
 	Feed      feed.Options
-	// Metrics and Tracer are nil when off.
+	// Mail, Metrics and Tracer are nil when off.
+	Mail    *mail.Config
 	Metrics *metrics.Metrics
 	Tracer  *tracing.Tracer
 	Log     *slog.Logger
@@ -119,6 +121,10 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	if err != nil {
 		return nil, err
 	}
+	// A policy that is refused here has not been put in force for the other replicas.
+	if err := s.checkMailLink(config.Policy); err != nil {
+		return nil, err
+	}
 	if s.store, err = store.Open(ctx, config.DatabaseURL, config.Store); err != nil {
 		return nil, err
 	}
@@ -132,6 +138,9 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	}
 	source := rights.NewSource(s.store, graph.Bind)
 	s.Ledger = ledger.New(s.store, source)
+	if config.Mail != nil {
+		s.Ledger.EnableMail(config.Mail.Limits, config.Secret)
+	}
 	s.Feed = feed.New(s.Ledger)
 	s.Decider = decide.New(source)
 	s.Provisioner = &provision.Provisioner{Ledger: s.Ledger, Clerk: s.Clerk, Log: s.log}
@@ -139,6 +148,9 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	s.watcher = &rights.Watcher{Queries: source.Queries, Log: s.log}
 	rules, err := rollout.Start(ctx, s.Ledger, config.Policy, s.log)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.checkMailLink(rules.Policy); err != nil {
 		return nil, err
 	}
 	s.log.InfoContext(ctx, "policy in force", "policy", rules.Name, "roles", len(rules.Roles))
@@ -153,6 +165,14 @@ func Open(ctx context.Context, config Config) (_ *Server, err error) {
 	}
 	s.Handler = s.routes()
 	return s, nil
+}
+
+// checkMailLink refuses a policy under which mail would have nothing to link to. p may be nil.
+func (s *Server) checkMailLink(p *policy.Policy) error {
+	if s.config.Mail == nil || p == nil {
+		return nil
+	}
+	return mail.CheckLink(p, s.config.PublicURL)
 }
 
 // Close ends the sockets and the jobs, and lets go of the database.

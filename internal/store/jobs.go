@@ -11,6 +11,7 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/riverqueue/river/rivermigrate"
+	"github.com/riverqueue/river/rivertype"
 )
 
 // jobSchema keeps River's tables with Lintel's, apart from any River of the adopter's.
@@ -92,6 +93,20 @@ func (withoutListen) SupportsListener() bool { return false }
 func (j *Jobs) Queue(ctx context.Context, job river.JobArgs) error {
 	_, err := j.client.Insert(ctx, job, nil)
 	return translate(err)
+}
+
+// RetryDiscarded queues again some of the jobs of a kind that River gave up on.
+func (j *Jobs) RetryDiscarded(ctx context.Context, kind string) error {
+	discarded, err := j.client.JobList(ctx, river.NewJobListParams().Kinds(kind).States(rivertype.JobStateDiscarded))
+	if err != nil {
+		return translate(err)
+	}
+	for _, job := range discarded.Jobs {
+		if _, err := j.client.JobRetry(ctx, job.ID); err != nil {
+			return translate(err)
+		}
+	}
+	return nil
 }
 
 // Stop cancels the jobs in hand, and closes the pool.
