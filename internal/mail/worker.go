@@ -7,14 +7,11 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/google/uuid"
 	"github.com/riverqueue/river"
 
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/metrics"
-	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/rights"
-	"github.com/lintel-authz/lintel/internal/store"
 )
 
 // MaxJobs is how many mails a replica sends at once.
@@ -24,9 +21,6 @@ const (
 	shortestWait = time.Second
 	longestWait  = 10 * time.Minute
 )
-
-// errNotOpen means that nobody could accept the invitation any more.
-var errNotOpen = errors.New("the invitation is no longer open")
 
 // Worker does the jobs of ledger.MailQueue.
 type Worker struct {
@@ -69,7 +63,7 @@ func retryWait(age time.Duration) time.Duration {
 }
 
 func (w *Worker) send(ctx context.Context, job *river.Job[ledger.MailJob]) error {
-	invitation, err := w.read(ctx, job.Args.InvitationID)
+	invitation, err := w.readInvitation(ctx, job.Args.InvitationID)
 	if err != nil {
 		return fmt.Errorf("reading the invitation: %w", err)
 	}
@@ -79,44 +73,4 @@ func (w *Worker) send(ctx context.Context, job *river.Job[ledger.MailJob]) error
 	}
 	message.ID = fmt.Sprintf("%s.%d", job.Args.InvitationID, job.ID)
 	return w.Config.Transport.Send(ctx, message)
-}
-
-// read gives the invitation as it is now, or errNotOpen.
-func (w *Worker) read(ctx context.Context, id uuid.UUID) (Invitation, error) {
-	found, err := w.Rights.Queries.InvitationGet(ctx, id)
-	if store.IsNoRows(err) {
-		return Invitation{}, errNotOpen
-	}
-	if err != nil {
-		return Invitation{}, err
-	}
-	row := found.Invitation
-	if found.Expired || ledger.InvitationStatus(row.Status) != ledger.Pending {
-		return Invitation{}, errNotOpen
-	}
-	reader, err := w.Rights.Reader(ctx, w.Rights.Statements)
-	if err != nil {
-		return Invitation{}, err
-	}
-	sender, err := reader.UserByID(ctx, row.SenderID)
-	if err != nil {
-		return Invitation{}, err
-	}
-	orgs, err := reader.Queries.OrgsByID(ctx, []uuid.UUID{row.OrgID})
-	if err != nil {
-		return Invitation{}, err
-	}
-	role := reader.Rules.Role(row.Role)
-	// A sender's role can expire with no write that would revoke their invitations.
-	if len(orgs) == 0 || sender == nil || !reader.Rules.Backs(sender.Subject, row.OrgID, role) {
-		return Invitation{}, errNotOpen
-	}
-	link, err := linkTo(id, reader.Rules.Policy, w.PublicURL)
-	if err != nil {
-		return Invitation{}, err
-	}
-	return Invitation{
-		To: row.Email, Sender: null.OrZero(sender.Name), Org: orgs[0].Name, Role: role.Label.String(),
-		Link: link, ExpiresAt: row.ExpiresAt.UTC(),
-	}, nil
 }

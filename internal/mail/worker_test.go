@@ -94,6 +94,43 @@ func TestAnInvitationSaysWhoInvitedWhomToWhatAndUntilWhen(t *testing.T) {
 	Contains(t, scraped.Body.String(), `lintel_mail_total{result="sent"} 1`)
 }
 
+func TestAnInvitationToAResourceNamesIt(t *testing.T) {
+	t.Parallel()
+	s := newScene(t, "default", ledger.MailLimits{PerSender: 2})
+	plans := s.Resource("folder", "plans", s.acme)
+	lead := s.Member(s.acme, "ORG_MEMBER").Holding(plans, "FOLDER_ADMIN")
+	lead.Invite(plans, s.Member(s.acme, "ORG_MEMBER").Email, "FOLDER_EDIT").OK()
+	got := s.post.Await(1)
+	for _, part := range []string{got.Subject, got.Text, got.HTML} {
+		Contains(t, part, lead.Name, "the folder plans in Acme")
+	}
+	Contains(t, got.Text, "Can edit")
+
+	t.Run("an outsider who could not accept gets no mail, and counts the same", func(t *testing.T) {
+		lead.Invite(plans, "outsider@example.com", "FOLDER_EDIT").OK()
+		isLimited(t, lead.Invite(plans, "another@example.com", "FOLDER_EDIT"), "sender")
+		s.awaitJobs(1)
+	})
+}
+
+func TestResendingMailsAgainWithinTheLimits(t *testing.T) {
+	t.Parallel()
+	s := newScene(t, "default", ledger.MailLimits{Repeats: 2})
+	id := s.invite("ada@example.com")
+	first := s.post.Await(1)
+
+	const resend = `mutation { resendInvitation(id: %q) { id } }`
+	s.Named("Alan Turing").Holding(s.acme, "MANAGER").Do(resend, id).OK()
+	second := s.post.Await(2)
+	Contains(t, second.Text, "Alan Turing invited you", id)
+	if first.Header.Get("Message-Id") == second.Header.Get("Message-Id") {
+		t.Error("the second mail has the first's id, so a mailbox may drop it")
+	}
+
+	s.Unchanged(func() { isLimited(t, s.grace.Do(resend, id), "repeat") })
+	s.awaitJobs(2)
+}
+
 func TestThePolicyNamesTheLink(t *testing.T) {
 	t.Parallel()
 	policy := Edited(t, "default", "\nresources:", "\ninvitations: {link: \"https://app.example.com/join?from=mail&id={id}\"}\nresources:")
