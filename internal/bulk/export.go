@@ -114,21 +114,29 @@ func rowsOfPerson(u read.ExportUsersRow, grants []read.ExportGrantsRow, former [
 		row := account
 		row.Role, row.Retired, row.ExpiresAt = g.Role, g.RoleRetired, g.ExpiresAt
 		row.Org, row.Resource = null.OrZero(g.Slug), resourceCell(g.Kind, g.ID)
-		if row.Org != "" && row.Resource == "" {
+		if row.Org != "" && row.Resource == "" || g.AsGuest {
 			row.MemberName = null.OrZero(g.MemberName)
-			row.MemberStatus = statusWord(ledger.Account{Suspended: g.MembershipSuspended})
+			row.MemberStatus = memberStatusWord(g.MembershipSuspended, g.AsGuest)
 		}
 		rows = append(rows, row)
 	}
 	for _, m := range former {
 		row := account
-		row.Org, row.MemberStatus = m.Slug, wordSuspended
+		row.Org, row.MemberStatus = m.Slug, memberStatusWord(true, m.OnlyGuest)
 		rows = append(rows, row)
 	}
 	if len(rows) == 0 {
 		return []sheet.Row{account}
 	}
 	return rows
+}
+
+func memberStatusWord(suspended, guest bool) string {
+	word := statusWord(ledger.Account{Suspended: suspended})
+	if guest {
+		return word + " " + wordGuest
+	}
+	return word
 }
 
 // ExportAudit writes the whole audit log, oldest first.

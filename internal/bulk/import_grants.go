@@ -3,7 +3,6 @@ package bulk
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -33,6 +32,9 @@ type scopeRows struct {
 	name, status agreedCell
 	// lapsed is set if a row's grant has already ended.
 	lapsed bool
+	// In an org, guestLines are the rows that call them its guest, and hasShares is set if the file gives them a live share in it.
+	guestLines []int
+	hasShares  bool
 }
 
 func (r *importRun) planScopes(u *importedUser, rows []*sheet.Row) {
@@ -57,6 +59,8 @@ func (r *importRun) planScopes(u *importedUser, rows []*sheet.Row) {
 			r.refusef(row.Line, "role is empty.")
 		case u.Is.Deleted:
 			r.refusef(row.Line, "A deleted user holds no role.")
+		case ok && saysGuest(row):
+			r.takeGuestRow(rowsAt, at, row)
 		case ok && row.Role == "":
 			r.takeMemberCells(rowsAt(at), row)
 		case ok:
@@ -68,26 +72,56 @@ func (r *importRun) planScopes(u *importedUser, rows []*sheet.Row) {
 			p.After = []authz.Grant{authz.Platform.Grant(r.Rules.DefaultRole)}
 		}
 	}
+	for _, p := range byKey {
+		if org := byKey[p.Scope.Org]; org != nil && p.isShareInOrg() && len(p.grants) > 0 {
+			org.hasShares = true
+		}
+	}
 	// An org's grants are settled before the shares in it.
 	slices.SortStableFunc(u.Scopes, func(a, b *ledger.ScopeChange) int { return cmp.Compare(tierOf(a.Scope), tierOf(b.Scope)) })
 	for _, s := range u.Scopes {
 		p := byKey[s.Scope.Key()]
-		if org := byKey[s.Scope.Org]; s.Scope.Resource != nil && org != nil && org.lapsed && len(org.After) == 0 {
-			// The membership that these shares need has ended too.
-			for _, line := range p.grantLines {
-				r.note(line, lapsedNote)
-			}
+		if p.isShareInOrg() && !r.admitShares(p, byKey[s.Scope.Org]) {
 			continue
 		}
 		r.merge(p)
+		if s.Scope.Kind() == policy.Org {
+			r.settleGuest(p)
+		}
 		r.countGrants(u, p)
 		u.noteLines(p)
 	}
 }
 
+func (p *scopeRows) isShareInOrg() bool { return p.Scope.Resource != nil && p.Scope.Org != authz.NoOrg }
+
+// admitShares reports whether the rows at a resource are to be merged. org is settled, or nil if the user has nothing there.
+func (r *importRun) admitShares(p, org *scopeRows) bool {
+	switch {
+	case org != nil && len(org.After) > 0:
+		return true
+	case org != nil && len(org.guestLines) > 0:
+		// If they are not one, settleGuest has said why.
+		return org.Is.Guest
+	case org != nil && org.lapsed:
+		// The membership that these shares need has ended too.
+		for _, line := range p.grantLines {
+			r.note(line, lapsedNote)
+		}
+		return false
+	case org != nil && org.Is.Guest || !r.Rules.Guests:
+		return true
+	}
+	for _, line := range p.grantLines {
+		r.refusef(line, "They are neither a member nor a guest of this resource's org. Give them a role in the org, or write guest in member_status.")
+	}
+	return false
+}
+
 // isSuspensionRow reports whether a row with no role is what an export writes for someone who left an org while suspended.
 func isSuspensionRow(row *sheet.Row) bool {
-	return row.Org != "" && row.Resource+row.MemberName == "" && row.ExpiresAt == nil && strings.EqualFold(row.MemberStatus, wordSuspended)
+	status, _ := cutGuest(row.MemberStatus)
+	return row.Org != "" && row.Resource+row.MemberName == "" && row.ExpiresAt == nil && status == wordSuspended
 }
 
 func tierOf(at authz.Scope) int {
@@ -147,7 +181,7 @@ func (r *importRun) takeRow(p *scopeRows, row *sheet.Row) {
 func (r *importRun) takeMemberCells(p *scopeRows, row *sheet.Row) {
 	in := r.checker()
 	if p.Scope.Kind() != policy.Org {
-		in.Fail("member_name and member_status belong in a row that gives a role in an org.")
+		in.Fail("member_name and member_status belong in a row that gives a role in an org. In a guest's share, member_status is guest, active guest or suspended guest.")
 	} else if row.MemberName != "" {
 		r.agree(&p.name, row.Line, "member_name", in.Name("member_name", row.MemberName))
 	}
@@ -164,13 +198,17 @@ func (r *importRun) merge(p *scopeRows) {
 		return
 	}
 	r.mergeGrants(p)
+	r.mergeMemberCells(p)
+	if len(p.Before) == 0 && p.Was.Suspended && !p.Was.Guest && p.status.text == "" {
+		r.note(p.grantLines[0], "Members who stay suspended, as they were when they left")
+	}
+}
+
+func (r *importRun) mergeMemberCells(p *scopeRows) {
 	p.Is.Name = cmp.Or(p.name.text, p.Is.Name)
 	if p.status.text == wordActive && p.Is.Suspended {
 		p.Is.Suspended = false
 		r.note(p.status.line, liftedNote)
-	}
-	if len(p.Before) == 0 && p.Was.Suspended && p.status.text == "" {
-		r.note(p.grantLines[0], "Members who stay suspended, as they were when they left")
 	}
 }
 

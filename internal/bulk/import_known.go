@@ -45,6 +45,7 @@ func (r *importRun) loadUsers(ctx context.Context, batch []*importedUser) error 
 			}
 			u.Scopes = append(u.Scopes, s)
 		}
+		u.Scopes = append(u.Scopes, knownGuestScopes(held[u.ID])...)
 		for _, row := range left[u.ID] {
 			suspended := ledger.Member{Suspended: true}
 			u.Scopes = append(u.Scopes, &ledger.ScopeChange{Scope: authz.InOrg(row.OrgID), Was: suspended, Is: suspended})
@@ -61,6 +62,17 @@ func (u *importedUser) setAccount(row read.ImportKnownUsersRow) {
 		Suspended: row.Suspended, Banned: row.Banned, Deleted: row.Deleted,
 	}
 	u.Was = new(u.Is)
+}
+
+// knownGuestScopes has a change that changes nothing yet for each org where the grants are held as a guest.
+func knownGuestScopes(rows []read.ImportKnownGrantsRow) []*ledger.ScopeChange {
+	var scopes []*ledger.ScopeChange
+	asGuest := lists.Filter(rows, func(row read.ImportKnownGrantsRow) bool { return row.AsGuest })
+	for org, shares := range lists.GroupBy(asGuest, func(row read.ImportKnownGrantsRow) uuid.UUID { return *row.OrgID }) {
+		guest := ledger.Member{Name: null.OrZero(shares[0].MemberName), Suspended: shares[0].MembershipSuspended, Guest: true}
+		scopes = append(scopes, &ledger.ScopeChange{Scope: authz.InOrg(org), Was: guest, Is: guest})
+	}
+	return scopes
 }
 
 // knownScope is a user's stored grants at one scope, as a change that changes nothing yet.

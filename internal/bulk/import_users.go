@@ -23,6 +23,8 @@ const (
 	wordBanned    = "banned"
 	wordBoth      = "suspended and banned"
 	wordDeleted   = "deleted"
+	// wordGuest is only for member_status, where it stands alone or after active or suspended.
+	wordGuest = "guest"
 )
 
 func statusWord(a ledger.Account) string {

@@ -48,7 +48,7 @@ type UserChange struct {
 	// Was is nil for someone new.
 	Was *Account
 	Is  Account
-	// Scopes has every scope where they hold a role, or will, and each org where they are or were suspended.
+	// Scopes has every scope where they hold a role, or will, and each org where they are a guest, or are or were suspended.
 	Scopes []*ScopeChange
 }
 
@@ -63,12 +63,23 @@ type ScopeChange struct {
 	Scope         authz.Scope
 	Before, After []authz.Grant
 	Was, Is       Member
+	// LeftAsGuest says that someone whom the org has never known is its former guest, and not a former member.
+	LeftAsGuest bool
 }
 
-// Member is what an org says of a member.
+// Member is what an org says of a member or a guest.
 type Member struct {
 	Name      string
 	Suspended bool
+	// Guest is set while they hold shares in the org and no org role.
+	Guest bool
+}
+
+func (m Member) membership(org uuid.UUID, orgGrants []authz.Grant) authz.Membership {
+	if m.Guest {
+		return authz.Membership{Org: org, Current: true, Guest: true, Suspended: m.Suspended}
+	}
+	return authz.Membership{Org: org, Suspended: m.Suspended}.HeldBy(orgGrants)
 }
 
 func (s *ScopeChange) grants() authz.Change {
@@ -132,7 +143,7 @@ func (u *UserChange) subject(account Account, side func(*ScopeChange) ([]authz.G
 		grants, member := side(s)
 		all = append(all, grants...)
 		if s.Scope.Kind() == policy.Org {
-			memberships = append(memberships, authz.Membership{Org: s.Scope.Org, Suspended: member.Suspended}.HeldBy(grants))
+			memberships = append(memberships, member.membership(s.Scope.Org, grants))
 		}
 	}
 	return authz.NewSubject(u.ID, account.Suspended || account.Banned, all, memberships)
@@ -142,22 +153,17 @@ func (u *UserChange) subject(account Account, side func(*ScopeChange) ([]authz.G
 type importWriter struct {
 	*Tx
 	plan Import
-	// invitingOrgs are the orgs with a pending invitation.
-	invitingOrgs map[uuid.UUID]bool
-	events       int
-	merging      sync.Mutex
+	// inviting has the keys of the orgs and the resources with a pending invitation.
+	inviting map[uuid.UUID]bool
+	events   int
+	merging  sync.Mutex
 }
 
 func (w *importWriter) run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	inviting, err := w.Queries.OrgsWithInvitations(ctx)
-	if err != nil {
+	if err := w.findInviting(ctx); err != nil {
 		return err
-	}
-	w.invitingOrgs = map[uuid.UUID]bool{}
-	for _, org := range inviting {
-		w.invitingOrgs[org] = true
 	}
 	if err := writeInBatches(ctx, w, "Writing orgs", w.plan.NewOrgs, (*batch).addOrg); err != nil {
 		return err
@@ -172,6 +178,22 @@ func (w *importWriter) run(ctx context.Context) error {
 		return err
 	}
 	return w.now.ImportMergeIndexes(ctx)
+}
+
+func (w *importWriter) findInviting(ctx context.Context) error {
+	orgs, err := w.Queries.OrgsWithInvitations(ctx)
+	if err != nil {
+		return err
+	}
+	resources, err := w.Queries.ImportInvitingResources(ctx)
+	if err != nil {
+		return err
+	}
+	w.inviting = map[uuid.UUID]bool{}
+	for _, key := range slices.Concat(orgs, resources) {
+		w.inviting[key] = true
+	}
+	return nil
 }
 
 // writeInBatches fills each batch while Postgres is busy with the one before.

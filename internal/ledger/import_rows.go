@@ -20,10 +20,13 @@ type batch struct {
 	resources   []write.ImportResourcesParams
 	users       []write.ImportUsersParams
 	userChanges write.ImportUserChangesParams
-	// Whoever joins an org is in one of these two. Only someone new with no invitation can go in by COPY.
+	// Whoever joins an org is in one of these two, unless they were its guest. Only someone new with no invitation can go in by COPY.
 	joining       members
 	newMembers    []write.ImportMembershipsParams
 	memberChanges write.ImportMembershipChangesParams
+	guests        guestChanges
+	// invitedShares are the shares that change at resources with a pending invitation.
+	invitedShares []shareOf
 	// These two run in step: the known users whose grants change, and where.
 	changedUsers, changedScopes []uuid.UUID
 	grants                      []write.ImportGrantsParams
@@ -48,6 +51,8 @@ func (b *batch) send(ctx context.Context) error {
 		func() error { return q.ImportUserChanges(ctx, b.userChanges) },
 		func() error { return q.ImportClear(ctx, b.changedUsers, b.changedScopes) },
 		func() error { return b.beginMemberships(ctx, b.joining) },
+		func() error { return b.sendGuests(ctx) },
+		func() error { return b.revokeShareInvitations(ctx) },
 		copying(ctx, q.ImportMemberships, b.newMembers),
 		func() error { return q.ImportMembershipChanges(ctx, b.memberChanges) },
 		copying(ctx, q.ImportGrants, b.grants),
@@ -115,7 +120,7 @@ func (b *batch) addUser(u *UserChange) {
 	if was.Email != is.Email || was.Verified != is.Verified {
 		b.addEvent(event{action: UserEmailChanged, target: u.ID})
 	}
-	b.addStatusEvents(u.ID, authz.NoOrg, Member{was.Name, was.Suspended}, Member{is.Name, is.Suspended})
+	b.addStatusEvents(u.ID, authz.NoOrg, Member{Name: was.Name, Suspended: was.Suspended}, Member{Name: is.Name, Suspended: is.Suspended})
 }
 
 func (b *batch) addAccount(u *UserChange) {
@@ -152,12 +157,18 @@ func (b *batch) addStatusEvents(user, org uuid.UUID, was, is Member) {
 
 func (b *batch) addMembership(u *UserChange, s *ScopeChange) {
 	org, joins := s.Scope.Org, s.grants().Joins()
-	if joins && u.Was == nil && !b.invitingOrgs[org] {
+	if joins && u.Was == nil && !b.inviting[org] {
 		b.newMembers = append(b.newMembers, write.ImportMembershipsParams{OrgID: org, UserID: u.ID, Name: null.IfZero(s.Is.Name), Suspended: s.Is.Suspended})
 		return
 	}
-	if joins {
+	switch {
+	case joins && s.Was.Guest:
+		b.guests.promoted.add(org, u.ID)
+	case joins:
 		b.joining.add(org, u.ID)
+	case s.Is.Guest && !s.Was.Guest:
+		b.guests.beginning.add(org, u.ID)
+		b.addEvent(guestEvent(GuestJoined, u.ID, s.Scope, ""))
 	}
 	if s.Was != s.Is {
 		c := &b.memberChanges
@@ -165,6 +176,7 @@ func (b *batch) addMembership(u *UserChange, s *ScopeChange) {
 		c.UserIds = append(c.UserIds, u.ID)
 		c.Names = append(c.Names, s.Is.Name)
 		c.Suspended = append(c.Suspended, s.Is.Suspended)
+		c.Kinds = append(c.Kinds, s.formerKind())
 	}
 }
 
@@ -176,6 +188,9 @@ func (b *batch) addGrants(u *UserChange, s *ScopeChange) {
 	if u.Was != nil {
 		b.changedUsers = append(b.changedUsers, u.ID)
 		b.changedScopes = append(b.changedScopes, s.Scope.Key())
+	}
+	if s.Scope.Resource != nil && b.inviting[s.Scope.Key()] {
+		b.invitedShares = append(b.invitedShares, shareOf{user: u.ID, resource: s.Scope.Key()})
 	}
 	for _, g := range s.After {
 		b.grants = append(b.grants, write.ImportGrantsParams(grantRow(u.ID, g)))

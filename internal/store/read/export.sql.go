@@ -74,7 +74,9 @@ func (q *Queries) ExportEvents(ctx context.Context, after int64, maxRows int) ([
 }
 
 const exportGrants = `-- name: ExportGrants :many
-SELECT g.user_id, g.role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id
+SELECT g.user_id, g.role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id,
+       (g.resource_key IS NOT NULL AND (
+           SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest') IS TRUE)::boolean AS as_guest
 FROM lintel.grant_states g
 LEFT JOIN lintel.orgs o ON o.id = g.org_id
 LEFT JOIN lintel.resources res ON res.key = g.resource_key
@@ -92,6 +94,7 @@ type ExportGrantsRow struct {
 	Slug                *string
 	Kind                *string
 	ID                  *string
+	AsGuest             bool
 }
 
 func (q *Queries) ExportGrants(ctx context.Context, userIds []uuid.UUID) ([]ExportGrantsRow, error) {
@@ -113,6 +116,7 @@ func (q *Queries) ExportGrants(ctx context.Context, userIds []uuid.UUID) ([]Expo
 			&i.Slug,
 			&i.Kind,
 			&i.ID,
+			&i.AsGuest,
 		); err != nil {
 			return nil, err
 		}

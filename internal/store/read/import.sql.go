@@ -55,8 +55,34 @@ func (q *Queries) ImportDeletedResources(ctx context.Context, kinds []string, id
 	return items, nil
 }
 
+const importInvitingResources = `-- name: ImportInvitingResources :many
+SELECT DISTINCT resource_key::uuid FROM lintel.invitations WHERE resource_key IS NOT NULL AND status = 'PENDING'
+`
+
+func (q *Queries) ImportInvitingResources(ctx context.Context) ([]uuid.UUID, error) {
+	rows, err := q.db.Query(ctx, importInvitingResources)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []uuid.UUID
+	for rows.Next() {
+		var resource_key uuid.UUID
+		if err := rows.Scan(&resource_key); err != nil {
+			return nil, err
+		}
+		items = append(items, resource_key)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const importKnownGrants = `-- name: ImportKnownGrants :many
-SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, coalesce(res.kind, '')::text AS kind, g.member_name, g.membership_suspended
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, coalesce(res.kind, '')::text AS kind, g.member_name, g.membership_suspended,
+       (g.resource_key IS NOT NULL AND (
+           SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest') IS TRUE)::boolean AS as_guest
 FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
 WHERE g.user_id = ANY ($1::uuid[]) AND g.held
 `
@@ -71,6 +97,7 @@ type ImportKnownGrantsRow struct {
 	Kind                string
 	MemberName          *string
 	MembershipSuspended bool
+	AsGuest             bool
 }
 
 func (q *Queries) ImportKnownGrants(ctx context.Context, userIds []uuid.UUID) ([]ImportKnownGrantsRow, error) {
@@ -92,6 +119,7 @@ func (q *Queries) ImportKnownGrants(ctx context.Context, userIds []uuid.UUID) ([
 			&i.Kind,
 			&i.MemberName,
 			&i.MembershipSuspended,
+			&i.AsGuest,
 		); err != nil {
 			return nil, err
 		}

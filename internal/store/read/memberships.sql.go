@@ -354,17 +354,20 @@ func (q *Queries) RoleIsCommon(ctx context.Context, orgIDs []uuid.UUID, role str
 }
 
 const suspendedFormerMembers = `-- name: SuspendedFormerMembers :many
-SELECT m.user_id, m.org_id, o.slug FROM lintel.memberships m JOIN lintel.orgs o ON o.id = m.org_id
+SELECT m.user_id, m.org_id, o.slug, (m.kind IN ('guest', 'former_guest') AND m.last_role IS NULL)::boolean AS only_guest
+FROM lintel.memberships m JOIN lintel.orgs o ON o.id = m.org_id
 WHERE m.user_id = ANY ($1::uuid[]) AND m.suspended AND m.ends_at <= statement_timestamp()
 ORDER BY o.slug
 `
 
 type SuspendedFormerMembersRow struct {
-	UserID uuid.UUID
-	OrgID  uuid.UUID
-	Slug   string
+	UserID    uuid.UUID
+	OrgID     uuid.UUID
+	Slug      string
+	OnlyGuest bool
 }
 
+// only_guest is set for someone who left as a guest, and has no earlier role to be judged by.
 func (q *Queries) SuspendedFormerMembers(ctx context.Context, userIds []uuid.UUID) ([]SuspendedFormerMembersRow, error) {
 	rows, err := q.db.Query(ctx, suspendedFormerMembers, userIds)
 	if err != nil {
@@ -374,7 +377,12 @@ func (q *Queries) SuspendedFormerMembers(ctx context.Context, userIds []uuid.UUI
 	var items []SuspendedFormerMembersRow
 	for rows.Next() {
 		var i SuspendedFormerMembersRow
-		if err := rows.Scan(&i.UserID, &i.OrgID, &i.Slug); err != nil {
+		if err := rows.Scan(
+			&i.UserID,
+			&i.OrgID,
+			&i.Slug,
+			&i.OnlyGuest,
+		); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

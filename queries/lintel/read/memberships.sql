@@ -4,7 +4,9 @@ SELECT user_id, suspended, ends_at, last_role, (kind IN ('guest', 'former_guest'
 FROM lintel.memberships WHERE org_id = @org_id AND user_id = ANY (sqlc.arg(user_ids)::uuid[]);
 
 -- name: SuspendedFormerMembers :many
-SELECT m.user_id, m.org_id, o.slug FROM lintel.memberships m JOIN lintel.orgs o ON o.id = m.org_id
+-- only_guest is set for someone who left as a guest, and has no earlier role to be judged by.
+SELECT m.user_id, m.org_id, o.slug, (m.kind IN ('guest', 'former_guest') AND m.last_role IS NULL)::boolean AS only_guest
+FROM lintel.memberships m JOIN lintel.orgs o ON o.id = m.org_id
 WHERE m.user_id = ANY (sqlc.arg(user_ids)::uuid[]) AND m.suspended AND m.ends_at <= statement_timestamp()
 ORDER BY o.slug;
 

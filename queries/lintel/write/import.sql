@@ -26,10 +26,10 @@ WHERE g.user_id = changed.user_id AND g.scope_key = changed.scope_key;
 INSERT INTO lintel.memberships (org_id, user_id, name, suspended) VALUES ($1, $2, $3, $4);
 
 -- name: ImportMembershipChanges :exec
--- Someone with no row gets that of a former member.
-INSERT INTO lintel.memberships (org_id, user_id, name, suspended, ends_at)
+-- Someone with no row gets that of a former member, or of a former guest.
+INSERT INTO lintel.memberships (org_id, user_id, name, suspended, ends_at, kind)
 SELECT unnest(sqlc.arg(org_ids)::uuid[]), unnest(sqlc.arg(user_ids)::uuid[]), nullif(unnest(sqlc.arg(names)::text[]), ''),
-       unnest(sqlc.arg(suspended)::boolean[]), statement_timestamp()
+       unnest(sqlc.arg(suspended)::boolean[]), statement_timestamp(), unnest(sqlc.arg(kinds)::text[])
 ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = excluded.suspended;
 
 -- name: ImportGrants :copyfrom

@@ -66,9 +66,9 @@ type ImportGrantsParams struct {
 }
 
 const importMembershipChanges = `-- name: ImportMembershipChanges :exec
-INSERT INTO lintel.memberships (org_id, user_id, name, suspended, ends_at)
+INSERT INTO lintel.memberships (org_id, user_id, name, suspended, ends_at, kind)
 SELECT unnest($1::uuid[]), unnest($2::uuid[]), nullif(unnest($3::text[]), ''),
-       unnest($4::boolean[]), statement_timestamp()
+       unnest($4::boolean[]), statement_timestamp(), unnest($5::text[])
 ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = excluded.suspended
 `
 
@@ -77,15 +77,17 @@ type ImportMembershipChangesParams struct {
 	UserIds   []uuid.UUID
 	Names     []string
 	Suspended []bool
+	Kinds     []string
 }
 
-// Someone with no row gets that of a former member.
+// Someone with no row gets that of a former member, or of a former guest.
 func (q *Queries) ImportMembershipChanges(ctx context.Context, arg ImportMembershipChangesParams) error {
 	_, err := q.db.Exec(ctx, importMembershipChanges,
 		arg.OrgIDs,
 		arg.UserIds,
 		arg.Names,
 		arg.Suspended,
+		arg.Kinds,
 	)
 	return err
 }
