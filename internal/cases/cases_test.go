@@ -93,7 +93,7 @@ func TestAFaultyFileIsRefusedWithItsLine(t *testing.T) {
 		{"", "route: /, expect: allow, redirect: /x", "goes with expect: deny"},
 		{"", "route: /, org: f, expect: allow", "takes an org"},
 		{"", "nav: ", "Write [] for none"},
-		{"", "as: ann, invite: ann, role: MANAGER, at: f, expect: deny", "is to an org"},
+		{"", "as: ann, invite: ann, role: MANAGER, at: platform, expect: deny", "is to an org"},
 		{"", "as: ann, change_role: ann, role: MANAGER, expect: deny", "Name a scope with at"},
 		{"", "route: !x /, expect: allow", "a file of cases has no YAML tags"},
 	} {

@@ -231,12 +231,14 @@ func (w *world) change(actor *person, key string, f fields) testCase {
 	permission, plan := policy.RolesManage, w.rules.ChangeRole
 	switch key {
 	case "invite":
-		if permission = policy.InvitesManage; f["at"] != nil && at.Kind() != policy.Org {
-			w.Fail(f["at"], "an invitation is to an org, and %s is not one.", f["at"].Value)
+		permission = authz.PermissionToInvite(at)
+		if f["at"] != nil && at.Org == authz.NoOrg {
+			w.Fail(f["at"], "an invitation is to an org or to a resource in one, and %s is neither.", f["at"].Value)
 		}
 		plan = func(sender, invitee *authz.Subject, at authz.Scope, role *policy.Role) (authz.Change, error) {
 			// Acceptance asks again, about the sender's stored roles.
-			return authz.SetRole(invitee, at, role), cmp.Or(w.rules.MayInvite(sender, invitee, at, role), w.rules.MayInvite(actor.stored, nil, at, role))
+			err := cmp.Or(w.rules.MayInvite(sender, invitee, at, role), w.rules.MayInvite(actor.stored, nil, at, role))
+			return authz.SetRole(invitee, at, role).AsGuest(), err
 		}
 	case "revoke_role":
 		plan = w.rules.RevokeRole

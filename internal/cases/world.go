@@ -110,24 +110,29 @@ func (w *world) readPeople(n *yaml.Node) {
 	w.people = map[string]*person{}
 	w.Entries(n, "people", func(key, value *yaml.Node) {
 		name := w.Text(key, "a person's name")
-		f := w.Fields(value, "person "+name, "roles", "suspended", "suspended_in", "second_factor")
+		f := w.Fields(value, "person "+name, "roles", "guest_of", "suspended", "suspended_in", "second_factor")
 		p := &person{stored: &authz.Subject{ID: uuid.New(), Suspended: w.Flag(f["suspended"], "suspended", false)}}
 		all, claimed := w.readRoles(f["roles"])
 		if !slices.ContainsFunc(all, func(h held) bool { return h.at == authz.Platform }) {
 			all = append(all, held{key, authz.Platform, []*policy.Role{w.rules.DefaultRole}})
 		}
+		guestOf := w.Names(f["guest_of"], "guest_of")
+		guestOrgs := lists.Map(guestOf, func(n *yaml.Node) uuid.UUID { return w.org(n, "guest_of") })
 		// A share in an org needs the membership first.
 		for _, shares := range []bool{false, true} {
 			for _, h := range all {
 				if shares == (h.at.Resource != nil) {
-					p.stored = w.give(p.stored, h)
+					p.stored = w.give(p.stored, h, slices.Contains(guestOrgs, h.at.Org))
 				}
 			}
 		}
+		for i, n := range guestOf {
+			w.checkGuest(n, name, p.stored, guestOrgs[i])
+		}
 		for _, n := range w.Names(f["suspended_in"], "suspended_in") {
 			org := w.org(n, "suspended_in")
-			if org != uuid.Nil && !p.stored.MemberOf(org) {
-				w.Fail(n, "%s is not a member of %s.", name, n.Value)
+			if org != uuid.Nil && !p.stored.MayHoldIn(org) {
+				w.Fail(n, "%s is not a member of %s, nor its guest.", name, n.Value)
 			}
 			if org != authz.NoOrg {
 				p.stored = p.stored.WithSuspension(org, true)
@@ -173,8 +178,27 @@ func (w *world) readRoles(n *yaml.Node) (all []held, claimed []*policy.Role) {
 	return all, claimed
 }
 
-func (w *world) give(s *authz.Subject, h held) *authz.Subject {
+// checkGuest refuses an org under guest_of where the person's roles do not make them a guest.
+func (w *world) checkGuest(n *yaml.Node, name string, s *authz.Subject, org uuid.UUID) {
+	switch {
+	case org == authz.NoOrg:
+	case !w.rules.Guests:
+		w.Fail(n, "the policy does not have `guests: true`, so there can be no guests.")
+	case s.MemberOf(org):
+		w.Fail(n, "%s has a role in %s, and a guest has none.", name, n.Value)
+	case !s.GuestOf(org):
+		w.Fail(n, "%s needs a role at a resource in %s, to be its guest.", name, n.Value)
+	}
+}
+
+func (w *world) give(s *authz.Subject, h held, asGuest bool) *authz.Subject {
 	c := authz.Change{Target: s, Scope: h.at, After: lists.Map(h.roles, h.at.Grant)}
+	if asGuest {
+		c = c.AsGuest()
+	} else if w.rules.Guests && h.at.Resource != nil && !s.MayHoldIn(h.at.Org) {
+		w.Fail(h.node, "a role at %s needs a role in its org too, or that org under guest_of.", h.node.Value)
+		return c.Transition().After
+	}
 	if err := w.checkInvariants(c); err != nil {
 		w.refuse(h.node, err)
 	}
