@@ -28,6 +28,8 @@ type DemoPerson struct {
 	// Org and Resource say where they hold it. Both are empty on the platform.
 	Org      string
 	Resource rights.ResourceRef
+	// Guest is set for someone with no role in the resource's org.
+	Guest bool
 }
 
 // Place says where the person holds their role.
@@ -39,7 +41,7 @@ func (p DemoPerson) Place() string {
 }
 
 // DemoPeople derives from a policy one person for each role: on the platform, in each of three orgs,
-// and at one resource of each kind. A person's address depends on their role and place alone.
+// and at one resource of each kind. Their addresses depend on their role and place alone. After them come the company's people, if any.
 func DemoPeople(p *policy.Policy) []DemoPerson {
 	var people []DemoPerson
 	add := func(kind, org, subdomain string, resource rights.ResourceRef) {
@@ -65,7 +67,7 @@ func DemoPeople(p *policy.Policy) []DemoPerson {
 			add(kind, map[string]string{policy.Org: demoOrgs[0]}[top], strings.ReplaceAll(kind, "_", "-")+".", demoResource(kind))
 		}
 	}
-	return people
+	return append(people, companyPeople(p)...)
 }
 
 func demoResource(kind string) rights.ResourceRef {
@@ -100,16 +102,28 @@ func topOf(p *policy.Policy, kind string, visited []string) string {
 
 // Seed adds the demo people who are not there yet. What became of the others is left as it is.
 func Seed(ctx context.Context, l *ledger.Ledger) error {
-	return operator.Run(ctx, l, "demo data", func(o operator.Operator) error {
+	var invitation *operator.Invitation
+	err := operator.Run(ctx, l, "demo data", func(o operator.Operator) error {
 		s := seeder{o}
+		isNew, err := s.companyIsNew(ctx)
+		if err != nil {
+			return err
+		}
 		for _, person := range DemoPeople(s.Rules.Policy) {
 			// A conflict is with something done to the data since, such as giving an only_one role to someone else.
 			if err := s.add(ctx, person); err != nil && !fault.Is(err, fault.Conflict) {
 				return fmt.Errorf("adding the demo person %s: %w", person.Email, err)
 			}
 		}
-		return nil
+		if isNew {
+			invitation, err = s.finishCompany(ctx)
+		}
+		return err
 	})
+	if err != nil || invitation == nil {
+		return err
+	}
+	return sendDemoInvitation(ctx, l, *invitation)
 }
 
 type seeder struct {
@@ -130,6 +144,9 @@ func (s seeder) add(ctx context.Context, person DemoPerson) error {
 		if at, err = s.EnsureOrg(ctx, person.Org); err != nil {
 			return err
 		}
+		if person.Guest {
+			return s.addGuest(ctx, user.ID, person, at)
+		}
 		orgRole := person.Role
 		if person.Resource.ID != "" {
 			orgRoles := s.Rules.Givable(policy.Org)
@@ -145,19 +162,20 @@ func (s seeder) add(ctx context.Context, person DemoPerson) error {
 		}
 	}
 	if person.Resource.ID != "" {
-		if at, err = s.resource(ctx, person.Resource.Kind, at, nil); err != nil {
+		if at, err = s.resource(ctx, person.Resource, at, nil); err != nil {
 			return err
 		}
 	}
 	return s.SetRole(ctx, user.ID, at, person.Role)
 }
 
-// resource makes sure of a kind's demo resource, and of those between it and top.
-func (s seeder) resource(ctx context.Context, kind string, top authz.Scope, visited []string) (at authz.Scope, err error) {
+// resource makes sure of a resource, and of the demo resources between it and top.
+func (s seeder) resource(ctx context.Context, ref rights.ResourceRef, top authz.Scope, visited []string) (at authz.Scope, err error) {
+	kind := ref.Kind
 	if parent := parentOf(s.Rules.Policy, kind, visited); s.Rules.Kinds[parent] != nil {
-		if top, err = s.resource(ctx, parent, top, append(visited, kind)); err != nil {
+		if top, err = s.resource(ctx, demoResource(parent), top, append(visited, kind)); err != nil {
 			return at, err
 		}
 	}
-	return s.EnsureResource(ctx, demoResource(kind), top)
+	return s.EnsureResource(ctx, ref, top)
 }

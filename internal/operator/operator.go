@@ -63,13 +63,36 @@ func (o Operator) EnsureResource(ctx context.Context, ref rights.ResourceRef, pa
 
 // SetRole replaces a user's standing role at a scope. It lifts no suspension.
 func (o Operator) SetRole(ctx context.Context, userID uuid.UUID, at authz.Scope, role *policy.Role) error {
-	user, err := o.UserByID(ctx, userID)
+	c, err := o.planRole(ctx, userID, at, role)
 	if err != nil {
 		return err
+	}
+	return o.tx.Apply(ctx, ledger.Change{Change: c, Action: ledger.RoleChanged, Reason: o.reason})
+}
+
+// SetGuestRole is SetRole at a resource, where someone outside its org becomes a guest.
+func (o Operator) SetGuestRole(ctx context.Context, userID uuid.UUID, at authz.Scope, role *policy.Role) error {
+	c, err := o.planRole(ctx, userID, at, role)
+	if err != nil {
+		return err
+	}
+	return o.tx.Apply(ctx, ledger.Change{Change: c.AsGuest(), Action: ledger.RoleChanged, Reason: o.reason})
+}
+
+func (o Operator) planRole(ctx context.Context, userID uuid.UUID, at authz.Scope, role *policy.Role) (authz.Change, error) {
+	user, err := o.UserByID(ctx, userID)
+	if err != nil {
+		return authz.Change{}, err
 	}
 	subject, err := o.SubjectAt(ctx, at, user.Subject)
 	if err != nil {
-		return err
+		return authz.Change{}, err
 	}
-	return o.tx.Apply(ctx, ledger.Change{Change: authz.SetRole(subject, at, role), Action: ledger.RoleChanged, Reason: o.reason})
+	return authz.SetRole(subject, at, role), nil
+}
+
+// AddServiceAccount makes a service account of an org, with no key.
+func (o Operator) AddServiceAccount(ctx context.Context, org authz.Scope, name string, role *policy.Role) error {
+	_, err := o.tx.CreateServiceAccount(ctx, org, name, role, o.reason)
+	return err
 }

@@ -94,7 +94,7 @@ func TestInheritsBringsPermissionsButNoneFromARetiredRole(t *testing.T) {
 }
 
 func TestEachTemplateCompilesToItsPreset(t *testing.T) {
-	names := []string{"academy", "default", "helpdesk", "locations", "schools", "storefront"}
+	names := []string{"academy", "default", "helpdesk", "locations", "schools", "storefront", "workspace"}
 	if !slices.Equal(policy.Presets(), names) {
 		t.Fatalf("the presets are %v", policy.Presets())
 	}

@@ -149,3 +149,36 @@ func TestAcademyInvitations(t *testing.T) {
 		invitee.Accept(owner.Invite(agency, invitee.Email, fit[1]).OK().Text("invite.id")).Is("acceptInvitation.role", fit[1])
 	}
 }
+
+func TestAcademyFolderAdminInvitesByAddress(t *testing.T) {
+	w := start(t, "academy")
+	agency := w.Org("Agency")
+	plans := w.Resource("folder", "plans", agency)
+	drafts, bills := w.Resource("folder", "drafts", plans), w.Resource("folder", "bills", agency)
+	sharer := w.User("CREATOR").Holding(agency, "AGENCY_CREATOR").Holding(plans, "FOLDER_ADMIN")
+	colleague := w.User("REVIEWER").Holding(agency, "AGENCY_REVIEWER")
+	rival, learner := w.User("CREATOR").Holding(w.Org("Rival"), "AGENCY_OWNER"), w.User("LEARNER")
+
+	sharer.Do(`{ orgRoles { totalCount } }`).Fails("FORBIDDEN")
+	sharer.Invite(plans, learner.Email, "FOLDER_ADMIN").Fails("FORBIDDEN", "CEILING")
+	sharer.Invite(bills, learner.Email, "FOLDER_VIEW").Fails("FORBIDDEN")
+	sharer.Invite(plans, "no-account@example.com", "FOLDER_VIEW").OK()
+	invitees := []*Person{colleague, rival, learner}
+	for _, p := range invitees {
+		p.Accept(sharer.Invite(plans, p.Email, "FOLDER_VIEW").OK().Text("invite.id")).OK()
+	}
+	permissions(t, drafts, invitees, "files.read ✓ ✓ ✓ \n files.write - - -")
+	permissions(t, bills, invitees, "files.read - - -")
+	rival.Do(`{ viewer { guestOf { name } orgRoles { org { name } } } }`).
+		Lists("viewer.guestOf.#.name", "Agency").Lists("viewer.orgRoles.#.org.name", "Rival")
+	routes(t, []*Person{learner}, "/agency /learner")
+}
+
+func TestAcademyFolderOutsideAnyAgencyIsSharedByAddress(t *testing.T) {
+	w := start(t, "academy")
+	notes := w.Resource("folder", "notes", Platform)
+	owner, learner := w.User("CREATOR").Holding(notes, "FOLDER_OWNER"), w.User("LEARNER")
+
+	owner.ChangeRole("email:"+learner.Email, "FOLDER_VIEW", notes).OK()
+	permissions(t, notes, []*Person{learner}, "files.read ✓ \n files.write -")
+}

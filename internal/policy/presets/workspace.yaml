@@ -1,6 +1,7 @@
 # The place for a B2B product to start: workspaces (the orgs) whose people see each other, with projects, guests and service accounts.
 version: 1
 default_role: MEMBER
+# A project's lead can invite anyone to it, by address. An outsider becomes a guest, and sees only what is shared with them.
 guests: true
 permissions: [billing.manage, projects.read, projects.write]
 
@@ -8,7 +9,7 @@ resources:
   project: {creator: PROJECT_LEAD, under: [org]}
 
 roles:
-  # Your own staff. Their roles reach into every workspace, and they are members of none.
+  # Your own staff. Their roles reach into every workspace, its projects included, and they are members of none.
   OWNER:
     label: Owner
     scope: platform
@@ -54,14 +55,14 @@ roles:
     level: 2
     aliases: [ORG_ADMIN]
     inherits: [WORKSPACE_MEMBER]
-    cascades: true
+    cascades: true          # only owners make admins; add appoints_peers to let admins do so too
     permissions: [roles.manage, members.manage, invites.manage, keys.manage, org.manage, audit.read, projects.read, projects.write]
     view_as: [WORKSPACE_MEMBER]
   WORKSPACE_MEMBER:
     label: Workspace member
     scope: org
     level: 1
-    permissions: [members.read, resources.create]
+    permissions: [members.read, resources.create]   # they see all their colleagues, and lead the projects that they make
 
   # Shares, which members and guests can hold.
   PROJECT_LEAD:   {label: Project lead, scope: project, level: 3, appoints_peers: true, inherits: [PROJECT_EDITOR],
