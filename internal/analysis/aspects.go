@@ -16,6 +16,8 @@ var powers = []struct {
 }{
 	{"may give", (*stance).gives},
 	{"may invite", (*stance).invites},
+	{"may invite a guest as", (*stance).invitesGuest},
+	{"may give any colleague", (*stance).sharesWithColleague},
 	{"may act on", (*stance).actsOn},
 	{"may see", (*stance).sees},
 	{"ranks as", (*stance).passesFor},

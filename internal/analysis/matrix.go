@@ -20,7 +20,7 @@ const (
 
 // Selection narrows a matrix. The zero Selection is all of it.
 type Selection struct {
-	// Tables has any of permissions, routes and fields.
+	// Tables has any of permissions, routes, sharing and fields.
 	Tables []string
 	Roles  []string
 	// Match keeps the rows whose name contains it.
@@ -104,6 +104,7 @@ func (x *Matrix) tables() []table {
 	for _, f := range x.fields {
 		tables[2].rows = append(tables[2].rows, f.name)
 	}
+	tables = slices.Insert(tables, 2, x.sharingTable())
 	return slices.DeleteFunc(tables, func(t table) bool { return len(t.rows) == 0 || x.Tables != nil && !slices.Contains(x.Tables, t.name) })
 }
 
@@ -148,7 +149,7 @@ func (x *Matrix) WriteMarkdown(w io.Writer) error {
 	out.line("# Who may do what in %s\n\nWritten by `lintel policy matrix`.", code(x.rules.Name))
 	for _, t := range x.tables() {
 		columns := slices.DeleteFunc(append(slices.Clone(x.columns), nil), func(h *holder) bool { return !t.has(h) })
-		out.line("\n## %ss\n\n%s\n", t.heading, t.note)
+		out.line("\n## %s\n\n%s\n", strings.ToUpper(t.name[:1])+t.name[1:], t.note)
 		out.line("| %s |", strings.Join(append([]string{t.heading}, headings(columns, code)...), " | "))
 		out.line("|---|%s", strings.Repeat(":-:|", len(columns)))
 		x.eachRow(t, columns, func(name string, cells []string) {

@@ -13,7 +13,11 @@ import (
 func (c *checker) ownersWithoutMemberList() {
 	top := c.rules.Top(policy.Org)
 	list := slices.IndexFunc(c.fields, func(f field) bool { return f.name == "Query.orgRoles" && f.ByOrgRole() })
-	if top == nil || list < 0 || c.rules.Oversees(c.byRole[holding{top, policy.Org}].subject, someOrg) {
+	if top == nil || list < 0 {
+		return
+	}
+	owner := c.byRole[holding{top, policy.Org}].subject
+	if c.rules.Oversees(owner, someOrg) || c.rules.ReadsMembers(owner, someOrg) {
 		return
 	}
 	names := c.fields[list].OrgRoles()

@@ -26,6 +26,10 @@ type Model struct {
 	holders  []*holder
 	byRole   map[holding]*holder
 	placesOf map[string][]place
+	// orgKinds are the kinds of resource that can be in an org.
+	orgKinds []string
+	// colleague is a role in an org that has members.read and reaches no resource. It is nil if no role has that permission.
+	colleague *policy.Role
 }
 
 type holding struct {
@@ -51,6 +55,10 @@ type place struct {
 func New(schema *ast.Schema, rules *authz.Rules) *Model {
 	m := &Model{rules: rules, byRole: map[holding]*holder{}, placesOf: map[string][]place{}}
 	m.fields = fieldsOf(schema, rules)
+	if rules.Top(policy.Org) != nil {
+		m.orgKinds = m.kindsBelow(policy.Org)
+	}
+	m.colleague = colleagueRole(rules)
 	for _, kind := range rules.ScopeKinds() {
 		places := m.places(kind)
 		m.placesOf[kind] = places

@@ -42,7 +42,10 @@ func (s *stance) gives(role *policy.Role) bool {
 
 // invites is false for a role from a claim: its holder has no token to show when the invitation is accepted.
 func (s *stance) invites(role *policy.Role) bool {
-	return s.mayInvite && s.at.Kind() == policy.Org && s.role.Claim == nil && s.within(role) && s.rules.MayInvite(s.subject, nil, s.at, role) == nil
+	if s.at.Resource != nil {
+		return s.invitesToResource(role, false)
+	}
+	return s.mayInvite && s.inOrg() && s.role.Claim == nil && s.within(role) && s.rules.MayInvite(s.subject, nil, s.at, role) == nil
 }
 
 func (s *stance) actsOn(role *policy.Role) bool {
@@ -55,7 +58,7 @@ func (s *stance) actsOn(role *policy.Role) bool {
 }
 
 func (s *stance) sees(role *policy.Role) bool {
-	return s.at.Resource == nil && role.HeldAt(s.at.Kind()) && s.rules.Ceiling(s.subject, s.at.Org).Covers(target(s.at, s.at.Grant(role)))
+	return s.at.Resource == nil && role.HeldAt(s.at.Kind()) && s.rules.MemberCeiling(s.subject, s.at.Org).Covers(target(s.at, s.at.Grant(role)))
 }
 
 func (s *stance) passesFor(role *policy.Role) bool {
