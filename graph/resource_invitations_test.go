@@ -127,3 +127,11 @@ func TestResendingStartsAnInvitationsTimeAgain(t *testing.T) {
 		resend(s.owner, id).Fails("CONFLICT", "CLOSED")
 	}
 }
+
+func TestResendingNeedsTheVerificationThatInvitingDoes(t *testing.T) {
+	s := newStudio(t, "guests: true", "guests: true\nsessions: {reverify: [invite]}")
+	fresh, stale := s.admin.WithClaims(Claims{"fva": []int{0, -1}}), s.admin.WithClaims(Claims{"fva": []int{600, -1}})
+	id := fresh.Invite(s.acme, "new@example.com", "WORKSPACE_MEMBER").OK().Text("invite.id")
+	resend(stale, id).Fails("FORBIDDEN", "REVERIFY")
+	resend(fresh, id).OK()
+}

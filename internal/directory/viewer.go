@@ -66,10 +66,12 @@ func (v *Viewer) ActiveOrg(ctx context.Context) (*Org, error) {
 }
 
 // RequireRecentVerification refuses a mutation that the policy wants a fresher session for. A key has no session to verify,
-// so where the policy lists any mutation, issuing a key needs one too.
+// so where the policy lists any mutation, issuing a key needs one too. Resending can revive an invitation, so it follows invite.
 func (v *Viewer) RequireRecentVerification(mutation string) error {
 	sessions, session := v.call.Rules.Sessions, v.call.request.Session
-	isListed := slices.Contains(sessions.Reverify, mutation) || mutation == "issueApiKey" && len(sessions.Reverify) > 0
+	isListed := slices.Contains(sessions.Reverify, mutation) ||
+		mutation == "issueApiKey" && len(sessions.Reverify) > 0 ||
+		mutation == "resendInvitation" && slices.Contains(sessions.Reverify, "invite")
 	if !isListed || v.call.Subject.IsService() {
 		return nil
 	}
