@@ -48,9 +48,17 @@ func (c Change) Leaves() bool {
 }
 
 // ShortensMembership reports whether the change ends a membership, or brings its end forward.
+// So does making a guest a member for a while, since their shares will then end with the membership.
 func (c Change) ShortensMembership() bool {
+	if c.Scope.Kind() != policy.Org {
+		return false
+	}
 	var m Membership
-	return c.EndsGuest || c.Scope.Kind() == policy.Org && m.HeldBy(c.After).EndsSoonerThan(m.HeldBy(c.Before))
+	before := m.HeldBy(c.Before)
+	if c.Target.GuestOf(c.Scope.Org) {
+		before = c.Target.Membership(c.Scope.Org)
+	}
+	return m.HeldBy(c.After).EndsSoonerThan(before)
 }
 
 // IsNoop reports whether the change changes nothing.

@@ -74,7 +74,9 @@ func without(grants []Grant, role *policy.Role) []Grant {
 // where it ends a membership sooner, or brings back someone who left while suspended.
 func (r *Rules) checkMembership(actor *Subject, c Change) (Change, error) {
 	if c.ShortensMembership() {
-		return c, r.MayActOn(actor, c.Target, policy.MembersManage, c.Scope)
+		if err := r.MayActOn(actor, c.Target, policy.MembersManage, c.Scope); err != nil {
+			return Change{}, err
+		}
 	}
 	former := c.Target.Membership(c.Scope.Org)
 	if !c.Joins() && !c.BeginsGuest || !former.Suspended {

@@ -50,10 +50,8 @@ func (t *Tx) Apply(ctx context.Context, changes ...Change) error {
 
 // targetToCheck adds to the target what the invariants need to know, and the decision did not.
 func (t *Tx) targetToCheck(ctx context.Context, c authz.Change) (*authz.Subject, error) {
-	switch {
-	case c.ShortensMembership():
-		return t.withKeptShares(ctx, c.Target, c.Scope.Org)
-	case c.Joins() && t.Rules.MaxOrgsPerUser > 0:
+	target := c.Target
+	if c.Joins() && t.Rules.MaxOrgsPerUser > 0 {
 		// The org's lock does not stop another org from taking the user's last free place at the same moment.
 		if err := t.queued.LockUser(ctx, c.Target.ID); err != nil {
 			return nil, err
@@ -62,9 +60,12 @@ func (t *Tx) targetToCheck(ctx context.Context, c authz.Change) (*authz.Subject,
 		if err != nil {
 			return nil, err
 		}
-		return fresh.Subject.WithMembership(c.Target.Membership(c.Scope.Org)), nil
+		target = fresh.Subject.WithMembership(c.Target.Membership(c.Scope.Org))
 	}
-	return c.Target, nil
+	if c.ShortensMembership() {
+		return t.withKeptShares(ctx, target, c.Scope.Org)
+	}
+	return target, nil
 }
 
 // writeChange checks nothing.
