@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/google/uuid"
@@ -77,24 +78,44 @@ func (t *Tx) revokeEveryUnbacked(ctx context.Context) error {
 		return err
 	}
 	for ids := range slices.Chunk(all, BatchRows) {
-		senders, err := t.Users(ctx, ids...)
-		if err != nil {
-			return err
-		}
 		sent, err := t.Queries.OpenInvitationsBySenders(ctx, ids)
 		if err != nil {
 			return err
 		}
-		scopes, err := t.ScopesOfInvitations(ctx, sent, lists.Map(ids, func(id uuid.UUID) *authz.Subject { return senders[id].Subject })...)
-		if err != nil {
-			return err
-		}
-		unbacked := lists.Filter(sent, func(i read.Invitation) bool { return !t.backs(scopes.Subjects[i.SenderID], i, scopes) })
-		if err := t.revoke(ctx, unbacked); err != nil {
+		if err := t.revokeUnbackedAmong(ctx, sent); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// revokeUnbackedWithin looks at the invitations to a resource and to all below it, since a move changes whose shares reach them.
+func (t *Tx) revokeUnbackedWithin(ctx context.Context, at authz.Scope) error {
+	if at.Org == authz.NoOrg {
+		return nil
+	}
+	sent, err := t.Queries.OpenInvitationsWithin(ctx, at.Key())
+	if err != nil {
+		return err
+	}
+	return t.revokeUnbackedAmong(ctx, sent)
+}
+
+// revokeUnbackedAmong judges each invitation by what its sender holds now.
+func (t *Tx) revokeUnbackedAmong(ctx context.Context, sent []read.Invitation) error {
+	if len(sent) == 0 {
+		return nil
+	}
+	ids := slices.Collect(maps.Keys(lists.GroupBy(sent, func(i read.Invitation) uuid.UUID { return i.SenderID })))
+	senders, err := t.Users(ctx, ids...)
+	if err != nil {
+		return err
+	}
+	scopes, err := t.ScopesOfInvitations(ctx, sent, lists.Map(ids, func(id uuid.UUID) *authz.Subject { return senders[id].Subject })...)
+	if err != nil {
+		return err
+	}
+	return t.revoke(ctx, lists.Filter(sent, func(i read.Invitation) bool { return !t.backs(scopes.Subjects[i.SenderID], i, scopes) }))
 }
 
 func (t *Tx) revoke(ctx context.Context, invitations []read.Invitation) error {

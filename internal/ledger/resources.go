@@ -99,10 +99,16 @@ func (t *Tx) MoveResource(ctx context.Context, at, parent authz.Scope, depth int
 	for _, row := range oldParents {
 		e.before = parentValues(rights.ScopeOf(row).Resource)
 	}
+	if err := t.revokeUnbackedWithin(ctx, at); err != nil {
+		return err
+	}
 	if err := t.queued.ResourceMove(ctx, to, at.Key()); err != nil {
 		return err
 	}
-	return t.record(ctx, e)
+	if err := t.record(ctx, e); err != nil {
+		return err
+	}
+	return t.revokeUnbackedWithin(ctx, at)
 }
 
 // DeleteResource deletes a resource, all below it and their grants, as the actor. It returns how many resources that was.

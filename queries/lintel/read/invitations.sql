@@ -39,5 +39,11 @@ SELECT DISTINCT org_id FROM lintel.invitations WHERE status = 'PENDING';
 SELECT * FROM lintel.invitations
 WHERE sender_id = ANY (sqlc.arg(senders)::uuid[]) AND status = 'PENDING' AND expires_at > statement_timestamp();
 
+-- name: OpenInvitationsWithin :many
+-- Those to a resource, and to all below it.
+SELECT * FROM lintel.invitations
+WHERE resource_key = ANY (ARRAY(SELECT res.key FROM lintel.resources res WHERE res.path @> ARRAY[sqlc.arg(key)::uuid]))
+  AND status = 'PENDING' AND expires_at > statement_timestamp();
+
 -- name: SendersOfOpenInvitations :many
 SELECT DISTINCT sender_id FROM lintel.invitations WHERE status = 'PENDING' AND expires_at > statement_timestamp();
