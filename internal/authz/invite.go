@@ -91,11 +91,15 @@ func (r *Rules) eligibleForShare(invitee *Subject, at Scope, role *policy.Role) 
 	case slices.ContainsFunc(invitee.HeldAt(at), isAsHigh):
 		return fault.Because(fault.Conflict, fault.AlreadyMember, "That person already holds this role here, or one as high.")
 	case invitee.SuspendedIn(at.Org):
-		return fault.Because(fault.Forbidden, fault.Suspended, "That person's membership of the org is suspended.")
+		return errSuspendedInOrg()
 	case invitee.MayHoldIn(at.Org):
 		return nil
 	}
 	return r.checkNewGuest(invitee)
+}
+
+func errSuspendedInOrg() error {
+	return fault.Because(fault.Forbidden, fault.Suspended, "That person's membership of the org is suspended.")
 }
 
 func (r *Rules) eligibleToJoin(invitee *Subject, org uuid.UUID, role *policy.Role) error {
@@ -122,6 +126,9 @@ func (r *Rules) eligibleToJoin(invitee *Subject, org uuid.UUID, role *policy.Rol
 		return fault.Because(fault.Conflict, fault.AlreadyMember, "That person is already a member of this org.")
 	case invitee.Suspended:
 		return fault.Because(fault.Conflict, fault.Suspended, "That person's account is suspended.")
+	case invitee.SuspendedIn(org):
+		// A guest's invitation can be older than their suspension, which joining would lift.
+		return errSuspendedInOrg()
 	}
 	return nil
 }
