@@ -102,6 +102,11 @@ func errSuspendedInOrg() error {
 	return fault.Because(fault.Forbidden, fault.Suspended, "That person's membership of the org is suspended.")
 }
 
+// ErrAlreadyMember is the refusal to invite a member to join the org.
+func ErrAlreadyMember() error {
+	return fault.Because(fault.Conflict, fault.AlreadyMember, "That person is already a member of this org.")
+}
+
 func (r *Rules) eligibleToJoin(invitee *Subject, org uuid.UUID, role *policy.Role) error {
 	// Staff are told so before any other reason, and the limit on orgs comes later.
 	if err := r.checkJoining(invitee, 1); err != nil {
@@ -123,7 +128,7 @@ func (r *Rules) eligibleToJoin(invitee *Subject, org uuid.UUID, role *policy.Rol
 	}
 	switch {
 	case invitee.MemberOf(org):
-		return fault.Because(fault.Conflict, fault.AlreadyMember, "That person is already a member of this org.")
+		return ErrAlreadyMember()
 	case invitee.Suspended:
 		return fault.Because(fault.Conflict, fault.Suspended, "That person's account is suspended.")
 	case invitee.SuspendedIn(org):

@@ -109,6 +109,9 @@ func inviteeToOrg(ctx context.Context, tx *ledger.Tx, sender rights.Scoped, emai
 		return nil, err
 	case user == nil:
 		return nil, fault.Because(fault.BadInput, fault.NoAccount, "Nobody has an account with that verified email. Ask them to sign up first.")
+	case isOnlyColleague(tx.Rules, sender, user):
+		// Any other reason would tell of their other orgs, their platform role or their account.
+		return nil, authz.ErrAlreadyMember()
 	case !strangers || isListedMember(tx.Rules, sender, user):
 		return user.Subject, nil
 	}
@@ -134,6 +137,12 @@ func inviteeToResource(ctx context.Context, tx *ledger.Tx, sender rights.Scoped,
 		return nil, false, authz.ErrNoGuests()
 	}
 	return nil, true, nil
+}
+
+// isOnlyColleague reports whether members.read shows the user to the viewer, and the ceiling does not.
+func isOnlyColleague(rules *authz.Rules, viewer rights.Scoped, user *rights.User) bool {
+	org := viewer.Scope.Org
+	return rules.IsColleagueIn(viewer.Subject, user.Subject, org) && !rules.Ceiling(viewer.Subject, org).Covers(user.Subject)
 }
 
 func isListedMember(rules *authz.Rules, viewer rights.Scoped, user *rights.User) bool {
