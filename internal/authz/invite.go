@@ -152,9 +152,10 @@ func (r *Rules) RolesInSight(viewer *Subject, at Scope) []*policy.Role {
 }
 
 // SeesInvitation reports whether the viewer may know of an invitation as one who manages its scope.
-// A guest sees only their own, since the address in another may be a member's. role is nil for one that the policy no longer has.
+// At a resource a guest sees only their own, since the address in another may be a member's.
+// role is nil for one that the policy no longer has.
 func (r *Rules) SeesInvitation(viewer *Subject, at Scope, role *policy.Role, sender uuid.UUID) bool {
 	return viewer.Can(PermissionToInvite(at), at) &&
 		(role == nil || slices.Contains(r.RolesInSight(viewer, at), role)) &&
-		(sender == viewer.ID || !viewer.GuestOf(at.Org))
+		(sender == viewer.ID || at.Resource == nil || !viewer.GuestOf(at.Org))
 }

@@ -44,9 +44,14 @@ func (t *Tx) Invite(ctx context.Context, offer Offer, replaceable []*policy.Role
 	if r := offer.At.Resource; r != nil {
 		insert.ResourceKey, insert.ResourceKind, insert.ResourceID = &r.Key, &r.Kind, &r.ID
 	}
-	revoked, err := t.now.InvitationsRevokeForAddress(ctx, write.InvitationsRevokeForAddressParams{
+	earlier := write.InvitationsRevokeForAddressParams{
 		OrgID: insert.OrgID, ResourceKey: insert.ResourceKey, Email: insert.Email, Roles: policy.Keys(replaceable),
-	})
+	}
+	// A guest may not know of anyone else's invitation to a resource, and so replaces only their own.
+	if offer.At.Resource != nil && t.Actor.Subject.GuestOf(offer.At.Org) {
+		earlier.SenderID = &insert.SenderID
+	}
+	revoked, err := t.now.InvitationsRevokeForAddress(ctx, earlier)
 	if err != nil {
 		return read.Invitation{}, err
 	}

@@ -17,6 +17,7 @@ UPDATE lintel.invitations SET status = @status, invitee_id = coalesce(@invitee_i
 UPDATE lintel.invitations SET status = 'REVOKED'
 WHERE org_id = @org_id AND resource_key IS NOT DISTINCT FROM sqlc.narg(resource_key)::uuid AND email = @email
   AND status = 'PENDING' AND role = ANY (sqlc.arg(roles)::text[])
+  AND (sqlc.narg(sender_id)::uuid IS NULL OR sender_id = sqlc.narg(sender_id)::uuid)
 RETURNING *;
 
 -- name: InvitationsRevokeForUsers :many

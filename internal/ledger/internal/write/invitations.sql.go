@@ -184,6 +184,7 @@ const invitationsRevokeForAddress = `-- name: InvitationsRevokeForAddress :many
 UPDATE lintel.invitations SET status = 'REVOKED'
 WHERE org_id = $1 AND resource_key IS NOT DISTINCT FROM $2::uuid AND email = $3
   AND status = 'PENDING' AND role = ANY ($4::text[])
+  AND ($5::uuid IS NULL OR sender_id = $5::uuid)
 RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
 `
 
@@ -192,6 +193,7 @@ type InvitationsRevokeForAddressParams struct {
 	ResourceKey *uuid.UUID
 	Email       string
 	Roles       []string
+	SenderID    *uuid.UUID
 }
 
 func (q *Queries) InvitationsRevokeForAddress(ctx context.Context, arg InvitationsRevokeForAddressParams) ([]Invitation, error) {
@@ -200,6 +202,7 @@ func (q *Queries) InvitationsRevokeForAddress(ctx context.Context, arg Invitatio
 		arg.ResourceKey,
 		arg.Email,
 		arg.Roles,
+		arg.SenderID,
 	)
 	if err != nil {
 		return nil, err
