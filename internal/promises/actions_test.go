@@ -39,6 +39,8 @@ var actions = map[string]action{
 	"acceptInvitation":  {(*generator).drawAnswer, (*verdict).acceptInvitation, 4},
 	"declineInvitation": {(*generator).drawAnswer, (*verdict).declineInvitation, 1},
 	"revokeInvitation":  {(*generator).drawInvitation, (*verdict).revokeInvitation, 1},
+	"resendInvitation":  {(*generator).drawInvitation, (*verdict).resendInvitation, 1},
+	"leaveResource":     {(*generator).drawOwnShare, (*verdict).leaveResource, 1},
 	"viewAs":            {(*generator).drawPreview, (*verdict).viewAs, 1},
 	"issueRoleToken":    {func(*generator, *step) bool { return true }, func(*verdict) {}, 1},
 	"import":            {(*generator).drawImport, (*verdict).importRows, 2},
@@ -107,7 +109,7 @@ func (w *world) argumentsAndSelection(st step) string {
 		return input("id", "%s, name: %q", at, w.name("marker org"))
 	case "deleteOrg", "deleteResource":
 		return bracketed(at)
-	case "leaveOrg", "setActiveOrg":
+	case "leaveOrg", "leaveResource", "setActiveOrg":
 		return bracketed(at) + " { id }"
 	case "createResource":
 		parent := strings.Replace(st.under.arg(), "resource:", "parent:", 1)
@@ -118,8 +120,11 @@ func (w *world) argumentsAndSelection(st step) string {
 		}
 		return input("id", "%s, parent: %s", at, st.under.ref())
 	case "invite":
+		if st.at.tier() == resourceTier {
+			at += ", " + w.orgOf(st.at).arg()
+		}
 		return input("id", "%s, email: %q, role: %q", at, w.people[st.target].Email, st.role)
-	case "acceptInvitation", "declineInvitation", "revokeInvitation":
+	case "acceptInvitation", "declineInvitation", "revokeInvitation", "resendInvitation":
 		return fmt.Sprintf("(id: %q) { role }", st.invitationID)
 	case "viewAs":
 		return fmt.Sprintf("(role: %q) { id }", st.role)

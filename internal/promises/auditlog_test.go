@@ -1,7 +1,9 @@
 package promises_test
 
 import (
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/tidwall/gjson"
@@ -22,6 +24,7 @@ func (l *auditLog) catchUp(w *world) []grant {
 	s := &l.rebuilt
 	if s.parent == nil {
 		s.parent = map[scope]scope{}
+		s.guests = map[membership]bool{}
 	}
 	s.now = w.now
 	rows, _ := w.conn.Query(w.T.Context(), `
@@ -53,6 +56,7 @@ func (l *auditLog) catchUp(w *world) []grant {
 			s.grants = without(s.grants, []grant{read(gjson.Parse(before))})
 			s.add(read(gjson.Parse(after)))
 		case action == "org.deleted":
+			maps.DeleteFunc(s.guests, func(m membership, _ bool) bool { return m.org == org })
 			s.drop(func(g grant) bool { return s.within(g.at, org) })
 		case action == "resource.deleted":
 			for _, r := range gjson.Get(before, "resources").Array() {
@@ -63,6 +67,12 @@ func (l *auditLog) catchUp(w *world) []grant {
 		want := membershipChanges[[2]bool{wasMember, isMember}]
 		if w.isService(user) {
 			want = ""
+		}
+		if strings.HasPrefix(action, "guest.") {
+			want = l.followGuest(w, action, membership{user, org})
+		}
+		if isMember {
+			delete(s.guests, membership{user, org})
 		}
 		if change != want {
 			w.T.Fatalf("%s of %s at %s says %q of the membership, want %q", action, user, at, change, want)
@@ -78,6 +88,24 @@ func (l *auditLog) catchUp(w *world) []grant {
 	return inForce.grants
 }
 
+// followGuest plays an event that begins or ends a guest's membership, and returns which of the two it must say.
+func (l *auditLog) followGuest(w *world, action string, m membership) string {
+	s := &l.rebuilt
+	begins := action == "guest.joined"
+	if s.guests[m] == begins || s.member(m.user, m.org) {
+		w.T.Fatalf("%s is told of %v, who by the log is a guest (%t) or a member (%t)", action, m, s.guests[m], s.member(m.user, m.org))
+	}
+	if shares := s.sharesIn(m); len(shares) > 0 && (begins || action == "guest.ended") {
+		w.T.Fatalf("%s is told of someone who by the log holds %v", action, shares)
+	}
+	if begins {
+		s.guests[m] = true
+		return "BEGAN"
+	}
+	s.removeGuest(m.user, m.org)
+	return "ENDED"
+}
+
 // membershipChanges go by whether someone was a member before an event, and is after it.
 var membershipChanges = map[[2]bool]string{{false, true}: "BEGAN", {true, false}: "ENDED"}
 
@@ -86,6 +114,7 @@ func (w *world) expiriesAreAllTold() {
 	w.RecordExpiries()
 	w.log.catchUp(w)
 	same(w.T, "the grants that the audit log gives with no clock", w.log.rebuilt.grants, w.grants)
+	same(w.T, "the guests that the audit log gives", slices.Collect(maps.Keys(w.log.rebuilt.guests)), slices.Collect(maps.Keys(w.guests)))
 }
 
 // feedEqualsAuditLog holds the viewer's feed, on the platform and in each org, to their audit log and to the model's ceiling.

@@ -35,7 +35,7 @@ func (g *generator) drawActorAt(st *step, at scope) {
 // drawTarget picks a scope, and a target who is most often inside.
 func (g *generator) drawTarget(st *step, tiers ...int) bool {
 	found := g.drawScope(st, tiers...)
-	users := where(g.users, func(user string) bool { return g.member(user, g.orgOf(st.at)) })
+	users := where(g.users, func(user string) bool { return g.isIn(membership{user, g.orgOf(st.at)}) })
 	if len(users) == 0 || g.oneIn(3) {
 		users = g.users
 	}
@@ -45,6 +45,7 @@ func (g *generator) drawTarget(st *step, tiers ...int) bool {
 	st.target = pickNear(g, users)
 	g.perhapsFollow(st)
 	g.perhapsAimAtService(st)
+	g.perhapsAimAtGuest(st)
 	return found
 }
 
@@ -187,12 +188,16 @@ func (g *generator) drawSpareResource(st *step) bool {
 }
 
 func (g *generator) drawInvite(st *step) bool {
+	if slices.Contains(g.tiers, resourceTier) && g.oneIn(2) {
+		return g.drawInviteToResource(st)
+	}
 	found := g.drawOrg(st)
 	st.target = pickNear(g, g.persons())
 	if g.member(st.target, st.at) {
 		st.target = pick(g.dice, g.persons())
 	}
 	g.perhapsFollow(st)
+	g.perhapsAimAtGuest(st)
 	// Staff could send most invitations, but it is members whose rank changes while one is open.
 	senders := where(g.callers(), func(user string) bool { return g.member(user, st.at) && g.can(user, "invites.manage", st.at) })
 	if len(senders) > 0 && !g.oneIn(4) {
@@ -208,8 +213,8 @@ func (g *generator) drawInvitation(st *step) bool {
 	if i.id == "" || g.oneIn(2) {
 		i = pick(g.dice, g.invitations)
 	}
-	st.invitationID, st.target, st.at = i.id, i.invitee, i.org
-	g.drawActorAt(st, i.org)
+	st.invitationID, st.target, st.at = i.id, i.invitee, i.at
+	g.drawActorAt(st, i.at)
 	return i.id != ""
 }
 
@@ -265,7 +270,7 @@ func (g *generator) drawRow() (step, bool) {
 	if row.at.tier() != resourceTier && g.oneIn(4) {
 		row.status = g.statusFor(membership{row.target, row.at})
 	}
-	return row, found && !g.policy.Role(row.role).Retired && !g.isService(row.target)
+	return row, found && !g.policy.Role(row.role).Retired && !g.isService(row.target) && !g.bearsOnGuests(row)
 }
 
 func (g *generator) drawPolicy(st *step) bool {

@@ -33,6 +33,8 @@ type generator struct {
 	tiers []int
 	// aimsAtServices is set during the account theme.
 	aimsAtServices bool
+	// aimsAtGuests is set during the guest theme.
+	aimsAtGuests bool
 	// followed is the person, and the org, whose story the steps of this theme prefer.
 	followed membership
 	// recent has the people and scopes that the last successful steps named.
@@ -132,7 +134,11 @@ func (g *generator) changeTheme() {
 		turn = g.turn/themeLength%4 - 1
 	}
 	g.aimsAtServices = turn < 0
+	// Where there can be guests, their theme takes the place of the first one that has every action.
+	g.aimsAtGuests = g.policy.Guests && turn == 2 && g.turn < 4*themeLength
 	switch {
+	case g.aimsAtGuests:
+		names, g.tiers = guestTheme, []int{orgTier, resourceTier, resourceTier}
 	case g.aimsAtServices:
 		names = accountTheme
 	case turn == 0 && len(g.policy.Kinds) > 0:
@@ -236,10 +242,10 @@ func (g *generator) rarest(drawn []*verdict) (chosen *verdict) {
 		if kinds[n].demotesSender {
 			chance *= 10
 		}
-		if g.follows(v) && !g.aimsAtServices {
+		if g.follows(v) && !g.aimsAtServices && !g.aimsAtGuests {
 			chance *= 8 * g.oddityBonus(v)
 		}
-		chance *= g.serviceBonus(v)
+		chance *= g.serviceBonus(v) * g.guestBonus(v)
 		total += chance
 		if g.Float64()*total < chance {
 			chosen = v

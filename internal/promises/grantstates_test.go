@@ -44,7 +44,7 @@ func TestGoAndSQLAgreeOnMembershipsAndGrantsInForce(t *testing.T) {
 			})
 		}
 	})
-	seen.require(t, inForce, expired, membershipEnded, membershipSuspended, accountSuspended, "a service account is no keeper")
+	seen.require(t, inForce, expired, membershipEnded, membershipSuspended, accountSuspended, "a service account is no keeper", "a guest's share")
 }
 
 // The states that a grant can be in.
@@ -60,9 +60,9 @@ const (
 
 // A bareGrant is a row of lintel.grants, with the flags of its user and its membership.
 type bareGrant struct {
-	User, Role, Org, ScopeKey                                 string
-	ExpiresAt                                                 *time.Time
-	Expired, AccountSuspended, MembershipSuspended, IsService bool
+	User, Role, Org, ScopeKey                                          string
+	ExpiresAt                                                          *time.Time
+	Expired, AccountSuspended, MembershipSuspended, IsService, IsGuest bool
 }
 
 type bareGrants struct {
@@ -81,7 +81,7 @@ func readBareGrants(t *testing.T, conn *pgx.Conn, p *policy.Policy) bareGrants {
 	return bareGrants{p, collect[bareGrant](t, conn, `
 		SELECT g.user_id::text, g.role, concat(g.org_id), g.scope_key::text, g.expires_at,
 		       (g.expires_at <= now()) IS TRUE, u.suspended OR u.banned OR u.deleted_at IS NOT NULL, m.suspended IS TRUE,
-		       u.service_of IS NOT NULL
+		       u.service_of IS NOT NULL, (m.kind = 'guest') IS TRUE
 		FROM lintel.grants g JOIN lintel.users u ON u.id = g.user_id
 		LEFT JOIN lintel.memberships m ON m.org_id = g.org_id AND m.user_id = g.user_id`)}
 }
@@ -98,7 +98,7 @@ func (all bareGrants) stateOf(g bareGrant) string {
 	switch {
 	case g.Expired:
 		return expired
-	case g.Org != "" && !member:
+	case g.Org != "" && !member && !g.IsGuest:
 		return membershipEnded
 	case g.Org != "" && staff:
 		return holderIsStaff
@@ -121,6 +121,9 @@ func (all bareGrants) membershipsEndWithTheirLastRole(t *testing.T, conn *pgx.Co
 	const query = `SELECT user_id::text, org_id::text, ends_at, (ends_at <= now()) IS TRUE FROM lintel.memberships`
 	for _, m := range collect[storedMembership](t, conn, query) {
 		roles := all.orgRoles(m.User, m.Org)
+		if len(roles) == 0 {
+			roles = where(all.rows, func(g bareGrant) bool { return g.User == m.User && g.Org == m.Org && g.IsGuest && !g.Expired })
+		}
 		var agrees bool
 		switch {
 		case len(roles) == 0:
@@ -132,7 +135,7 @@ func (all bareGrants) membershipsEndWithTheirLastRole(t *testing.T, conn *pgx.Co
 			agrees = m.EndsAt != nil && m.EndsAt.Equal(*last.ExpiresAt)
 		}
 		if !agrees {
-			t.Errorf("a membership ends at %v, and its org roles are %+v", m.EndsAt, roles)
+			t.Errorf("a membership ends at %v, and its org roles, or a guest's shares, are %+v", m.EndsAt, roles)
 		}
 	}
 }
@@ -146,6 +149,9 @@ func (all bareGrants) areInTheView(t *testing.T, conn *pgx.Conn, seen *tally) {
 	for _, g := range all.rows {
 		state := all.stateOf(g)
 		seen.add(state)
+		if g.IsGuest {
+			seen.add("a guest's share")
+		}
 		if state != expired {
 			held := state != membershipEnded && state != holderIsStaff
 			want = append(want, viewRow{g.User, g.Role, g.ScopeKey, held, state == inForce})
@@ -161,7 +167,7 @@ func (all bareGrants) keepersArePeople(t *testing.T, conn *pgx.Conn, seen *tally
 	hasNoEnd := func(g bareGrant) bool { return g.ExpiresAt == nil }
 	var want []keeper
 	for _, g := range where(all.rows, hasNoEnd) {
-		staysMember := g.Org == "" || slices.ContainsFunc(all.orgRoles(g.User, g.Org), hasNoEnd)
+		staysMember := g.Org == "" || g.IsGuest || slices.ContainsFunc(all.orgRoles(g.User, g.Org), hasNoEnd)
 		switch {
 		case !staysMember || all.stateOf(g) != inForce:
 		case g.IsService:

@@ -52,7 +52,7 @@ func newHistory() *history {
 
 func (h *history) remember(e event) {
 	h.turn++
-	if e.action == "invite" {
+	if e.action == "invite" || e.action == "resendInvitation" && e.done {
 		h.sentAt[e.invitationID] = h.turn
 	}
 	h.rememberSuspensions(e)
@@ -63,7 +63,7 @@ func (h *history) remember(e event) {
 
 func (h *history) rememberSuspensions(e event) {
 	s := e.after
-	maps.DeleteFunc(h.suspensions, func(m membership, _ suspension) bool { return s.member(m.user, m.org) && !s.suspended[m] })
+	maps.DeleteFunc(h.suspensions, func(m membership, _ suspension) bool { return s.isIn(m) && !s.suspended[m] })
 	for m := range s.suspended {
 		known, found := h.suspensions[m]
 		if !found {
@@ -71,6 +71,9 @@ func (h *history) rememberSuspensions(e event) {
 		}
 		if end := s.membershipEnd(m.user, m.org); end > 0 {
 			known.lasting = where(s.held(m.user, m.org), func(g grant) bool { return g.ends == end })
+		}
+		if s.guests[m] {
+			known.lasting = nil
 		}
 		h.suspensions[m] = known
 	}

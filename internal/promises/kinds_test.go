@@ -12,6 +12,7 @@ type stepKind struct {
 	broken rule
 	// These are of the person whom the step is about, in its org.
 	member, left, suspended, lastKeeper, staysMember bool
+	byGuest, onGuest                                 bool
 	byService, onService                             bool
 	// The rest are only for steps that are allowed.
 	tier, leavers                                  int
@@ -39,6 +40,7 @@ func (v *verdict) kind() stepKind {
 	k := stepKind{action: v.action, member: v.member(user, org), staysMember: v.after.member(user, org)}
 	_, k.left = v.lastRole[membership{user, org}]
 	k.byService, k.onService = v.isService(v.actor), v.isService(v.target)
+	k.byGuest, k.onGuest = v.guest(v.actor, org), v.guest(user, org)
 	k.suspended = !v.active(user, org)
 	k.lastKeeper = v.at == org && slices.Contains(v.lastKeepersOfResources(), membership{user, org})
 	if !v.allowed() {

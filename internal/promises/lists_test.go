@@ -23,6 +23,8 @@ func (w *world) listsEqualLookUps(viewer string) {
 	}
 	p := w.caller(viewer).Via(pick(w.dice, w.replicas[:]))
 	w.servicesAreTheModels(viewer, p)
+	w.guestsAreTheModels(viewer, p)
+	w.invitationsAreTheModels(viewer, p)
 	r := w.ask(p, "{ "+fields+"}")
 	if previewed := w.ask(p.With("X-View-As", w.preview(w.dice, viewer)), "{ "+fields+"}"); previewed.Get("@this").Raw != r.Get("@this").Raw {
 		w.T.Fatalf("a preview changed\n%s\nto\n%s", r.Body, previewed.Body)
@@ -42,9 +44,9 @@ func (w *world) listsEqualLookUps(viewer string) {
 	active := w.active(viewer, platform)
 	list("users", "id", where(w.persons(), func(user string) bool { return w.admin(viewer) && w.seesAccount(viewer, user) }))
 	for i, user := range w.users {
-		found(fmt.Sprint("user", i), active && w.sees(viewer, user))
+		found(fmt.Sprint("user", i), active && w.knows(viewer, user))
 		same(w.T, "the orgs of "+user+" for "+viewer, texts[scope](r.Get(fmt.Sprintf("user%d.orgRoles.#.org.id", i))),
-			where(w.ofTier(orgTier), func(org scope) bool { return active && w.seesMember(viewer, user, org) }))
+			where(w.ofTier(orgTier), func(org scope) bool { return active && w.listsMember(viewer, user, org) }))
 	}
 	var orgs []string
 	resources := map[string][]string{}
@@ -59,7 +61,9 @@ func (w *world) listsEqualLookUps(viewer string) {
 		if w.admin(viewer) {
 			orgs = append(orgs, string(at))
 		}
-		members := where(w.persons(), func(user string) bool { return w.oversees(viewer, at) && w.seesMember(viewer, user, at) })
+		members := where(w.persons(), func(user string) bool {
+			return w.oversees(viewer, at) && w.seesMember(viewer, user, at) || w.isColleagueIn(viewer, user, at)
+		})
 		list(fmt.Sprint("members", i+1), "user.id", members)
 		if w.oversees(viewer, at) && slices.ContainsFunc(w.persons(), func(user string) bool { return w.member(user, at) && !slices.Contains(members, user) }) {
 			w.seen.add("a list hid a member")

@@ -18,17 +18,7 @@ func TestNoPathLeadsToAMarker(t *testing.T) {
 	eachWorld(t, []string{withKeys, "storefront"}, 1, func(t *testing.T, source string, seed int) {
 		w := newWorld(t, source, &seen)
 		w.playRandom(seed, 3*themeLength)
-		w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
-		w.RecordExpiries()
-		w.AwaitFeed()
-		for _, viewer := range w.viewers() {
-			s := w.secretsOf(viewer)
-			for _, root := range graph.Schema().Query.Fields {
-				if !strings.HasPrefix(root.Name, "__") {
-					s.sweep(root)
-				}
-			}
-		}
+		w.sweepAs(w.viewers()...)
 	})
 	happenings := []string{"a reference", "a search for a marker", "a hidden id", "an account's keys"}
 	for _, root := range graph.Schema().Query.Fields {
@@ -37,6 +27,21 @@ func TestNoPathLeadsToAMarker(t *testing.T) {
 		}
 	}
 	seen.require(t, happenings...)
+}
+
+// sweepAs follows every path from every root field, as each of the viewers.
+func (w *world) sweepAs(viewers ...string) {
+	w.Exec(`UPDATE lintel.memberships SET name = concat('marker member ', user_id, org_id)`)
+	w.RecordExpiries()
+	w.AwaitFeed()
+	for _, viewer := range viewers {
+		s := w.secretsOf(viewer)
+		for _, root := range graph.Schema().Query.Fields {
+			if !strings.HasPrefix(root.Name, "__") {
+				s.sweep(root)
+			}
+		}
+	}
 }
 
 // viewers picks those who see some people and not others: the lowest platform admin, the lowest overseer of an org, and anyone.
@@ -67,15 +72,18 @@ type secrets struct {
 func (w *world) secretsOf(viewer string) secrets {
 	s := secrets{world: w, viewer: viewer}
 	for _, user := range w.users {
-		if !w.sees(viewer, user) {
+		switch {
+		case !w.knows(viewer, user):
 			s.names = append(s.names, "marker name "+user)
 			s.markers = append(s.markers, w.addressesOf(user)...)
+		case !w.sees(viewer, user):
+			s.markers = append(s.markers, w.people[user].ClerkID)
 		}
 		if !w.seesEventsOf(viewer, user) {
 			s.markers = append(s.markers, "marker reason "+user)
 		}
 		for _, org := range w.ofTier(orgTier) {
-			if w.member(user, org) && !w.seesMember(viewer, user, org) {
+			if w.mayHoldIn(user, org) && !w.listsMember(viewer, user, org) && !w.seesGuest(viewer, user, org) {
 				s.markers = append(s.markers, memberMarker(user, org))
 			}
 		}
@@ -91,8 +99,8 @@ func (w *world) secretsOf(viewer string) secrets {
 	var id, name, slug string
 	_, err := pgx.ForEachRow(rows, []any{&id, &name, &slug}, func() error {
 		org := scope(w.names.toNames.Replace(id))
-		invited := slices.ContainsFunc(w.invitations, func(i invitation) bool { return i.open && i.invitee == viewer && i.org == org })
-		if !w.seesScope(viewer, org) && !w.member(viewer, org) && !invited {
+		invited := slices.ContainsFunc(w.invitations, func(i invitation) bool { return w.isInvitee(viewer, i) && i.org == org })
+		if !w.seesScope(viewer, org) && !w.mayHoldIn(viewer, org) && !invited {
 			s.markers = append(s.markers, name, slug)
 		}
 		return nil
@@ -159,13 +167,21 @@ func (s secrets) inspect(value gjson.Result, path string) {
 // ofAReference is all that a hidden user may have. The last two tell of the viewer's own powers.
 var ofAReference = []string{"__typename", "id", "kind", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
 
+// ofAColleague is all that members.read shows of a user.
+var ofAColleague = append([]string{"email", "orgRoles"}, ofAReference...)
+
 func (s secrets) leak(kind string, value gjson.Result) string {
 	hidden := func(path string) bool { return value.Get(path).Exists() && !s.sees(s.viewer, value.Get(path).Str) }
 	switch {
 	case kind == "User" && hidden("id"):
 		s.seen.add("a reference")
+		shown := ofAReference
+		if s.knows(s.viewer, value.Get("id").Str) {
+			s.seen.add("a colleague")
+			shown = ofAColleague
+		}
 		for name, field := range value.Map() {
-			if field.Type != gjson.Null && !slices.Contains(ofAReference, name) {
+			if field.Type != gjson.Null && !slices.Contains(shown, name) {
 				return "the " + name + " of a reference"
 			}
 		}
@@ -174,7 +190,11 @@ func (s secrets) leak(kind string, value gjson.Result) string {
 		if user := value.Get("id").Str; !s.isService(user) || user != s.viewer && !s.listsServices(s.viewer, s.homes[user]) {
 			return "the keys of " + user
 		}
-	case kind == "OrgRole" && !s.seesMember(s.viewer, value.Get("whose.id").Str, scope(value.Get("where.id").Str)):
+	case kind == "Resource" && !s.seesScope(s.viewer, scope(value.Get("kind").Str+"/"+value.Get("id").Str)):
+		return "of a hidden resource"
+	case kind == "Invitation" && !s.seesInvitation(s.viewer, s.invitation(value.Get("id").Str)):
+		return "of a hidden invitation"
+	case kind == "OrgRole" && !s.listsMember(s.viewer, value.Get("whose.id").Str, scope(value.Get("where.id").Str)):
 		return "of a hidden membership"
 	case kind == "AuditEvent" && hidden("whose.id") && !s.seesEventsOf(s.viewer, value.Get("whose.id").Str):
 		return "of an event with a hidden target"

@@ -49,7 +49,8 @@ func (v *verdict) applyPolicy() {
 	for _, g := range s.grants {
 		v.need(s.roleOf(g).HeldAt(g.at.kind()), inputIsValid)
 	}
-	s.closeInvitations(func(i invitation) bool { return !s.givable(i.role, i.org) })
+	s.closeInvitations(func(i invitation) bool { return !s.givable(i.role, i.at) })
+	v.need(next.Guests || len(s.guests) == 0, inputIsValid)
 	v.needLimits()
 }
 
@@ -92,10 +93,6 @@ func (v *verdict) wait() {
 		end := v.membershipEnd(g.user, g.at)
 		last := where(v.held(g.user, g.at), func(other grant) bool { return other.ends == end })
 		s.lastRole[membership{g.user, g.at}] = v.highestRole(last)
-		for n, i := range s.invitations {
-			if i.open && i.invitee == g.user && i.org == g.at {
-				s.invitations[n].outlived = true
-			}
-		}
+		s.outliveInvitations(membership{g.user, g.at})
 	}
 }

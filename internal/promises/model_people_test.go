@@ -58,24 +58,31 @@ func (v *verdict) needToAppoint(g grant) {
 func (v *verdict) finishRoleChange() {
 	if v.at.tier() == orgTier {
 		endsSooner := v.after.membershipEnd(v.target, v.at) < v.membershipEnd(v.target, v.at)
+		// A guest's shares will end with the role that makes them a member.
+		endsSooner = endsSooner || v.guest(v.target, v.at) && v.hours > 0
 		if endsSooner && v.allowed() {
 			v.need(v.actsOn(v.actor, "members.manage", v.applying(v.target, v.at), v.at), mayEndMembership)
 		}
 		v.reinstateOnReturn(v.state, v.actor)
 	}
 	v.settleMembership(v.target, v.at)
+	v.settleShare(v.target)
 	v.needLimits()
 }
 
-// reinstateOnReturn lifts the suspension of a former member who is brought back. The giver is judged by their rights in s.
+// reinstateOnReturn lifts the suspension of a former member or a guest who is brought in. The giver is judged by their rights in s.
 func (v *verdict) reinstateOnReturn(s *state, giver string) {
-	m := membership{v.target, v.at}
-	last, left := v.lastRole[m]
-	if !left || !v.suspended[m] || !v.after.member(v.target, v.at) {
+	org := v.orgOf(v.at)
+	m := membership{v.target, org}
+	_, left := v.lastRole[m]
+	if !left || !v.suspended[m] || !v.after.mayHoldIn(v.target, org) {
 		return
 	}
-	theirs := append(v.applying(v.target, v.at), grant{role: last, at: v.at})
-	v.need(s.actsOn(giver, "members.manage", theirs, v.at), mayReinstate)
+	theirs := v.withLastRole(v.target, org)
+	if v.guest(v.target, org) {
+		theirs = v.applying(v.target, org)
+	}
+	v.need(s.actsOn(giver, "members.manage", theirs, org), mayReinstate)
 	v.after.setSuspended(m, false)
 }
 
@@ -93,12 +100,15 @@ func (v *verdict) removeMember() {
 }
 
 func (v *verdict) leaveOrg() {
-	v.need(v.member(v.actor, v.at), hasPermission)
+	v.need(v.mayHoldIn(v.actor, v.at), hasPermission)
 	v.endMembership(v.actor)
 }
 
 func (v *verdict) endMembership(user string) {
 	v.after.drop(func(g grant) bool { return g.user == user && g.at == v.at })
+	if v.guest(user, v.at) {
+		v.after.removeGuest(user, v.at)
+	}
 	v.settleMembership(user, v.at)
 	v.needLimits()
 }

@@ -42,6 +42,8 @@ var (
 	mayReuseID          = newRule("TAKEN", "a used id goes only to those who had a say over it")
 	invitationIsOpen    = newRule("CLOSED", "the invitation is open")
 	inviteeIsEligible   = newRule("CONFLICT", "the invitee is an outsider whom the policy lets in")
+	guestIsAsked        = newRule("GUEST", "only a platform admin makes a guest a member unasked")
+	guestFindsNobody    = newRule("FORBIDDEN", "a guest acts only on those who hold a share at the resource")
 	keepOne             = newRule("LAST_OWNER", "keep_one")
 	onlyOne             = newRule("ONLY_ONE", "only_one")
 	maxOrgs             = newRule("ORG_LIMIT", "max_orgs_per_user")
@@ -63,6 +65,7 @@ type verdict struct {
 func judge(s *state, st step) *verdict {
 	v := &verdict{state: s, step: st, after: s.clone()}
 	actions[st.action].model(v)
+	v.after.endGuestsWithNoShare()
 	if !s.active(st.actor, platform) {
 		v.broken = []rule{actorIsActive}
 	}
@@ -101,9 +104,10 @@ func (v *verdict) needPowerOver(user, permission string) {
 	org := v.orgOf(v.at)
 	needsNoMember := v.at == org && (permission == "roles.manage" || permission == keysManage)
 	isWithinReach := v.seesAccount(v.actor, user) || v.isServiceOf(user, org)
-	v.need(org == platform || v.member(user, org) || needsNoMember && isWithinReach, targetIsInSight)
+	v.need(v.mayHoldIn(user, org) || needsNoMember && isWithinReach, targetIsInSight)
+	v.needRulesOfGuests(user, permission)
 	v.needRank(permission, aboveTarget, func(own []grant) bool {
-		return v.outranks(v.actor, own, v.withoutPeers(own, v.applying(user, v.at)), v.at)
+		return v.outranks(v.actor, own, v.withoutPeers(own, v.applying(user, v.at)), v.at) || v.outranksColleaguesShares(own, user)
 	})
 }
 
@@ -119,8 +123,12 @@ func (v *verdict) settleMembership(user string, org scope) {
 	if org.tier() != orgTier || was == is {
 		return
 	}
-	v.after.closeInvitations(func(i invitation) bool { return i.invitee == user && i.org == org })
+	// Someone who joins may still accept an invitation to a resource.
+	v.after.closeInvitations(func(i invitation) bool {
+		return i.invitee == user && i.org == org && (was || i.at == org || i.outlived)
+	})
 	if is {
+		delete(v.after.guests, membership{user, org})
 		delete(v.after.lastRole, membership{user, org})
 		return
 	}
@@ -160,7 +168,7 @@ func (v *verdict) needRoomFor(g grant) {
 		return
 	}
 	orgs := len(s.orgsOf(g.user))
-	v.need(orgs == 0 || !s.exclusive(g.user), exclusive)
+	v.need(orgs+len(s.guestOrgsOf(g.user)) == 0 || !s.exclusive(g.user), exclusive)
 	v.need(s.policy.MaxOrgsPerUser == 0 || orgs <= s.policy.MaxOrgsPerUser, maxOrgs)
 }
 

@@ -65,7 +65,7 @@ func (v *verdict) createResource() {
 		v.after.creations[v.at] = asked
 	}
 	creator := cmp.Or(v.target, v.actor)
-	mayHold := org == platform || v.member(creator, org)
+	mayHold := v.mayHoldIn(creator, org)
 	v.need(mayHold || v.target == "", ownerIsMember)
 	if kind.Creator != nil && mayHold && !v.isService(creator) {
 		v.after.add(grant{creator, kind.Creator.Key, v.at, never})

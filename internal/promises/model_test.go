@@ -183,12 +183,17 @@ func (s *state) seesMember(viewer, user string, org scope) bool {
 
 // seesFormerMember reports whether the viewer could see the user in the org, if they still had their last role there.
 func (s *state) seesFormerMember(viewer, user string, org scope) bool {
-	last, left := s.lastRole[membership{user, org}]
-	if !left || !s.oversees(viewer, org) {
-		return false
+	_, left := s.lastRole[membership{user, org}]
+	return left && s.oversees(viewer, org) && !s.rankOf(s.withLastRole(user, org)...).above(s.reach(viewer, org))
+}
+
+// withLastRole is what would apply to a former member in the org, if they still had their last role.
+func (s *state) withLastRole(user string, org scope) []grant {
+	theirs := s.applying(user, org)
+	if last := s.lastRole[membership{user, org}]; last != "" {
+		theirs = append(theirs, grant{role: last, at: org})
 	}
-	theirs := append(s.applying(user, org), grant{role: last, at: org})
-	return !s.rankOf(theirs...).above(s.reach(viewer, org))
+	return theirs
 }
 
 // seesEventsOf reports whether some log shows the viewer what was done to the user.
@@ -197,7 +202,7 @@ func (s *state) seesEventsOf(viewer, user string) bool {
 }
 
 func (s *state) sees(viewer, user string) bool {
-	seenIn := func(org scope) bool { return s.seesMember(viewer, user, org) }
+	seenIn := func(org scope) bool { return s.seesMember(viewer, user, org) || s.seesGuest(viewer, user, org) }
 	return s.seesAccount(viewer, user) || s.seesAtHome(viewer, user) || slices.ContainsFunc(s.ofTier(orgTier), seenIn)
 }
 

@@ -20,6 +20,14 @@ type path []*ast.FieldDefinition
 
 func typeOf(field *ast.FieldDefinition) *ast.Definition { return schema.Types[field.Type.Name()] }
 
+// pathsEndAt cuts short the paths through some fields, which would otherwise double their number.
+// The leaves of these types are still asked for, and other paths go on from them.
+var pathsEndAt = map[string][]string{
+	"Org.guests":           {"User"},
+	"Resource.invitations": {"User", "Org"},
+	"Viewer.guestOf":       {"OrgRole", "User"},
+}
+
 // pathsFrom lists every path from a type, each as far as the first type that it meets twice.
 func pathsFrom(from *ast.Definition, met ...string) (paths []path) {
 	if slices.Contains(met, from.Name) {
@@ -29,7 +37,7 @@ func pathsFrom(from *ast.Definition, met ...string) (paths []path) {
 		if typeOf(field).Kind != ast.Object {
 			continue
 		}
-		rests := pathsFrom(typeOf(field), append(slices.Clone(met), from.Name)...)
+		rests := pathsFrom(typeOf(field), slices.Concat(met, []string{from.Name}, pathsEndAt[from.Name+"."+field.Name])...)
 		if rests == nil {
 			rests = []path{nil}
 		}
@@ -80,11 +88,11 @@ func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool,
 	kind, resourceID, _ := strings.Cut(string(resource), "/")
 	// Half of the time the ids are near the viewer, so that the query gets far.
 	orgs, users := s.ofTier(orgTier), s.users
-	if own := where(orgs, func(org scope) bool { return s.member(s.viewer, org) }); len(own) > 0 && !s.oneIn(3) {
+	if own := where(orgs, func(org scope) bool { return s.mayHoldIn(s.viewer, org) }); len(own) > 0 && !s.oneIn(3) {
 		orgs = own
 	}
 	org := pick(s.dice, orgs)
-	if near := where(users, func(user string) bool { return s.member(user, org) }); len(near) > 0 && s.oneIn(2) {
+	if near := where(users, func(user string) bool { return s.mayHoldIn(user, org) }); len(near) > 0 && s.oneIn(2) {
 		users = near
 	}
 	for _, arg := range field.Arguments {
@@ -107,12 +115,14 @@ func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool,
 		case (name == "orgId" || name == "id" && field.Name == "org") && org == platform:
 			value = Nobody
 		case name == "orgId", name == "id" && field.Name == "org":
-			if value = string(org); !s.seesScope(s.viewer, org) && !s.member(s.viewer, org) {
+			if value = string(org); !s.seesScope(s.viewer, org) && !s.mayHoldIn(s.viewer, org) {
 				hiddenID = string(org)
 			}
+		case name == "id" && field.Name == "invitation":
+			value, hiddenID = s.drawInvitationID()
 		case arg.Type.Name() == "ID":
 			user := pick(s.dice, users)
-			if value = user; !s.sees(s.viewer, user) {
+			if value = user; !s.knows(s.viewer, user) {
 				hiddenID = user
 			}
 		case name == "search":
@@ -140,6 +150,18 @@ func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool,
 		text += fmt.Sprintf("%s: %#v ", arg.Name, value)
 	}
 	return bracketed(text), hiddenID
+}
+
+// drawInvitationID returns the id twice if the viewer may not know of it.
+func (s secrets) drawInvitationID() (id, hiddenID string) {
+	i := pick(s.dice, s.invitations)
+	switch {
+	case i.id == "":
+		return Nobody, ""
+	case s.seesInvitation(s.viewer, i):
+		return i.id, ""
+	}
+	return i.id, i.id
 }
 
 // sweep asks a root field with many arguments, and follows every path from the first that get an answer.

@@ -58,22 +58,25 @@ func randomPolicy(t *testing.T, seed int) string {
 	if d.oneIn(3) {
 		p["max_orgs_per_user"] = 2
 	}
-	addKeysManage(d, p, seed%3 == 0)
+	addOptIn(d, p, keysManage, seed%3 == 0)
+	// Of three seeds in a row, one has guests, one has members.read, and one has both.
+	addOptIn(d, p, membersRead, seed%3 == 0)
+	p["guests"] = seed%3 != 1
 	text, err := json.MarshalIndent(p, "", " ")
 	Must(t, err)
 	return string(text)
 }
 
-// addKeysManage names the permission in ADMIN and in most other roles. To declare it too leaves the built-in one off.
-func addKeysManage(d dice, p object, declare bool) {
+// addOptIn names the permission in ADMIN and in most other roles. To declare it too leaves the built-in one off.
+func addOptIn(d dice, p object, permission string, declare bool) {
 	roles := p["roles"].(object)
 	for _, key := range sortedKeys(roles) {
 		if role := roles[key].(object); key == "ADMIN" || key != "MEMBER" && !d.oneIn(3) {
-			role["permissions"] = append(role["permissions"].([]any), keysManage)
+			role["permissions"] = append(role["permissions"].([]any), permission)
 		}
 	}
 	if declare {
-		p["permissions"] = append(p["permissions"].([]any), keysManage)
+		p["permissions"] = append(p["permissions"].([]any), permission)
 	}
 }
 
@@ -153,6 +156,7 @@ func drawPolicyEdit(d dice, p *policy.Policy) policyEdit {
 	edits := []policyEdit{
 		{path: []string{"multiple_roles"}, value: !p.MultipleRoles},
 		{path: []string{"max_orgs_per_user"}, value: 1 + d.IntN(3)},
+		{path: []string{"guests"}, value: !p.Guests},
 		option("keep_one", len(role.KeepOne) == 0),
 		option("only_one", !role.OnlyOne),
 		option("cascades", !role.Cascades),
@@ -160,7 +164,7 @@ func drawPolicyEdit(d dice, p *policy.Policy) policyEdit {
 		option("appoints_peers", !role.AppointsPeers),
 		option("level", pick(d, p.Roles).Level),
 		option("requires", pick(d, p.Givable(policy.Platform)).Key),
-		option("permissions", where(append(slices.Clone(builtIn), keysManage), func(string) bool { return d.oneIn(2) })),
+		option("permissions", where(append(slices.Clone(builtIn), keysManage, membersRead), func(string) bool { return d.oneIn(2) })),
 	}
 	if kind := pick(d, sortedKeys(p.Kinds)); kind != "" {
 		under := where([]string{policy.Platform, policy.Org, kind}, func(string) bool { return !d.oneIn(4) })

@@ -11,7 +11,7 @@ import (
 )
 
 // randomWithServices is Random with two of the people turned into service accounts: one of the platform, and one of an org.
-// The platform's has a claim's role stored too, as the operator may give it.
+// The platform's has a claim's role stored too, as the operator may give it. Some of the others are guests.
 func randomWithServices(t *testing.T, seed int, options ...Option) *Population {
 	w := Random(t, seed, options...)
 	ofPlatform, ofOrg := w.People[0], w.People[1]
@@ -25,7 +25,21 @@ func randomWithServices(t *testing.T, seed int, options ...Option) *Population {
 		GROUP BY o.id ORDER BY count(g.role) DESC, o.name LIMIT 1`, ofOrg.ID))
 	w.Exec(`DELETE FROM lintel.grants WHERE user_id = $1 AND org_id IS DISTINCT FROM $2`, ofOrg.ID, org)
 	makeService(w, ofOrg, org)
+	makeGuests(w)
 	return w
+}
+
+// makeGuests makes a guest of every other person who has shares in an org, in place of their roles there.
+// Of the rest, those with no org role stay as they are: with shares that give nothing.
+func makeGuests(w *Population) {
+	for n := 2; n < len(w.People); n += 2 {
+		id := w.People[n].ID
+		w.Exec(`UPDATE lintel.memberships SET kind = 'guest'
+			WHERE user_id = $1 AND org_id IN (SELECT org_id FROM lintel.grants WHERE user_id = $1 AND resource_key IS NOT NULL)`, id)
+		w.Exec(`DELETE FROM lintel.grants
+			WHERE user_id = $1 AND scope_key IN (SELECT org_id FROM lintel.memberships WHERE user_id = $1 AND kind = 'guest')`, id)
+	}
+	w.Exec(`SELECT lintel.set_membership_end(org_id, user_id) FROM lintel.memberships WHERE kind = 'guest'`)
 }
 
 // makeService keeps the person's grants and status. Where a Clerk id or an address is asked for, the account's own id stands in.

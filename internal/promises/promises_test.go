@@ -30,6 +30,8 @@ var promises = []promise{
 	{"a new key can do nothing, anywhere or later, that its issuer cannot", keysDoNoMoreThanTheirIssuers},
 	{"nobody gives a service account what they lack", accountsGainOnlyWhatTheGiverHas},
 	{"a service account is made no creator and no owner", accountsOwnNothing},
+	{"someone is a guest exactly while they hold a share and no org role", guestsHoldShares},
+	{"a guest is made by their own acceptance, and made a member by that or by a platform admin", guestsAreAsked},
 }
 
 // isSenior reports whether a is held at a wider tier than b, or at the same one with a higher level.
@@ -74,7 +76,7 @@ func everyRoleHasAGiver(_ *history, e event) string {
 	s, permission := e.before, "roles.manage"
 	switch e.action {
 	case "acceptInvitation":
-		s, permission = s.withoutTokens(), "invites.manage"
+		s, permission = s.withoutTokens(), permissionToInvite(e.at)
 	case "createServiceAccount":
 		permission = keysManage
 	}
@@ -180,7 +182,7 @@ func usedIDsStayWithTheirOwners(h *history, e event) string {
 
 func suspensionsHold(h *history, e event) string {
 	for m, known := range h.suspensions {
-		if !e.after.member(m.user, m.org) || e.after.suspended[m] {
+		if !e.after.isIn(m) || e.after.suspended[m] {
 			continue
 		}
 		if slices.ContainsFunc(e.rows, func(row step) bool { return row.target == m.user && row.at == m.org && row.status == "ACTIVE" }) {

@@ -21,6 +21,7 @@ func TestRandomSequencesKeepThePromises(t *testing.T) {
 	happenings := []string{"a right was lost", "a preview was on", "an assignable role was given", "a list hid a member", "a feed was read"}
 	happenings = append(happenings, "a key made a change", "a service account was changed", "a service account was listed")
 	happenings = append(happenings, "a slug or a Clerk id was used", "a key was ended by revokeApiKey", "a key was ended by wait")
+	happenings = append(happenings, "a guest was made")
 	for name := range actions {
 		happenings = append(happenings, name+" succeeded")
 	}
@@ -60,7 +61,7 @@ func (w *world) playSequence(seed int) {
 	}
 	w.playRandom(seed, steps)
 	for _, i := range where(w.invitations, func(i invitation) bool { return i.open }) {
-		w.play(step{action: "acceptInvitation", actor: i.invitee, target: i.invitee, at: i.org, invitationID: i.id})
+		w.play(step{action: "acceptInvitation", actor: i.invitee, target: i.invitee, at: i.at, invitationID: i.id})
 	}
 	w.play(step{action: "wait", hours: 24})
 	w.expiriesAreAllTold()
@@ -75,6 +76,11 @@ func (w *world) playRandom(seed, steps int) {
 	w.play(g.firstKey(w.state))
 	for _, action := range where(firstServiceSteps, func(string) bool { return w.keysAreOn() }) {
 		if st, found := g.nextAllowed(w.state, action); found {
+			w.play(st)
+		}
+	}
+	for _, action := range where(firstGuestSteps, func(string) bool { return w.policy.Guests }) {
+		if st, found := g.nextGuestStep(w.state, action); found {
 			w.play(st)
 		}
 	}
@@ -172,6 +178,9 @@ func (w *world) call(v *verdict, actor *Person) outcome {
 	}
 	r := w.ask(callers[first], operation)
 	done := r.Get("done").Type != gjson.Null
+	if v.action == "acceptInvitation" && r.Succeeded() {
+		done = true // a guest has no org role to be answered with
+	}
 	switch {
 	case !done:
 		w.ask(callers[1-first], operation).SameAs(r)
@@ -208,6 +217,9 @@ func (w *world) outcomeIsTheModels(v *verdict, got outcome) {
 	case got.done:
 		w.seen.add(v.action + " succeeded")
 		w.countServices(v)
+		if len(v.after.guests) > len(v.guests) {
+			w.seen.add("a guest was made")
+		}
 	case v.action == "viewAs" && v.allowed():
 		// Which roles are on offer turns on the active org, which the model leaves out.
 	case v.allowed():
@@ -238,6 +250,7 @@ func (w *world) stateIsTheModels(want *state) {
 	same(w.T, "the grants", w.grants, want.grants)
 	same(w.T, "the invitations", w.invitations, want.invitations)
 	same(w.T, "the suspensions", slices.Collect(maps.Keys(w.suspended)), slices.Collect(maps.Keys(want.suspended)))
+	same(w.T, "the guests", slices.Collect(maps.Keys(w.guests)), slices.Collect(maps.Keys(want.guests)))
 	same(w.T, "the former members", w.formerMembers(), want.formerMembers())
 	if !maps.Equal(w.parent, want.parent) {
 		w.T.Fatalf("the tree is\n%v, want\n%v", w.parent, want.parent)

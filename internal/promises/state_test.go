@@ -65,9 +65,10 @@ type membership struct {
 
 type invitation struct {
 	id, sender, invitee, role string
-	org                       scope
-	open                      bool
-	// outlived is set on one that was still open when the invitee's membership expired.
+	// at is the org, or one of its resources.
+	org, at scope
+	open    bool
+	// outlived is set on one that was still open when the invitee's membership expired or, as a guest, their last share went.
 	outlived bool
 }
 
@@ -99,7 +100,8 @@ type state struct {
 	// suspended has an account as its membership of the platform.
 	suspended   map[membership]bool
 	invitations []invitation
-	// lastRole has each former member's highest role when they left.
+	guests      map[membership]bool
+	// lastRole has each former member's highest role when they left. It is empty for someone who has only ever been a guest.
 	lastRole  map[membership]string
 	usedIDs   map[scope]usedID
 	creations map[scope]creation
@@ -115,6 +117,7 @@ func (s *state) clone() *state {
 	next.grants = slices.Clone(s.grants)
 	next.suspended = maps.Clone(s.suspended)
 	next.invitations = slices.Clone(s.invitations)
+	next.guests = maps.Clone(s.guests)
 	next.lastRole = maps.Clone(s.lastRole)
 	next.usedIDs = maps.Clone(s.usedIDs)
 	next.creations = maps.Clone(s.creations)
@@ -173,9 +176,9 @@ func (s *state) orgsOf(user string) []scope {
 	return where(s.ofTier(orgTier), func(org scope) bool { return s.member(user, org) })
 }
 
-// endOf is when the grant ends, by itself or with its holder's membership.
+// endOf is when the grant ends, by itself or with its holder's membership. A guest's membership cuts no share short.
 func (s *state) endOf(g grant) hour {
-	if org := s.orgOf(g.at); org != platform {
+	if org := s.orgOf(g.at); org != platform && !s.guest(g.user, org) {
 		return min(g.ends, s.membershipEnd(g.user, org))
 	}
 	return g.ends
@@ -244,7 +247,8 @@ func (s *state) deleteScope(outer scope, deleter string) {
 	maps.DeleteFunc(s.parent, func(at, _ scope) bool { return slices.Contains(gone, at) })
 	maps.DeleteFunc(s.suspended, func(m membership, _ bool) bool { return m.org == outer })
 	maps.DeleteFunc(s.lastRole, func(m membership, _ string) bool { return m.org == outer })
-	s.invitations = where(s.invitations, func(i invitation) bool { return i.org != outer })
+	maps.DeleteFunc(s.guests, func(m membership, _ bool) bool { return m.org == outer })
+	s.invitations = where(s.invitations, func(i invitation) bool { return s.exists(i.at) })
 	s.drop(func(g grant) bool { return !s.exists(g.at) })
 	maps.DeleteFunc(s.creations, func(at scope, c creation) bool { return !s.exists(at) || !s.exists(c.under) })
 	for _, account := range where(s.users, func(user string) bool { return s.isServiceOf(user, outer) }) {
@@ -252,7 +256,7 @@ func (s *state) deleteScope(outer scope, deleter string) {
 	}
 }
 
-// dropEnded drops the grants whose time has passed, and the shares of those who are no longer members.
+// dropEnded drops the grants whose time has passed, and the shares of those who are neither members nor guests.
 func (s *state) dropEnded() {
 	s.grants = where(s.grants, func(g grant) bool { return s.endOf(g) > s.now })
 }

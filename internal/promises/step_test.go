@@ -75,7 +75,7 @@ func (s *state) canPlay(st step) bool {
 		return true
 	case "createResource":
 		return s.exists(st.under)
-	case "acceptInvitation", "declineInvitation", "revokeInvitation":
+	case "acceptInvitation", "declineInvitation", "revokeInvitation", "resendInvitation":
 		return s.invitation(st.invitationID).id != ""
 	case "policy apply":
 		_, err := st.edit.appliedTo(s.policy)

@@ -112,14 +112,17 @@ func TestRareStoriesOfKeysKeepThePromises(t *testing.T) {
 	for name, scenes := range keyStories {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			w := newWorld(t, source, &tally{})
-			for _, s := range scenes {
-				broken := judge(w.state, s.step).broken
-				w.play(s.step)
-				if want := without([]rule{s.breaks}, []rule{{}}); !slices.Equal(broken, want) {
-					t.Fatalf("%v breaks %v, want %v", s.step, broken, want)
-				}
-			}
+			newWorld(t, source, &tally{}).playScenes(scenes)
 		})
+	}
+}
+
+func (w *world) playScenes(scenes []scene) {
+	for _, s := range scenes {
+		broken := judge(w.state, s.step).broken
+		w.play(s.step)
+		if want := without([]rule{s.breaks}, []rule{{}}); !slices.Equal(broken, want) {
+			w.T.Fatalf("%v breaks %v, want %v", s.step, broken, want)
+		}
 	}
 }

@@ -25,20 +25,22 @@ const everyFact = `
 	UNION ALL
 	SELECT concat_ws(',', 'suspended', user_id, org_id) FROM lintel.memberships WHERE suspended
 	UNION ALL
-	SELECT concat_ws(',', 'left', user_id, org_id, coalesce(last_role, '')) FROM lintel.memberships WHERE ends_at <= now()
+	SELECT concat_ws(',', 'left', user_id, org_id, coalesce(last_role, '')) FROM lintel.memberships WHERE ends_at <= now() OR kind = 'guest'
+	UNION ALL
+	SELECT concat_ws(',', 'guest', user_id, org_id) FROM lintel.memberships WHERE kind = 'guest' AND (ends_at <= now()) IS NOT TRUE
 	UNION ALL
 	SELECT concat_ws(',', 'grant', user_id, role, coalesce(s.name, ''), coalesce(to_json(expires_at) #>> '{}', ''))
 	FROM lintel.grants LEFT JOIN scopes s ON s.key = scope_key
 	UNION ALL
-	SELECT concat_ws(',', 'invitation', i.id, sender_id, u.id, role, i.org_id, status, (m.ends_at BETWEEN i.created_at AND now()) IS TRUE)
-	FROM lintel.invitations i JOIN lintel.users u ON u.email = i.email
+	SELECT concat_ws(',', 'invitation', i.id, sender_id, u.id, role, i.org_id, status, (m.ends_at BETWEEN i.created_at AND now()) IS TRUE, s.name)
+	FROM lintel.invitations i JOIN lintel.users u ON u.email = i.email JOIN scopes s ON s.key = coalesce(i.resource_key, i.org_id)
 	LEFT JOIN lintel.memberships m ON m.org_id = i.org_id AND m.user_id = u.id`
 
 // readTables takes a state from the bare tables, through none of Lintel's views or functions. The rest it takes from known.
 func (w *world) readTables(known *state) *state {
 	s := &state{
 		policy: known.policy, now: known.now, users: known.persons(), claimed: known.claimed,
-		usedIDs: known.usedIDs, creations: known.creations, homes: map[string]scope{},
+		usedIDs: known.usedIDs, creations: known.creations, homes: map[string]scope{}, guests: map[membership]bool{},
 		scopes: []scope{platform}, parent: map[scope]scope{}, suspended: map[membership]bool{}, lastRole: map[membership]string{},
 	}
 	for _, f := range w.selectFields(everyFact) {
@@ -55,13 +57,15 @@ func (w *world) readTables(known *state) *state {
 			s.keys = append(s.keys, key{f[1], f[2], w.hourOf(f[3], s.now), f[4] == "t"})
 		case "suspended":
 			s.suspended[membership{f[1], scope(f[2])}] = true
+		case "guest":
+			s.guests[membership{f[1], scope(f[2])}] = true
 		case "left":
 			s.lastRole[membership{f[1], scope(f[2])}] = f[3]
 		case "grant":
 			s.grants = append(s.grants, grant{f[1], f[2], scope(f[3]), w.hourOf(f[4], s.now)})
 		case "invitation":
 			open := f[6] == "PENDING"
-			s.invitations = append(s.invitations, invitation{f[1], f[2], f[3], f[4], scope(f[5]), open, open && f[7] == "t"})
+			s.invitations = append(s.invitations, invitation{f[1], f[2], f[3], f[4], scope(f[5]), scope(f[8]), open, open && f[7] == "t"})
 		}
 	}
 	s.dropEnded()
