@@ -58,7 +58,7 @@ func TestAccept(t *testing.T) {
 		sender, invitee := f.pair(row.sender, row.invitee)
 		expect(t, row.story, outcome(f.Accept(sender, invitee, acme, f.role("STAFF"))), row.want)
 	}
-	expect(t, "a role that the policy has dropped", outcome(f.Accept(f.person("ADMIN"), f.person("USER"), acme.Org, nil)), "FORBIDDEN CEILING")
+	expect(t, "a role that the policy has dropped", outcome(f.Accept(f.person("ADMIN"), f.person("USER"), acme, nil)), "FORBIDDEN CEILING")
 }
 
 func TestRolesInSight(t *testing.T) {

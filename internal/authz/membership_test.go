@@ -73,7 +73,7 @@ func TestWhatAChangeDoesToAMembership(t *testing.T) {
 		{"STAFF at acme until june", "STAFF at acme until july", ""},
 		{"STAFF at acme until june", "STAFF at acme until june", "nothing"},
 	} {
-		c := authz.Change{Scope: acme, Before: f.person(row.before).HeldAt(acme), After: f.person(row.after).HeldAt(acme)}
+		c := authz.Change{Target: &authz.Subject{}, Scope: acme, Before: f.person(row.before).HeldAt(acme), After: f.person(row.after).HeldAt(acme)}
 		var effects []string
 		for i, has := range []bool{c.Joins(), c.Leaves(), c.ShortensMembership(), c.IsNoop()} {
 			if has {
