@@ -91,11 +91,20 @@ func (r *Rules) eligibleForShare(invitee *Subject, at Scope, role *policy.Role) 
 	case slices.ContainsFunc(invitee.HeldAt(at), isAsHigh):
 		return fault.Because(fault.Conflict, fault.AlreadyMember, "That person already holds this role here, or one as high.")
 	case invitee.SuspendedIn(at.Org):
-		return fault.Because(fault.Forbidden, fault.Suspended, "That person's membership of the org is suspended.")
+		return errSuspendedInOrg()
 	case invitee.MayHoldIn(at.Org):
 		return nil
 	}
 	return r.checkNewGuest(invitee)
+}
+
+func errSuspendedInOrg() error {
+	return fault.Because(fault.Forbidden, fault.Suspended, "That person's membership of the org is suspended.")
+}
+
+// ErrAlreadyMember is the refusal to invite a member to join the org.
+func ErrAlreadyMember() error {
+	return fault.Because(fault.Conflict, fault.AlreadyMember, "That person is already a member of this org.")
 }
 
 func (r *Rules) eligibleToJoin(invitee *Subject, org uuid.UUID, role *policy.Role) error {
@@ -119,9 +128,12 @@ func (r *Rules) eligibleToJoin(invitee *Subject, org uuid.UUID, role *policy.Rol
 	}
 	switch {
 	case invitee.MemberOf(org):
-		return fault.Because(fault.Conflict, fault.AlreadyMember, "That person is already a member of this org.")
+		return ErrAlreadyMember()
 	case invitee.Suspended:
 		return fault.Because(fault.Conflict, fault.Suspended, "That person's account is suspended.")
+	case invitee.SuspendedIn(org):
+		// A guest's invitation can be older than their suspension, which joining would lift.
+		return errSuspendedInOrg()
 	}
 	return nil
 }
@@ -140,9 +152,10 @@ func (r *Rules) RolesInSight(viewer *Subject, at Scope) []*policy.Role {
 }
 
 // SeesInvitation reports whether the viewer may know of an invitation as one who manages its scope.
-// A guest sees only their own, since the address in another may be a member's. role is nil for one that the policy no longer has.
+// At a resource a guest sees only their own, since the address in another may be a member's.
+// role is nil for one that the policy no longer has.
 func (r *Rules) SeesInvitation(viewer *Subject, at Scope, role *policy.Role, sender uuid.UUID) bool {
 	return viewer.Can(PermissionToInvite(at), at) &&
 		(role == nil || slices.Contains(r.RolesInSight(viewer, at), role)) &&
-		(sender == viewer.ID || !viewer.GuestOf(at.Org))
+		(sender == viewer.ID || at.Resource == nil || !viewer.GuestOf(at.Org))
 }
