@@ -9,6 +9,8 @@ export interface Answer<Data> {
   data: Data | undefined;
   /** The first error, in words fit to show. Fields beside a denied one are still in data. */
   problem: string | undefined;
+  /** That error's code, such as FORBIDDEN. */
+  code: string | undefined;
   fetching: boolean;
 }
 
@@ -16,7 +18,21 @@ function describe(error: CombinedError): string {
   return error.graphQLErrors[0]?.message ?? "The server could not be reached. Check your connection and try again.";
 }
 
-const isOutage = (error?: CombinedError) => Boolean(error?.networkError) || error?.graphQLErrors[0]?.extensions.code === "SERVICE_UNAVAILABLE";
+function codeOf(error?: CombinedError): string | undefined {
+  const code = error?.graphQLErrors[0]?.extensions.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+const isOutage = (error?: CombinedError) => Boolean(error?.networkError) || codeOf(error) === "SERVICE_UNAVAILABLE";
+
+/** A write that failed, in the server's own words. The code is empty if the server gave none. */
+export class Refusal extends Error {
+  readonly code: string;
+  constructor(error: CombinedError) {
+    super(describe(error));
+    this.code = codeOf(error) ?? "";
+  }
+}
 
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
@@ -29,28 +45,36 @@ export function useData<Data, Variables extends AnyVariables>(query: TypedDocume
   const question = JSON.stringify(variables);
   const [last, setLast] = useState<{ question: string; data: Data }>();
   if (data && !fetching && data !== last?.data) setLast({ question, data });
-  if (variables === null) return { data: undefined, problem: undefined, fetching: false };
+  if (variables === null) return { data: undefined, problem: undefined, code: undefined, fetching: false };
   const kept = (fetching || isOutage(error)) && last?.question === question ? last.data : undefined;
-  return { data: data ?? kept, problem: error && describe(error), fetching };
+  return { data: data ?? kept, problem: error && describe(error), code: codeOf(error), fetching };
 }
 
-/** Returns a function that runs a mutation, and announces `done`. A refusal is thrown with the server's own words. */
-export function useWrite() {
+/** Returns a function that runs a mutation, or throws a Refusal. It leaves the screen as it is, for a caller that has many to run. */
+export function useMutate() {
   const client = useClient();
   const { verified } = useSession();
-  const { refresh } = useFreshness();
-  const toast = useToast();
-  return async <Data, Variables extends AnyVariables>(mutation: TypedDocumentNode<Data, Variables>, variables: NoInfer<Variables>, done?: string) => {
+  return async <Data, Variables extends AnyVariables>(mutation: TypedDocumentNode<Data, Variables>, variables: NoInfer<Variables>) => {
     const last: { data?: Data; error?: CombinedError } = {};
     await verified(async () => {
       const { data, error } = await client.mutation(mutation, variables);
       Object.assign(last, { data, error });
       return { clerk_error: error?.graphQLErrors[0]?.extensions.clerk_error };
     });
-    refresh();
-    if (last.error) throw new Error(describe(last.error));
-    if (done) toast(done);
+    if (last.error) throw new Refusal(last.error);
     return last.data;
+  };
+}
+
+/** Returns a function that runs a mutation, refreshes the screen, and announces `done`. */
+export function useWrite() {
+  const mutate = useMutate();
+  const { refresh } = useFreshness();
+  const toast = useToast();
+  return async <Data, Variables extends AnyVariables>(mutation: TypedDocumentNode<Data, Variables>, variables: NoInfer<Variables>, done?: string) => {
+    const data = await mutate(mutation, variables).finally(refresh);
+    if (done) toast(done);
+    return data;
   };
 }
 

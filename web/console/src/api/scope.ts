@@ -12,12 +12,14 @@ export interface Offers {
   scope: Scope;
   /** The scope in words, to end a sentence: "in Acme". */
   where: string;
+  /** Whether the server has answered yet. */
+  known: boolean;
   may: (operation: Operation) => boolean;
   givableRoles: string[];
 }
 
 export function offersOf(scope: Scope, where: string, viewer?: { operations: string[]; givableRoles: string[] } | null): Offers {
-  return { scope, where, may: (operation) => viewer?.operations.includes(operation) ?? false, givableRoles: viewer?.givableRoles ?? [] };
+  return { scope, where, known: !!viewer, may: (operation) => viewer?.operations.includes(operation) ?? false, givableRoles: viewer?.givableRoles ?? [] };
 }
 
 const OffersAt = graphql(`

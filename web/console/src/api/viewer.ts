@@ -12,11 +12,12 @@ export const ViewerAndPolicy = graphql(`
       user { id name email imageUrl }
       activeOrg { id name }
       orgRoles { role status grants { role expiresAt } org { id name slug } }
-      invitations { nodes { id role expiresAt org { id name } invitedBy { id kind name } } }
+      guestOf { id name }
+      invitations { nodes { ...Offer } }
       nav { ...NavEntry children { ...NavEntry children { ...NavEntry children { ...NavEntry children { ...NavEntry } } } } }
     }
     roles { key label level scopes permissions inherits cascades retired }
-    policy { multipleRoles resourceKinds { name under managed } }
+    policy { multipleRoles guests resourceKinds { name under managed } }
   }
   fragment NavEntry on NavItem { label href }
 `);
@@ -34,6 +35,8 @@ export function worldOf({ viewer, roles, policy }: ViewerAndPolicyQuery) {
     hasOrgs: roles.some((role) => role.scopes.includes("org")),
     role: (key: string) => byKey.get(key),
     rolesAt: (kind: string) => roles.filter((role) => role.scopes.includes(kind)),
+    /** The role of an org's or a resource's owners. */
+    topRoleAt: (kind: string) => roles.find((role) => role.scopes.includes(kind) && !role.retired),
     /** The audit log can name a role that the policy has dropped since. */
     label: (key: string) => byKey.get(key)?.label ?? sentence(key.toLowerCase().replaceAll("_", " ")),
     permissions: [...new Set(roles.flatMap((role) => role.permissions.map((name) => name.replace(/:own$/, ""))))].sort(),

@@ -13,7 +13,12 @@ export const actionLabels: Record<string, string> = {
   "member.renamed": "Member renamed",
   "member.suspended": "Member suspended",
   "member.reinstated": "Member reinstated",
+  "guest.joined": "Guest joined",
+  "guest.left": "Guest left",
+  "guest.removed": "Guest removed",
+  "guest.ended": "Guest’s last share ended",
   "invitation.sent": "Invitation sent",
+  "invitation.resent": "Invitation renewed",
   "invitation.accepted": "Invitation accepted",
   "invitation.declined": "Invitation declined",
   "invitation.revoked": "Invitation withdrawn",
@@ -42,7 +47,7 @@ export const actionLabels: Record<string, string> = {
 };
 
 const icons: Record<string, LucideIcon> = {
-  role: ShieldCheck, ownership: ShieldCheck, member: UserRound, user: UserRound, invitation: Mail, org: Building2, resource: FolderTree,
+  role: ShieldCheck, ownership: ShieldCheck, member: UserRound, guest: UserRound, user: UserRound, invitation: Mail, org: Building2, resource: FolderTree,
   service_account: Bot, key: KeyRound,
 };
 

@@ -5,12 +5,13 @@ import { offersOf } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { AuditLog } from "../audit/AuditPage";
 import { graphql } from "../gql";
+import { Guests } from "../guests/Guests";
+import { OrgInvitations } from "../invitations/SentInvitations";
 import { Resources } from "../resources/Resources";
 import { Avatar } from "../ui/Avatar";
 import { Card, Page, Tabs } from "../ui/layout";
 import { Pending } from "../ui/states";
 import { day } from "../ui/words";
-import { SentInvitations } from "./Invitations";
 import { Members } from "./Members";
 import { Settings } from "./Settings";
 
@@ -29,7 +30,9 @@ export function OrgPage({ id }: { id: string }) {
   const offers = offersOf({ orgId: id }, `in ${org.name}`, answer.data?.viewer);
   const parts = [
     offers.may("orgRoles") && { path: "members", label: "Members", element: <Members orgId={id} offers={offers} /> },
-    offers.may("invitations") && { path: "invitations", label: "Invitations", element: <SentInvitations orgId={id} offers={offers} /> },
+    // Org.guests has the same rule as whoCan.
+    policy.guests && offers.may("whoCan") && { path: "guests", label: "Guests", element: <Guests orgId={id} offers={offers} /> },
+    offers.may("invitations") && { path: "invitations", label: "Invitations", element: <OrgInvitations orgId={id} offers={offers} /> },
     policy.resourceKinds.length > 0 && { path: "resources", label: "Resources", element: <Resources offers={offers} /> },
     offers.may("serviceAccounts") && { path: "service-accounts", label: "Service accounts", element: <ServiceAccounts offers={offers} /> },
     offers.may("auditLog") && { path: "audit", label: "Audit log", element: <AuditLog orgId={id} /> },

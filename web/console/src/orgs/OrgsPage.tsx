@@ -4,6 +4,8 @@ import { useNavigate } from "react-router";
 import { useData, useWrite } from "../api/hooks";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
+import { GuestOf } from "../guests/GuestOf";
+import { MyInvitations } from "../invitations/MyInvitations";
 import { PersonPicker } from "../people/PersonPicker";
 import { ActionButton } from "../ui/actions";
 import { Grants, OrgLink, StatusBadge } from "../ui/badges";
@@ -14,7 +16,6 @@ import { Card, Page } from "../ui/layout";
 import { PagedTable, Table } from "../ui/lists";
 import { Empty } from "../ui/states";
 import { day } from "../ui/words";
-import { MyInvitations } from "./Invitations";
 
 const Orgs = graphql(`
   query Orgs($first: Int, $after: String, $search: String, $ownerless: Boolean) {
@@ -34,6 +35,7 @@ export function OrgsPage() {
       actions={hasOrgs && platform.may("createOrg") && <ActionButton tone="primary" label="New organization" icon={Plus} dialog={(close) => <CreateOrgDialog onClose={close} />} />}>
       <MyInvitations />
       <Card>{all ? <AllOrgs /> : <MyOrgs />}</Card>
+      <GuestOf />
     </Page>
   );
 }

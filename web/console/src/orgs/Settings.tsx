@@ -1,4 +1,4 @@
-import { Crown, LogOut, Pencil, Trash2 } from "lucide-react";
+import { Crown, Pencil, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { useNavigate } from "react-router";
 import { useWrite } from "../api/hooks";
@@ -11,16 +11,17 @@ import { Grants } from "../ui/badges";
 import { TextInput } from "../ui/fields";
 import { FormDialog } from "../ui/FormDialog";
 import { Card, Facts } from "../ui/layout";
+import { LeaveOrgCard } from "./LeaveOrg";
 
 const UpdateOrg = graphql(`mutation UpdateOrg($input: UpdateOrgInput!) { updateOrg(input: $input) { id } }`);
 const HandOver = graphql(`mutation HandOver($input: TransferOwnershipInput!) { transferOwnership(input: $input) { role } }`);
-const LeaveOrg = graphql(`mutation LeaveOrg($orgId: ID!) { leaveOrg(orgId: $orgId) { id } }`);
 const DeleteOrg = graphql(`mutation DeleteOrg($orgId: ID!, $reason: String) { deleteOrg(orgId: $orgId, reason: $reason) }`);
 
 interface Org { id: string; name: string; slug: string }
 interface OrgDialog { org: Org; onClose: () => void }
 
-export function Settings({ org, offers: { may } }: { org: Org; offers: Offers }) {
+export function Settings({ org, offers }: { org: Org; offers: Offers }) {
+  const { may } = offers;
   const membership = useWorld().viewer.orgRoles.find((held) => held.org.id === org.id);
   return (
     <>
@@ -31,10 +32,7 @@ export function Settings({ org, offers: { may } }: { org: Org; offers: Offers })
         <Card title="Hand over ownership" about="A member becomes the owner, and the present owner moves one role down."
           actions={<ActionButton label="Hand over" icon={Crown} dialog={(close) => <HandOverDialog org={org} onClose={close} />} />} />
       )}
-      {membership && (
-        <Card title="Leave this organization" about="You lose your roles and shares here, and need an invitation to come back."
-          actions={<ActionButton label="Leave" icon={LogOut} dialog={(close) => <LeaveDialog org={org} onClose={close} />} />} />
-      )}
+      {membership && <LeaveOrgCard org={org} grants={membership.grants} offers={offers} />}
       {may("deleteOrg") && (
         <Card title="Delete this organization" about="Its memberships, resources, invitations and service accounts go with it. Its audit log stays."
           actions={<ActionButton tone="danger" label="Delete" icon={Trash2} dialog={(close) => <DeleteDialog org={org} onClose={close} />} />} />
@@ -58,21 +56,14 @@ function EditDialog({ org, onClose }: OrgDialog) {
 
 function HandOverDialog({ org, onClose }: OrgDialog) {
   const write = useWrite();
+  const owner = useWorld().topRoleAt("org");
   const [userId, setUserId] = useState<string>();
   return (
     <FormDialog title={`Hand over ${org.name}`} about="The present owner moves one role down, and cannot take it back." action="Hand over" danger askReason
       ready={!!userId} onClose={onClose} onSubmit={(reason) => write(HandOver, { input: { orgId: org.id, userId: userId ?? "", reason } }, `${org.name} has a new owner.`)}>
-      <PersonPicker label="New owner" orgId={org.id} value={userId} onChange={setUserId} />
+      <PersonPicker label="New owner" orgId={org.id} value={userId} onChange={setUserId}
+        whyNot={({ member }) => (member?.status === "SUSPENDED" ? "Suspended" : member?.role === owner?.key && !member?.expiresAt && "Already an owner")} />
     </FormDialog>
-  );
-}
-
-function LeaveDialog({ org, onClose }: OrgDialog) {
-  const write = useWrite();
-  const navigate = useNavigate();
-  return (
-    <FormDialog title={`Leave ${org.name}?`} about="You need an invitation to come back." action="Leave" danger onClose={onClose}
-      onSubmit={() => write(LeaveOrg, { orgId: org.id }, `You left ${org.name}.`).then(() => navigate("/orgs"))} />
   );
 }
 

@@ -27,4 +27,4 @@ export function PeopleFilters({ kind, children }: { kind: "platform" | "org"; ch
   );
 }
 
-export const nobody = <Empty icon={SearchX} title="Nobody to show">Try other filters. People who rank above you are never listed.</Empty>;
+export const nobody = <Empty icon={SearchX} title="Nobody to show">Try other filters. People who rank above you may not be listed.</Empty>;

@@ -21,25 +21,30 @@ interface Props {
   text?: string;
   /** Deletes a service account. It takes the place of Remove. */
   deletion?: Action | false;
+  isGuest?: boolean;
+  /** Invites a guest to become a member. */
+  invitation?: Action | false;
 }
 
 /** What the viewer may do to an account, a membership or a share. A share has no status. */
-export function PersonActions({ holder, offers, status, text, deletion = false }: Props) {
-  const { label } = useWorld();
+export function PersonActions({ holder, offers, status, text, deletion = false, isGuest, invitation = false }: Props) {
+  const { label, topRoleAt } = useWorld();
   const write = useWrite();
   const { name, grants, viewerCanManage } = holder;
   const { may, where, scope: { orgId, resource } } = offers;
   const target = { userId: holder.id, orgId };
+  const isLastOwner = !!orgId && mustStay(holder, offers, topRoleAt("org")?.key);
   // An org's own service account is deleted, since one that was only removed would keep its keys.
-  const removable = viewerCanManage && !!orgId && may("removeMember") && !deletion;
+  const removable = viewerCanManage && !!orgId && may("removeMember") && !deletion && !isLastOwner;
   const given = { holder, offers };
   // Someone's only role on the platform is changed, and their only role in an org goes with the membership.
   const revocable = viewerCanManage && may("revokeRole") && (resource || grants.length > 1) ? grants : [];
 
   return (
     <ActionMenu label={orgId ? `Manage ${name} ${where}` : `Manage ${name}`} text={text} actions={[
-      holder.assignableRoles.length > 0 && { label: "Change role", icon: UserCog, dialog: (close) => <ChangeRoleDialog {...given} onClose={close} /> },
-      viewerCanManage && !!status && may("updateUser") && { label: "Rename", icon: Pencil, dialog: (close) => <RenameDialog {...given} onClose={close} /> },
+      invitation,
+      holder.assignableRoles.length > 0 && !isLastOwner && { label: "Change role", icon: UserCog, dialog: (close) => <ChangeRoleDialog {...given} onClose={close} /> },
+      viewerCanManage && !!status && !isGuest && may("updateUser") && { label: "Rename", icon: Pencil, dialog: (close) => <RenameDialog {...given} onClose={close} /> },
       ...revocable.map(({ role }): Action => ({
         label: `Take “${label(role)}”`, icon: ShieldMinus, danger: true, dialog: (close) => <RevokeRoleDialog {...given} role={role} onClose={close} />,
       })),
@@ -50,7 +55,7 @@ export function PersonActions({ holder, offers, status, text, deletion = false }
             onSubmit={(reason) => write(SetStatus, { input: { ...target, status: "ACTIVE", reason } }, `${name} is reinstated.`)} />
         ),
       },
-      viewerCanManage && status === "ACTIVE" && may("setUserStatus") && {
+      viewerCanManage && status === "ACTIVE" && !isLastOwner && may("setUserStatus") && {
         label: "Suspend", icon: Ban, danger: true,
         dialog: (close) => (
           <FormDialog title={`Suspend ${name}?`} about={`They keep their roles, but hold no rights ${orgId ? where : "anywhere"} until they are reinstated.`}
@@ -61,13 +66,20 @@ export function PersonActions({ holder, offers, status, text, deletion = false }
       removable && {
         label: "Remove", icon: UserMinus, danger: true,
         dialog: (close) => (
-          <FormDialog title={`Remove ${name}?`} about={`They lose their roles and shares ${where}. Their account stays.`} action="Remove" danger askReason onClose={close}
+          <FormDialog title={`Remove ${name}?`} about={`They lose their ${isGuest ? "shares" : "roles and shares"} ${where}. Their account stays.`} action="Remove" danger askReason onClose={close}
             onSubmit={(reason) => write(RemoveMember, { input: { userId: holder.id, orgId, reason } }, `${name} was removed.`)} />
         ),
       },
       deletion,
     ]} />
   );
+}
+
+/** Whether someone is an org's last owner. The server shows that by accepting no other role for them, from a viewer who could give one. */
+function mustStay({ grants, assignableRoles }: Holder, offers: Offers, ownerRole: string | undefined) {
+  const isOther = (role: string) => role !== ownerRole;
+  const owns = grants.some(({ role, expiresAt }) => role === ownerRole && !expiresAt);
+  return owns && offers.may("changeRole") && offers.givableRoles.some(isOther) && !assignableRoles.some(isOther);
 }
 
 function RenameDialog({ holder, offers, onClose }: HolderDialog) {

@@ -6,18 +6,21 @@ import { offersOf, useOffers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { RecentEvents } from "../audit/Events";
 import { graphql } from "../gql";
-import type { HoldingFragment } from "../gql/graphql";
+import type { HoldingFragment, MembershipFragment } from "../gql/graphql";
 import { ResourceLink } from "../resources/ResourceLink";
 import { Avatar, ServiceAvatar } from "../ui/Avatar";
 import { Grants, OrgLink, Permissions, StatusBadge } from "../ui/badges";
 import { useFilters } from "../ui/filters";
 import { Card, Facts, Page } from "../ui/layout";
-import { PagedTable } from "../ui/lists";
+import { PagedTable, Table } from "../ui/lists";
 import { Empty, Pending } from "../ui/states";
 import { day, nameOf } from "../ui/words";
 import { PersonActions } from "./PersonActions";
 
-const OnePerson = graphql(`query OnePerson($id: ID!) { user(id: $id) { ...Account role clerkId keys { ...Key } orgRoles { org { id name } } } }`);
+const OnePerson = graphql(`
+  query OnePerson($id: ID!) { user(id: $id) { ...Account role clerkId keys { ...Key } orgRoles { ...Membership } } }
+  fragment Membership on OrgRole { grants { role expiresAt } org { id name } }
+`);
 const Holdings = graphql(`
   query Holdings($id: ID!, $first: Int, $after: String) { access(userId: $id, first: $first, after: $after) { pageInfo { ...More } nodes { ...Holding } } }
   fragment Holding on Access { scope status permissions grants { role expiresAt } org { id name } resource { kind id } }
@@ -35,6 +38,8 @@ export function PersonPage({ id }: { id: string }) {
   const user = answer.data?.user;
   if (!user) return <Page title="Person"><Card><Pending answer={answer} /></Card></Page>;
   const name = nameOf(user);
+  // Every account has a status, so without one this is a colleague above the viewer's ceiling.
+  if (!user.status) return <Colleague name={name} email={user.email} imageUrl={user.imageUrl} memberships={user.orgRoles ?? []} />;
   const isService = user.kind === "SERVICE";
   // Only an org's service account has no platform role.
   const homeOrg = user.role ? undefined : user.orgRoles?.[0]?.org;
@@ -58,6 +63,19 @@ export function PersonPage({ id }: { id: string }) {
       {platform.may("auditLog")
         ? <RecentEvents title="History" userId={id} more={`/audit?person=${id}`} />
         : user.orgRoles?.map(({ org }) => <HistoryIn key={org.id} org={org} userId={id} />)}
+    </Page>
+  );
+}
+
+function Colleague({ name, email, imageUrl, memberships }: { name: string; email?: string | null; imageUrl?: string | null; memberships: MembershipFragment[] }) {
+  return (
+    <Page title={name} about={email} picture={<Avatar name={name} imageUrl={imageUrl} shape="large" />}>
+      <Card title="Roles" about="In the organizations that you share.">
+        <Table label="Roles" rows={memberships} rowKey={({ org }) => org.id} columns={[
+          { title: "Where", cell: ({ org }) => <OrgLink org={org} /> },
+          { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
+        ]} />
+      </Card>
     </Page>
   );
 }

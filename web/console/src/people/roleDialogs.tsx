@@ -10,7 +10,7 @@ import { PersonPicker } from "./PersonPicker";
 import { Consequences, RoleRadios, useExpiry } from "./roleFields";
 
 const ChangeRole = graphql(`mutation ChangeRole($input: ChangeRoleInput!) { changeRole(input: $input) { role } }`);
-const GrantRole = graphql(`mutation GrantRole($input: GrantRoleInput!) { grantRole(input: $input) { role } }`);
+export const GrantRole = graphql(`mutation GrantRole($input: GrantRoleInput!) { grantRole(input: $input) { role } }`);
 const RevokeRole = graphql(`mutation RevokeRole($input: RevokeRoleInput!) { revokeRole(input: $input) { role } }`);
 
 /** Someone with their roles at one scope, and what the server says that the viewer may do about them there. */
@@ -63,8 +63,8 @@ export function RevokeRoleDialog({ holder, offers, role, onClose }: HolderDialog
   );
 }
 
-/** Gives a role to someone who is not in the list yet. `among` is the org whose members to choose from. */
-export function AddPersonDialog({ title, action, offers, among, onClose }: { title: string; action: string; offers: Offers; among?: string; onClose: () => void }) {
+/** Gives a role in an org to anyone with an account. */
+export function AddMemberDialog({ offers, onClose }: { offers: Offers; onClose: () => void }) {
   const write = useWrite();
   const [userId, setUserId] = useState<string>();
   const [role, setRole] = useState(offers.givableRoles.at(-1));
@@ -73,8 +73,9 @@ export function AddPersonDialog({ title, action, offers, among, onClose }: { tit
     if (userId && role) await write(GrantRole, { input: { userId, role, reason, expiresAt: expiry.at(), ...offers.scope } }, `They now have a role ${offers.where}.`);
   }
   return (
-    <FormDialog title={title} action={action} ready={!!userId && !!role} askReason onSubmit={submit} onClose={onClose}>
-      <PersonPicker label="Person" withAccounts orgId={among} value={userId} onChange={setUserId} />
+    <FormDialog title="Add a member" action="Add" ready={!!userId && !!role} askReason onSubmit={submit} onClose={onClose}>
+      <PersonPicker label="Person" withAccounts givingAt={offers.scope} value={userId} onChange={setUserId}
+        whyNot={({ orgRoles }) => !!orgRoles?.some(({ org }) => org.id === offers.scope.orgId) && "Already a member"} />
       <RoleRadios roles={offers.givableRoles} value={role} onChange={setRole} />
       {expiry.fields}
       {role && <Consequences before={[]} after={[{ role }]} />}

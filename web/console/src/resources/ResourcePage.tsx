@@ -1,41 +1,28 @@
-import { FolderInput, Share2, Trash2, UsersRound } from "lucide-react";
+import { FolderInput, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { Link, useNavigate } from "react-router";
 import { useData, useWrite } from "../api/hooks";
-import { offersOf, resourcePath, type Offers } from "../api/scope";
+import { offersOf, resourcePath } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
 import type { ResourceRef } from "../gql/graphql";
-import { PersonActions } from "../people/PersonActions";
-import { AddPersonDialog } from "../people/roleDialogs";
-import { ActionButton, ActionMenu } from "../ui/actions";
-import { Grants, Permissions, PersonLink, RoleBadge } from "../ui/badges";
+import { ResourceInvitations } from "../invitations/SentInvitations";
+import { ActionMenu } from "../ui/actions";
+import { Permissions, RoleBadge } from "../ui/badges";
 import { Choice, TextInput } from "../ui/fields";
 import { useFilters } from "../ui/filters";
 import { FormDialog } from "../ui/FormDialog";
 import { Card, Facts, Page } from "../ui/layout";
-import { PagedTable } from "../ui/lists";
-import { Empty, Pending } from "../ui/states";
-import { kindLabel, nameOf } from "../ui/words";
+import { Pending } from "../ui/states";
+import { kindLabel } from "../ui/words";
+import { LeaveResourceButton } from "./LeaveResource";
 import { kindOptions, NewResourceButton } from "./Resources";
+import { Shares } from "./Shares";
 
 const OneResource = graphql(`
   query OneResource($kind: String!, $id: ID!) {
     resource(kind: $kind, id: $id) { kind id orgId role permissions parent { kind id } }
     viewer { operations(resource: { kind: $kind, id: $id }) givableRoles(resource: { kind: $kind, id: $id }) }
-  }
-`);
-const SharesOf = graphql(`
-  query SharesOf($kind: String!, $id: ID!, $first: Int, $after: String) {
-    resource(kind: $kind, id: $id) {
-      shares(first: $first, after: $after) {
-        pageInfo { ...More }
-        nodes {
-          grants { role expiresAt }
-          user { id kind name imageUrl viewerCanManage(resource: { kind: $kind, id: $id }) assignableRoles(resource: { kind: $kind, id: $id }) }
-        }
-      }
-    }
   }
 `);
 const MoveResource = graphql(`mutation MoveResource($input: MoveResourceInput!) { moveResource(input: $input) { id } }`);
@@ -51,17 +38,24 @@ export function ResourcePage() {
 function Resource({ resource }: { resource: ResourceRef }) {
   const write = useWrite();
   const navigate = useNavigate();
-  const managed = useWorld().policy.resourceKinds.some((kind) => kind.name === resource.kind && kind.managed);
+  const { policy, viewer } = useWorld();
   const answer = useData(OneResource, resource);
   const found = answer.data?.resource;
+  const isBelowOwners = useIsBelowOwners(resource.kind, found?.role, answer.data?.viewer?.givableRoles ?? []);
   if (!found) return <Page title="Resource"><Card><Pending answer={answer} /></Card></Page>;
   const offers = offersOf({ resource }, `at ${resource.id}`, answer.data?.viewer);
+  const kind = policy.resourceKinds.find(({ name }) => name === resource.kind);
+  const disposable = !kind?.managed && !isBelowOwners;
+  // One that can only be at the top level has nowhere to go.
+  const nests = policy.resourceKinds.some(({ name }) => kind?.under.includes(name));
+  const guestOf = viewer.guestOf.find(({ id }) => id === found.orgId)?.name;
   const actions = (
     <>
       <NewResourceButton offers={offers} label="New inside" />
+      {found.role && <LeaveResourceButton resource={resource} role={found.role} guestOf={guestOf} />}
       <ActionMenu label={`Manage ${resource.id}`} text="Manage" actions={[
-        !managed && offers.may("moveResource") && { label: "Move", icon: FolderInput, dialog: (close) => <MoveDialog resource={resource} onClose={close} /> },
-        !managed && offers.may("deleteResource") && {
+        disposable && nests && offers.may("moveResource") && { label: "Move", icon: FolderInput, dialog: (close) => <MoveDialog resource={resource} onClose={close} /> },
+        disposable && offers.may("deleteResource") && {
           label: "Delete", icon: Trash2, danger: true,
           dialog: (close) => (
             <FormDialog title={`Delete ${resource.id}?`} about="Everything inside it goes too, with all the shares. This cannot be undone." action="Delete" danger askReason
@@ -76,33 +70,26 @@ function Resource({ resource }: { resource: ResourceRef }) {
       <Card title="Details">
         <Facts facts={{
           Inside: found.parent && <Link to={resourcePath(found.parent)}>{found.parent.id}</Link>,
-          Organization: found.orgId && <Link to={`/orgs/${found.orgId}/resources`}>See all its resources</Link>,
-          "Managed by": managed && "The product’s back end, which alone may move or delete it",
+          Organization: guestOf ? `${guestOf}, where you are a guest` : found.orgId && <Link to={`/orgs/${found.orgId}/resources`}>See all its resources</Link>,
+          "Managed by": kind?.managed && "The product’s back end, which alone may move or delete it",
           "Your role": found.role && <RoleBadge role={found.role} />,
           "You can": <Permissions names={found.permissions} />,
         }} />
       </Card>
       {offers.may("grantRole") && <Shares resource={resource} orgId={found.orgId ?? undefined} offers={offers} />}
+      {found.orgId && offers.may("invite") && <ResourceInvitations resource={resource} />}
     </Page>
   );
 }
 
-function Shares({ resource, orgId, offers }: { resource: ResourceRef; orgId: string | undefined; offers: Offers }) {
-  const answer = useData(SharesOf, { ...resource, ...useFilters().paging });
-  const share = offers.givableRoles.length > 0 && (
-    <ActionButton tone="primary" label="Share" icon={Share2}
-      dialog={(close) => <AddPersonDialog title={`Share ${resource.id}`} action="Share" offers={offers} among={orgId} onClose={close} />} />
-  );
-  return (
-    <Card title="Shared with" about="Those who hold a role here itself. Others may reach it from above." actions={share}>
-      <PagedTable label="Shares" answer={answer} page={answer.data?.resource?.shares} rowKey={({ user }) => user.id}
-        empty={<Empty icon={UsersRound} title="Not shared with anyone" />} columns={[
-          { title: "Person", cell: ({ user }) => <PersonLink person={user} /> },
-          { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
-          { title: "Actions", kind: "actions", cell: ({ user, grants }) => <PersonActions offers={offers} holder={{ ...user, name: nameOf(user), grants }} /> },
-        ]} />
-    </Card>
-  );
+/**
+ * Whether the viewer's share is below the owners' and is all their rank here, so that a move or a delete would be refused.
+ * Someone with more rank from above could give a role as high as their own share.
+ */
+function useIsBelowOwners(kind: string, ownRole: string | null | undefined, givableRoles: string[]) {
+  const { role, topRoleAt } = useWorld();
+  const own = ownRole ? role(ownRole) : undefined;
+  return !!own && own.level < (topRoleAt(kind)?.level ?? 0) && givableRoles.every((key) => (role(key)?.level ?? 0) < own.level);
 }
 
 function MoveDialog({ resource, onClose }: { resource: ResourceRef; onClose: () => void }) {

@@ -36,13 +36,13 @@ const WhoCan = graphql(`
 
 type Question = Scope & { permission: string };
 
-/** Why someone can or cannot do something, and who can. Those who may list nobody ask about themselves. */
+/** Why someone can or cannot do something, and who can. Those who oversee nobody ask about themselves. */
 export function Explain() {
   const { permissions, hasOrgs, policy, platform } = useWorld();
   const { get, set } = useFilters();
   const [permission, userId, orgId, kind, id] = ["permission", "person", "org", "kind", "id"].map(get);
   const inOrg = useOffers(orgId ? { orgId } : null);
-  const aboutOthers = platform.may("users") || inOrg.may("orgRoles");
+  const aboutOthers = platform.may("users") || inOrg.may("whoCan");
   const question = permission && (!kind || id) ? { permission, orgId, resource: kind && id ? { kind, id } : undefined } : null;
   return (
     <>

@@ -1,6 +1,7 @@
 import { useEffect, useMemo, useState, type ReactNode } from "react";
 import { Button as Pressable, Form } from "react-aria-components";
 import { useNavigate } from "react-router";
+import { SignInHint } from "../invitations/SignInHint";
 import { Gate } from "../shell/Gate";
 import { Avatar } from "../ui/Avatar";
 import { Button } from "../ui/Button";
@@ -40,13 +41,16 @@ export function DevSession({ children }: { children: ReactNode }) {
     sessionStorage.setItem(saved, chosen);
     setEmail(chosen);
   }
-  function signOut() {
+  function switchAccount() {
     sessionStorage.removeItem(saved);
     setEmail(null);
+  }
+  function signOut() {
+    switchAccount();
     void navigate("/");
   }
   if (!token) return <Picker onPick={become} />;
-  return <SessionContext value={{ token, signOut, verified: (write) => write() }}>{children}</SessionContext>;
+  return <SessionContext value={{ token, signOut, switchAccount, verified: (write) => write() }}>{children}</SessionContext>;
 }
 
 interface DemoPerson { email: string; name: string; label: string; place: string }
@@ -60,6 +64,7 @@ function Picker({ onPick }: { onPick: (email: string) => void }) {
   }, []);
   return (
     <Gate title="Who do you want to be?" wide>
+      <SignInHint />
       <p className="muted">This is a development server, so there are no passwords. Open a second tab to be two people at once.</p>
       {problem ? <Notice>{problem}</Notice> : !people && <Loading />}
       {[...new Set(people?.map((person) => person.place))].map((place) => (

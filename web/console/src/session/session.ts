@@ -6,6 +6,8 @@ export interface Session {
   /** A token that is good now. */
   token: () => Promise<string | null>;
   signOut: () => void;
+  /** Signs out and stays at this address, so that the next sign-in comes back to it. */
+  switchAccount: () => void;
   /** Runs a write. If it answers with Clerk's reverification hint, has the person confirm who they are and runs it again. */
   verified: (write: () => Promise<object>) => Promise<unknown>;
 }

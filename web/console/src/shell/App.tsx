@@ -1,10 +1,11 @@
 import { Compass } from "lucide-react";
 import { useMemo } from "react";
-import { Link, Route, Routes, useParams } from "react-router";
+import { Link, Outlet, Route, Routes, useParams } from "react-router";
 import { ServiceAccountsPage } from "../accounts/ServiceAccounts";
 import { useData } from "../api/hooks";
 import { ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
 import { AuditPage } from "../audit/AuditPage";
+import { InvitationPage } from "../invitations/InvitationPage";
 import { OrgPage } from "../orgs/OrgPage";
 import { OrgsPage } from "../orgs/OrgsPage";
 import { PeoplePage } from "../people/PeoplePage";
@@ -28,8 +29,9 @@ export function App() {
   if (!world) return <Gate title="The console cannot open"><Pending answer={answer} /><Button onPress={signOut}>Sign out</Button></Gate>;
   return (
     <WorldContext value={world}>
-      <Shell>
-        <Routes>
+      <Routes>
+        <Route path="invitations/:id" element={<ById page={InvitationPage} />} />
+        <Route element={<Shell><Outlet /></Shell>}>
           <Route index element={<Overview />} />
           <Route path="people" element={<PeoplePage />} />
           <Route path="people/:id" element={<ById page={PersonPage} />} />
@@ -41,8 +43,8 @@ export function App() {
           <Route path="roles/*" element={<RolesPage />} />
           <Route path="audit" element={<AuditPage />} />
           <Route path="*" element={<NotFound />} />
-        </Routes>
-      </Shell>
+        </Route>
+      </Routes>
     </WorldContext>
   );
 }

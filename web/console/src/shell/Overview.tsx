@@ -5,7 +5,8 @@ import { useOffers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { RecentEvents } from "../audit/Events";
 import { graphql } from "../gql";
-import { MyInvitations } from "../orgs/Invitations";
+import { GuestOf } from "../guests/GuestOf";
+import { MyInvitations } from "../invitations/MyInvitations";
 import { MyOrgs } from "../orgs/OrgsPage";
 import { Permissions } from "../ui/badges";
 import { Card, Facts, Page } from "../ui/layout";
@@ -30,6 +31,7 @@ export function Overview() {
   return (
     <Page title="Overview" about={`Signed in as ${nameOf(viewer.user)}, ${label(viewer.role)} ${org ? `in ${org.name}` : "on the platform"}.`}>
       <MyInvitations />
+      <GuestOf />
       {(totals?.users ?? totals?.orgRoles) && (
         <div className="tiles">
           {totals.users && <Tile to="/people" icon={Users} label="People" value={totals.users.totalCount} />}

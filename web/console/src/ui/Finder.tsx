@@ -12,7 +12,7 @@ export interface FinderProps {
 
 interface Found {
   chosen: string | undefined;
-  options: (Option & { detail?: string | null })[];
+  options: (Option & { detail?: string | null; disabled?: boolean })[];
   /** What to say when there are no options. */
   status: string;
   search: string;
@@ -38,7 +38,9 @@ export function Finder({ label, any, onChange, chosen, options, status, search, 
                 <Menu className="menu" aria-label={label} items={all} renderEmptyState={() => <p className="item muted">{status}</p>}
                   onAction={(key) => { onChange(key === "any" ? undefined : String(key)); close(); }}>
                   {(option: Found["options"][number]) => (
-                    <MenuItem className="item" textValue={option.label}><span className="lines"><span>{option.label}</span><small>{option.detail}</small></span></MenuItem>
+                    <MenuItem className="item" textValue={option.label} isDisabled={option.disabled}>
+                      <span className="lines"><span>{option.label}</span><small>{option.detail}</small></span>
+                    </MenuItem>
                   )}
                 </Menu>
               </Autocomplete>

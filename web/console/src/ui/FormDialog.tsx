@@ -14,13 +14,17 @@ interface Props {
   ready?: boolean;
   /** Asks for a reason, for the audit log. */
   askReason?: boolean;
+  /** Keeps it open after a success, for a form that shows its own outcome. */
+  staysOpen?: boolean;
+  /** The label of the button that closes it. */
+  dismissal?: string;
   /** If it throws, the dialog stays open with the message and with all that was typed. */
   onSubmit: (reason: string | undefined) => Promise<unknown>;
   onClose: () => void;
   children?: ReactNode;
 }
 
-export function FormDialog({ title, about, action, danger, ready = true, askReason, onSubmit, onClose, children }: Props) {
+export function FormDialog({ title, about, action, danger, ready = true, askReason, staysOpen, dismissal = "Cancel", onSubmit, onClose, children }: Props) {
   const [reason, setReason] = useState("");
   const [busy, setBusy] = useState(false);
   const [problem, setProblem] = useState<string>();
@@ -28,7 +32,7 @@ export function FormDialog({ title, about, action, danger, ready = true, askReas
     if (busy || !ready) return;
     setBusy(true);
     setProblem(undefined);
-    onSubmit(reason.trim() || undefined).then(onClose, (error: unknown) => {
+    onSubmit(reason.trim() || undefined).then(staysOpen ? () => setBusy(false) : onClose, (error: unknown) => {
       setProblem(messageOf(error));
       setBusy(false);
     });
@@ -45,7 +49,7 @@ export function FormDialog({ title, about, action, danger, ready = true, askReas
             </div>
             <div className="modal-foot">
               {problem && <Notice>{problem}</Notice>}
-              <Button onPress={onClose} isDisabled={busy}>Cancel</Button>
+              <Button onPress={onClose} isDisabled={busy}>{dismissal}</Button>
               <Button type="submit" tone={danger ? "danger" : "primary"} isPending={busy} isDisabled={!ready}>{action}</Button>
             </div>
           </Form>

@@ -11,13 +11,16 @@ export interface Action {
   dialog: (close: () => void) => ReactNode;
 }
 
+/** Something to do at once. */
+interface QuickAction extends Omit<Action, "dialog"> { run: () => void }
+
 export function ActionButton({ label, icon: Icon, tone, dialog }: Action & { tone?: Tone }) {
   const [open, setOpen] = useState(false);
   return <><Button tone={tone} onPress={() => setOpen(true)}><Icon />{label}</Button>{open && dialog(() => setOpen(false))}</>;
 }
 
 /** A menu of the actions that are not false. With none, it shows nothing. */
-export function ActionMenu({ label, text, actions }: { label: string; text?: string; actions: (Action | false)[] }) {
+export function ActionMenu({ label, text, actions }: { label: string; text?: string; actions: (Action | QuickAction | false)[] }) {
   // The action is kept as it was when chosen, so its dialog acts on what the person saw.
   const [open, setOpen] = useState<Action>();
   const offered = actions.filter((action) => action !== false);
@@ -29,7 +32,8 @@ export function ActionMenu({ label, text, actions }: { label: string; text?: str
           <Popover className="popover" placement="bottom end">
             <Menu className="menu">
               {offered.map((action, i) => (
-                <MenuItem key={i} className={action.danger ? "item bad" : "item"} textValue={action.label} onAction={() => setOpen(action)}>
+                <MenuItem key={i} className={action.danger ? "item bad" : "item"} textValue={action.label}
+                  onAction={() => ("run" in action ? action.run() : setOpen(action))}>
                   <action.icon />{action.label}
                 </MenuItem>
               ))}

@@ -29,6 +29,11 @@ export function StatusBadge({ status }: { status: Status | null | undefined }) {
   return status && <span className={`status ${status.toLowerCase()}`}>{status === "ACTIVE" ? "Active" : "Suspended"}</span>;
 }
 
+/** The status of a member or a guest. A suspended account counts for more than either. */
+export function StatusInOrg({ account, inOrg }: Record<"account" | "inOrg", Status | null | undefined>) {
+  return account === "SUSPENDED" ? <span className="status suspended">Account suspended</span> : <StatusBadge status={inOrg} />;
+}
+
 interface Person { id: string; kind: UserKind; name?: string | null; email?: string | null; imageUrl?: string | null }
 
 /** It links to the person's page only if their email was asked for, since otherwise they may be only a reference. */

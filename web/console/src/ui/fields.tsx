@@ -1,8 +1,8 @@
 import { Check, ChevronDown, Search } from "lucide-react";
-import { useEffect, useEffectEvent, useState } from "react";
+import { useEffect, useEffectEvent, useState, type Ref } from "react";
 import {
-  Button, CheckboxButton, CheckboxField, FieldError, Input, Label, ListBox, ListBoxItem, Popover, SearchField, Select, SelectValue, Text, TextField,
-  type TextFieldProps,
+  Button, CheckboxButton, CheckboxField, FieldError, Input, Label, ListBox, ListBoxItem, Popover, RadioButton, RadioField, RadioGroup,
+  SearchField, Select, SelectValue, Text, TextArea, TextField, type TextFieldProps,
 } from "react-aria-components";
 
 export function TextInput({ label, hint, placeholder, ...props }: TextFieldProps & { label: string; hint?: string; placeholder?: string }) {
@@ -16,11 +16,30 @@ export function TextInput({ label, hint, placeholder, ...props }: TextFieldProps
   );
 }
 
+export function LongTextInput({ label, hint, ref, ...props }: TextFieldProps & { label: string; hint: string; ref?: Ref<HTMLTextAreaElement> }) {
+  return (
+    <TextField {...props} className="field">
+      <Label>{label}</Label>
+      <TextArea ref={ref} className="control" rows={3} spellCheck={false} autoCapitalize="none" />
+      <Text slot="description">{hint}</Text>
+    </TextField>
+  );
+}
+
 export function Checkbox({ children, ...props }: { isSelected: boolean; onChange: (on: boolean) => void; children: string }) {
   return <CheckboxField {...props} className="tick-field"><CheckboxButton className="checkbox">{children}</CheckboxButton></CheckboxField>;
 }
 
 export interface Option { id: string; label: string }
+
+/** A choice among a few ways to do something, side by side. */
+export function Segments({ label, options, ...props }: { label: string; options: Option[]; value: string; onChange: (id: string) => void }) {
+  return (
+    <RadioGroup {...props} className="segments" aria-label={label} orientation="horizontal">
+      {options.map((option) => <RadioField key={option.id} value={option.id}><RadioButton className="segment">{option.label}</RadioButton></RadioField>)}
+    </RadioGroup>
+  );
+}
 
 interface ChoiceProps {
   label: string;

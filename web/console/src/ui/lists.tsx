@@ -13,11 +13,13 @@ interface PagedProps<Row> {
   answer: { problem: string | undefined; fetching: boolean };
   page: { nodes: Row[]; pageInfo: MoreFragment; totalCount?: number } | null | undefined;
   empty: ReactNode;
+  /** As given to useFilters. */
+  cursorName?: string;
 }
 
 /** One page of a list, with its loading, failed and empty states. */
-export function Paged<Row>({ answer, page, empty, children }: PagedProps<Row> & { children: (rows: Row[]) => ReactNode }) {
-  const { pageNumber, next, previous } = useFilters();
+export function Paged<Row>({ answer, page, empty, cursorName, children }: PagedProps<Row> & { children: (rows: Row[]) => ReactNode }) {
+  const { pageNumber, next, previous } = useFilters(cursorName);
   if (!page) return <Pending answer={answer} />;
   const { hasNextPage, endCursor } = page.pageInfo;
   const turns = hasNextPage || pageNumber > 1;
@@ -57,6 +59,6 @@ export function Table<Row>({ label, columns, rowKey, rows }: TableProps<Row> & {
   );
 }
 
-export function PagedTable<Row>({ answer, page, empty, ...table }: PagedProps<Row> & TableProps<Row>) {
-  return <Paged answer={answer} page={page} empty={empty}>{(rows) => <Table {...table} rows={rows} />}</Paged>;
+export function PagedTable<Row>({ answer, page, empty, cursorName, ...table }: PagedProps<Row> & TableProps<Row>) {
+  return <Paged answer={answer} page={page} empty={empty} cursorName={cursorName}>{(rows) => <Table {...table} rows={rows} />}</Paged>;
 }
