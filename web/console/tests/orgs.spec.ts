@@ -2,13 +2,12 @@ import { appNav, choose, confirm, dialog, expect, find, manage, newcomer, orgId,
 
 test("an org admin invites someone, who accepts", async ({ lintel, open }) => {
   const page = await open(people.orgAdmin, `/orgs/${await orgId(lintel)}/invitations`);
-  for (const email of ["guest@example.com", "mistake@example.com"]) {
-    await page.getByRole("button", { name: "Invite", exact: true }).click();
-    await expect(dialog(page).locator(".radio")).toHaveText([/^Manager/, /^Org member/]);
-    await dialog(page).getByLabel("Email").fill(email);
-    await dialog(page).getByText("Manager", { exact: true }).click();
-    await confirm(page, "Invite");
-  }
+  await page.getByRole("button", { name: "Invite", exact: true }).click();
+  await expect(dialog(page).locator(".radio")).toHaveText([/^Manager/, /^Org member/]);
+  await dialog(page).getByLabel("Email").fill("guest@example.com, mistake@example.com");
+  await dialog(page).getByText("Manager", { exact: true }).click();
+  await dialog(page).getByRole("button", { name: "Invite" }).click();
+  await confirm(page, "Done");
   await manage(page, "mistake@example.com", "Withdraw");
   await confirm(page, "Withdraw");
   await expect(row(page, "@example.com")).toHaveText([/^guest@/]);
@@ -48,18 +47,37 @@ test("a member founds an org, switches to it, renames it and deletes it", async 
 
 test("an owner cannot leave until they hand over", async ({ lintel, open }) => {
   const page = await open("org-owner@globex.example.com", `/orgs/${await orgId(lintel, "Globex")}/settings`);
-  await page.getByRole("button", { name: "Leave" }).click();
-  await dialog(page).getByRole("button", { name: "Leave" }).click();
-  await expect(dialog(page).getByRole("alert")).toContainText("no active Org owner");
-  await confirm(page, "Cancel");
+  await expect(page.getByText("You are its only owner.")).toBeVisible();
+  await expect(page.getByRole("button", { name: "Leave" })).toBeHidden();
 
   await page.getByRole("button", { name: "Hand over" }).click();
-  await find(page, "New owner", "manager@globex.example.com");
+  await page.getByRole("button", { name: /^New owner / }).click();
+  await expect(page.getByRole("menuitem", { disabled: true })).toHaveText([/org-owner@globex.example.com · Already an owner/]);
+  await page.getByRole("menuitem", { name: "manager@globex.example.com" }).click();
   await confirm(page, "Hand over");
   await expect(page.getByRole("button", { name: "Hand over" })).toBeHidden();
   await page.getByRole("button", { name: "Leave" }).click();
   await confirm(page, "Leave");
   await expect(page.getByText("You are in no organization")).toBeVisible();
+});
+
+test("staff are not offered to suspend or remove an org's last owner", async ({ lintel, open }) => {
+  const page = await open(people.admin, `/orgs/${await orgId(lintel)}/members`);
+  await row(page, people.orgAdmin).getByRole("button", { name: "Manage" }).click();
+  await expect(page.getByRole("menuitem")).toHaveText(["Change role", "Rename", "Suspend", "Remove"]);
+  await page.keyboard.press("Escape");
+  await row(page, people.orgOwner).getByRole("button", { name: "Manage" }).click();
+  await expect(page.getByRole("menuitem")).toHaveText(["Rename"]);
+});
+
+test("someone who manages a folder and does not own it can share it, and not move or delete it", async ({ lintel, open }) => {
+  const email = await newcomer(lintel, "deputy@example.com", "ORG_MEMBER");
+  const { viewer } = await lintel.ask<{ viewer: { id: string } }>(email, "{ viewer { id } }");
+  const input = { userId: viewer.id, role: "FOLDER_ADMIN", resource: { kind: "folder", id: "folder-1" } };
+  await lintel.ask(people.orgAdmin, "mutation($input: GrantRoleInput!) { grantRole(input: $input) { role } }", { input });
+  const page = await open(email, "/resource?kind=folder&id=folder-1");
+  await expect(page.getByRole("button", { name: "Share" })).toBeVisible();
+  await expect(page.getByRole("button", { name: "Manage folder-1" })).toBeHidden();
 });
 
 test("members are ordered by joining or by name, and show when they joined", async ({ lintel, open }) => {

@@ -38,6 +38,18 @@ for (const [way, proxyUrl] of [["directly", ""], ["through a proxy", "https://ap
   });
 }
 
+test("an invitation's link is kept through Clerk's sign-in, and through a change of account", async ({ lintel, visit }) => {
+  const input = { orgId: await orgId(lintel), email: "linked@example.com", role: "ORG_MEMBER" };
+  const { invite } = await lintel.ask<{ invite: { id: string } }>(people.owner, "mutation($input: InviteInput!) { invite(input: $input) { id } }", { input });
+  const { page, signIn } = await visit(`/invitations/${invite.id}`);
+  await signIn();
+  await expect(page.getByRole("heading", { name: "This invitation is for someone else" })).toBeVisible();
+  await page.getByRole("button", { name: "Use another account" }).click();
+  await expect(page.getByLabel("Email address")).toBeVisible();
+  await expect(page.getByText("To see your invitation")).toBeVisible();
+  expect(new URL(page.url()).pathname).toBe(`/console/invitations/${invite.id}`);
+});
+
 test("Clerk's prompt works above a dialog, which keeps what was typed if the prompt is closed", async ({ lintel, visit }) => {
   const email = "prompted@example.com";
   const visited = await visit(await membersPage(lintel, email));

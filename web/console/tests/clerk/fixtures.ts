@@ -83,5 +83,5 @@ async function signIn(page: Page, hasSecondFactor: boolean) {
   await page.getByLabel("Password", { exact: true }).fill(password);
   await proceed.click();
   if (hasSecondFactor) await page.getByLabel("Enter verification code").fill(authenticatorCode);
-  await expect(page.getByRole("button", { name: "Account:" })).toBeVisible();
+  await expect(page.getByRole("button", { name: /Account:|Use another account/ })).toBeVisible();
 }
