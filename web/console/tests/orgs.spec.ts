@@ -13,7 +13,7 @@ test("an org admin invites someone, who accepts", async ({ lintel, open }) => {
   await expect(row(page, "@example.com")).toHaveText([/^guest@/]);
 
   const guest = await open("guest@example.com");
-  await expect(guest.getByText("Join Acme as Manager")).toBeVisible();
+  await expect(guest.getByText("Join Acme as “Manager”")).toBeVisible();
   await guest.getByRole("button", { name: "Accept" }).click();
   await expect(appNav(guest)).toHaveText(["Home", "Team", "Reports"]);
   await page.getByRole("navigation", { name: "Organization" }).getByRole("link", { name: "Members" }).click();

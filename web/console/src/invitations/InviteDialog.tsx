@@ -22,7 +22,7 @@ export function useInvite() {
   const { label } = useWorld();
   return (offer: Omit<InviteInput, "email">): SendOne => async (email) => {
     const made = await mutate(Invite, { input: { ...offer, email } });
-    return { text: `Invited as ${label(offer.role)}.`, invitationId: made?.invite?.id };
+    return { text: `Invited as “${label(offer.role)}”.`, invitationId: made?.invite?.id };
   };
 }
 

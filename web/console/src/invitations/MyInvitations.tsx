@@ -21,7 +21,7 @@ function MyInvitation({ offer }: { offer: OfferFragment }) {
   return (
     <li>
       <Avatar name={org.name} shape="square" />
-      <div className="grow"><strong>Join {place} as {label(role)}</strong><p className="muted">From {nameAndKind(invitedBy)}. Open until {day(expiresAt)}.</p></div>
+      <div className="grow"><strong>Join {place} as “{label(role)}”</strong><p className="muted">From {nameAndKind(invitedBy)}. Open until {day(expiresAt)}.</p></div>
       <div className="row">
         <Button aria-label={`Decline ${place}`} onPress={() => write(Decline, { id }, "The invitation is declined.")}>Decline</Button>
         <Button aria-label={`Accept ${place}`} tone="primary" onPress={() => write(Accept, { id }, `You joined ${place}.`)}>Accept</Button>

@@ -40,7 +40,7 @@ interface Props extends FinderProps {
 
 /** Chooses among an org's members, or else among all users. Someone who may list neither gives an id. */
 export function PersonPicker({ orgId, value, withAccounts, givingAt, whyNot, ...finder }: Props) {
-  const { platform } = useWorld();
+  const { platform, viewer } = useWorld();
   const orgOffers = useOffers(orgId ? { orgId } : null);
   const inOrg = orgOffers.may("orgRoles");
   const lists = inOrg || platform.may("users");
@@ -56,7 +56,8 @@ export function PersonPicker({ orgId, value, withAccounts, givingAt, whyNot, ...
   const people: Candidate[] = data?.users?.nodes ?? data?.orgRoles?.nodes.map((member) => ({ ...member.user, member })) ?? [];
   const chosen = [...people, ...accounts, named.data?.user].find((person) => person?.id === value);
   function optionOf(candidate: Candidate) {
-    const obstacle = whyNot?.(candidate) || (candidate.assignableRoles?.length === 0 && "You cannot give them a role here");
+    const refused = candidate.id === viewer.id ? "This is you" : "You cannot give them a role here";
+    const obstacle = whyNot?.(candidate) || (candidate.assignableRoles?.length === 0 && refused);
     const detail = [candidate.kind === "SERVICE" ? "Service account" : candidate.email, obstacle].filter(Boolean).join(" · ");
     return { id: candidate.id, label: nameOf(candidate), detail, disabled: !!obstacle };
   }

@@ -38,7 +38,7 @@ export function ShareDialog({ resource, orgId, offers, onClose }: Props) {
 
   const shareWith: SendOne = async (address) => {
     await mutate(GrantRole, { input: { userId: `email:${address}`, role, resource, expiresAt: expiry.at() } });
-    return { text: `Shared as ${label(role)}.` };
+    return { text: `Shared as “${label(role)}”.` };
   };
   const whoAccepts = policy.guests ? "Someone from outside the organization becomes its guest." : "Only a member of the organization can accept.";
   const form = way === "person" ? {
