@@ -340,6 +340,7 @@ type ComplexityRoot struct {
 	Role struct {
 		Cascades    func(childComplexity int) int
 		Inherits    func(childComplexity int) int
+		KeepOne     func(childComplexity int) int
 		Key         func(childComplexity int) int
 		Label       func(childComplexity int) int
 		Level       func(childComplexity int) int
@@ -1906,6 +1907,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Role.Inherits(childComplexity), true
+	case "Role.keepOne":
+		if e.ComplexityRoot.Role.KeepOne == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Role.KeepOne(childComplexity), true
 	case "Role.key":
 		if e.ComplexityRoot.Role.Key == nil {
 			break
@@ -3080,6 +3087,8 @@ type Role @open {
   inherits: [RoleKey!]!
   "Whether it also applies at every scope below the one where it is held."
   cascades: Boolean!
+  "The kinds of scope that must keep an active holder of it."
+  keepOne: [String!]!
   "Whether it grants nothing and can no longer be given."
   retired: Boolean!
 }
@@ -3988,6 +3997,8 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 		return ec.fieldContext_Role_inherits(ctx, field)
 	case "cascades":
 		return ec.fieldContext_Role_cascades(ctx, field)
+	case "keepOne":
+		return ec.fieldContext_Role_keepOne(ctx, field)
 	case "retired":
 		return ec.fieldContext_Role_retired(ctx, field)
 	}
@@ -12581,6 +12592,29 @@ func (ec *executionContext) fieldContext_Role_cascades(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Role", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _Role_keepOne(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_keepOne(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.KeepOne, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Role_keepOne(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Role", field, false, false, "String")
+}
+
 func (ec *executionContext) _Role_retired(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -18629,6 +18663,11 @@ func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj
 			}
 		case "cascades":
 			out.Values[i] = ec._Role_cascades(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "keepOne":
+			out.Values[i] = ec._Role_keepOne(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

@@ -98,6 +98,15 @@ func TestWithoutGuestsOnlyAMemberCanBeInvitedToAResource(t *testing.T) {
 	c.stranger.Accept(id).Fails("FORBIDDEN")
 }
 
+func TestAnOwnerIsNotToldWhoIsAMemberWhereStaffCanBeHiddenMembers(t *testing.T) {
+	t.Parallel()
+	c := companyIn(New(t, Edited(t, "default", "level: 10\n    cascades: true\n    exclusive: true", "level: 10\n    cascades: true")))
+	c.admin.Holding(c.acme, "ORG_MEMBER")
+	folder := c.folder()
+	c.orgOwner.Invite(folder, c.admin.Email, "FOLDER_VIEW").OK()
+	c.orgOwner.Invite(folder, c.stranger.Email, "FOLDER_VIEW").OK()
+}
+
 func TestAnInvitationShowsOnlyToItsInviteeAndItsManagers(t *testing.T) {
 	s := newStudio(t)
 	const look = `{ invitation(id: %q) { status email isForViewer viewerCanManage org { name } invitedBy { name } resource { id } } }`

@@ -26,10 +26,19 @@ func (r *Rules) MemberCeiling(viewer *Subject, org uuid.UUID) Ceiling {
 	return c
 }
 
-// ListsEveryMember reports whether no org role could hide a member from the viewer.
+// ListsEveryMember reports whether no role could hide a member from the viewer: none in the org, and none that cascades into it.
 func (r *Rules) ListsEveryMember(viewer *Subject, org uuid.UUID) bool {
 	top := r.Top(policy.Org)
-	return top != nil && !RankOf(top, InOrg(org)).Above(r.MemberCeiling(viewer, org).Members)
+	if top == nil {
+		return false
+	}
+	highest := RankOf(top, InOrg(org))
+	for _, role := range r.Roles {
+		if role.HeldAt(policy.Platform) && role.Cascades && !role.Exclusive {
+			highest.raise(&Grant{Role: role})
+		}
+	}
+	return !highest.Above(r.MemberCeiling(viewer, org).Members)
 }
 
 // IsColleagueIn reports whether members.read shows the target to the viewer in the org. It shows no guest and no service account.

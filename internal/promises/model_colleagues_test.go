@@ -26,13 +26,19 @@ func (s *state) listsMember(viewer, user string, org scope) bool {
 	return s.seesMember(viewer, user, org) || s.isColleagueIn(viewer, user, org)
 }
 
-// listsEveryMember reports whether no org role could hide a member from the viewer.
+// listsEveryMember reports whether no role could hide a member from the viewer.
 func (s *state) listsEveryMember(viewer string, org scope) bool {
 	top := s.policy.Top(policy.Org)
 	if top == nil {
 		return false
 	}
-	return s.readsMembers(viewer, org) || s.oversees(viewer, org) && !s.rankOf(grant{role: top.Key, at: org}).above(s.reach(viewer, org))
+	highest := s.rankOf(grant{role: top.Key, at: org})
+	for _, role := range s.policy.Roles {
+		if role.HeldAt(policy.Platform) && role.Cascades && !role.Exclusive {
+			highest[platformTier] = max(highest[platformTier], role.Weight())
+		}
+	}
+	return s.readsMembers(viewer, org) || s.oversees(viewer, org) && !highest.above(s.reach(viewer, org))
 }
 
 // knows reports whether the viewer may look the user up, under their ceiling or as a colleague.

@@ -16,7 +16,7 @@ export const ViewerAndPolicy = graphql(`
       invitations { nodes { ...Offer } }
       nav { ...NavEntry children { ...NavEntry children { ...NavEntry children { ...NavEntry children { ...NavEntry } } } } }
     }
-    roles { key label level scopes permissions inherits cascades retired }
+    roles { key label level scopes permissions inherits cascades keepOne retired }
     policy { multipleRoles guests resourceKinds { name under managed } }
   }
   fragment NavEntry on NavItem { label href }

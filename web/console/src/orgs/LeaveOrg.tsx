@@ -17,7 +17,8 @@ interface Org { id: string; name: string }
 /** `grants` are the viewer's own roles in the org. */
 export function LeaveOrgCard({ org, grants, offers }: { org: Org; grants: Grant[]; offers: Offers }) {
   const owner = useWorld().topRoleAt("org");
-  const countsOwners = offers.may("transferOwnership") && offers.may("orgRoles") && grants.some(({ role, expiresAt }) => role === owner?.key && !expiresAt);
+  const keepsOne = !!owner?.keepOne.includes("org");
+  const countsOwners = keepsOne && offers.may("transferOwnership") && offers.may("orgRoles") && grants.some(({ role, expiresAt }) => role === owner?.key && !expiresAt);
   const owners = useData(Owners, countsOwners ? { orgId: org.id, role: owner?.key } : null);
   if (countsOwners && !owners.data && !owners.problem) return null;
   if (owners.data?.orgRoles?.totalCount === 1) return <Card title="Leave this organization" about="You are its only owner. To leave, first hand it over." />;
