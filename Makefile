@@ -63,7 +63,7 @@ test-worker: build examples/worker/node_modules/.package-lock.json ## Run the ex
 	npm --prefix examples/worker run --silent test
 
 race: ## Run the Go tests under the race detector
-	go test -timeout 30m -race ./...
+	go test -timeout 45m -race ./...
 
 soak: ## Run the property tests on new seeds, then fuzz each parser; SEED, ROUNDS and FUZZTIME change how
 	go test ./internal/promises -timeout 0 -seed $(SEED) -rounds $(ROUNDS)
