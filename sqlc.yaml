@@ -16,12 +16,15 @@ sql:
         initialisms: [id, url]
         rename:
           clerk_ids: ClerkIDs
+          group_ids: GroupIDs
           only_ids: OnlyIDs
           opens_authzen: OpensAuthZEN
           org_ids: OrgIDs
           resource_ids: ResourceIDs
           lintel_audit_event: AuditEvent
+          lintel_custom_role: CustomRole
           lintel_deleted_resource: DeletedResource
+          lintel_group: Group
           lintel_invitation: Invitation
           lintel_key_state: Key
           lintel_live_grant: Grant

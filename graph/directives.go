@@ -97,23 +97,28 @@ func judge(ctx context.Context, rule *access.Rule, c *rights.Caller, row any) (*
 
 // requireAtNamedRow is @canAtRow.
 func requireAtNamedRow(ctx context.Context, rule *access.Rule, c *rights.Caller) error {
-	args := access.RawArguments(ctx)
-	require, named := directory.RequireAtInvitation, args[access.IDArg]
-	switch rule.Name {
-	case "deleteServiceAccount":
-		require = directory.RequireAtAccount
-	case "issueApiKey":
-		input, _ := args[access.InputArg].(map[string]any)
-		require, named = directory.RequireAtAccount, input["userId"]
-	case "revokeApiKey":
-		require = directory.RequireAtKey
+	permission, _ := rule.PermissionIn(c.Rules.Policy) // Judge has refused one that the policy lacks
+	switch input := graphql.GetFieldContext(ctx).Args[access.InputArg].(type) {
+	case directory.IssueAPIKeyInput:
+		return directory.RequireAtAccount(ctx, c, input.UserID, permission)
+	case directory.GroupMembersInput:
+		return directory.RequireAtGroup(ctx, c, input.GroupID, permission, nil)
+	case directory.GroupRoleInput:
+		return directory.RequireAtGroup(ctx, c, input.GroupID, permission, input.Resource)
 	}
-	id, err := access.IDOf(named)
+	id, err := access.IDOf(access.RawArguments(ctx)[access.IDArg])
 	if err != nil {
 		return err
 	}
-	permission, _ := rule.PermissionIn(c.Rules.Policy) // Judge has refused one that the policy lacks
-	return require(ctx, c, id, permission)
+	switch rule.Name {
+	case "deleteServiceAccount":
+		return directory.RequireAtAccount(ctx, c, id, permission)
+	case "revokeApiKey":
+		return directory.RequireAtKey(ctx, c, id, permission)
+	case "renameGroup", "moveGroup", "deleteGroup":
+		return directory.RequireAtGroup(ctx, c, id, permission, nil)
+	}
+	return directory.RequireAtInvitation(ctx, c, id, permission)
 }
 
 // ceilinged is a row that knows whether a viewer may see it.

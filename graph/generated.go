@@ -36,6 +36,9 @@ func NewExecutableSchema(cfg Config) graphql.ExecutableSchema {
 type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
+	Grant() GrantResolver
+	Ground() GroundResolver
+	Group() GroupResolver
 	Mutation() MutationResolver
 	Org() OrgResolver
 	OrgRole() OrgRoleResolver
@@ -103,6 +106,7 @@ type ComplexityRoot struct {
 		After               func(childComplexity int) int
 		At                  func(childComplexity int) int
 		Before              func(childComplexity int) int
+		GroupID             func(childComplexity int) int
 		ID                  func(childComplexity int) int
 		Impersonator        func(childComplexity int) int
 		ImpersonatorClerkID func(childComplexity int) int
@@ -132,17 +136,46 @@ type ComplexityRoot struct {
 
 	Grant struct {
 		ExpiresAt func(childComplexity int) int
+		Group     func(childComplexity int) int
 		Role      func(childComplexity int) int
 	}
 
 	Ground struct {
 		ExpiresAt func(childComplexity int) int
+		Group     func(childComplexity int) int
 		Org       func(childComplexity int) int
 		OwnOnly   func(childComplexity int) int
 		Resource  func(childComplexity int) int
 		Role      func(childComplexity int) int
 		Scope     func(childComplexity int) int
 		Through   func(childComplexity int) int
+	}
+
+	Group struct {
+		Access   func(childComplexity int, first *int, after *string) int
+		Everyone func(childComplexity int) int
+		ID       func(childComplexity int) int
+		Members  func(childComplexity int, first *int, after *string) int
+		Name     func(childComplexity int) int
+		Org      func(childComplexity int) int
+		Parent   func(childComplexity int) int
+	}
+
+	GroupConnection struct {
+		Edges    func(childComplexity int) int
+		Nodes    func(childComplexity int) int
+		PageInfo func(childComplexity int) int
+	}
+
+	GroupEdge struct {
+		Cursor func(childComplexity int) int
+		Node   func(childComplexity int) int
+	}
+
+	GroupShare struct {
+		ExpiresAt func(childComplexity int) int
+		Group     func(childComplexity int) int
+		Role      func(childComplexity int) int
 	}
 
 	HolderConnection struct {
@@ -178,30 +211,41 @@ type ComplexityRoot struct {
 
 	Mutation struct {
 		AcceptInvitation     func(childComplexity int, id string) int
+		AddGroupMembers      func(childComplexity int, input directory.GroupMembersInput) int
 		ChangeRole           func(childComplexity int, input directory.ChangeRoleInput) int
+		CreateGroup          func(childComplexity int, input directory.CreateGroupInput) int
 		CreateOrg            func(childComplexity int, input directory.CreateOrgInput) int
 		CreateResource       func(childComplexity int, input directory.CreateResourceInput) int
+		CreateRole           func(childComplexity int, input directory.CreateRoleInput) int
 		CreateServiceAccount func(childComplexity int, input directory.CreateServiceAccountInput) int
 		DeclineInvitation    func(childComplexity int, id string) int
+		DeleteGroup          func(childComplexity int, id string, reason *string) int
 		DeleteOrg            func(childComplexity int, orgID string, reason *string) int
 		DeleteResource       func(childComplexity int, resource authz.ResourceRef, reason *string) int
+		DeleteRole           func(childComplexity int, input directory.DeleteRoleInput) int
 		DeleteServiceAccount func(childComplexity int, id string, reason *string) int
+		GrantGroupRole       func(childComplexity int, input directory.GroupRoleInput) int
 		GrantRole            func(childComplexity int, input directory.GrantRoleInput) int
 		Invite               func(childComplexity int, input directory.InviteInput) int
 		IssueAPIKey          func(childComplexity int, input directory.IssueAPIKeyInput) int
 		IssueRoleToken       func(childComplexity int) int
 		LeaveOrg             func(childComplexity int, orgID string) int
 		LeaveResource        func(childComplexity int, resource authz.ResourceRef) int
+		MoveGroup            func(childComplexity int, id string, parentID *string) int
 		MoveResource         func(childComplexity int, input directory.MoveResourceInput) int
+		RemoveGroupMembers   func(childComplexity int, input directory.GroupMembersInput) int
 		RemoveMember         func(childComplexity int, input directory.MemberInput) int
+		RenameGroup          func(childComplexity int, id string, name string) int
 		ResendInvitation     func(childComplexity int, id string) int
 		RevokeAPIKey         func(childComplexity int, id string, reason *string) int
+		RevokeGroupRole      func(childComplexity int, input directory.GroupRoleInput) int
 		RevokeInvitation     func(childComplexity int, id string) int
 		RevokeRole           func(childComplexity int, input directory.RoleInput) int
 		SetActiveOrg         func(childComplexity int, orgID *string) int
 		SetUserStatus        func(childComplexity int, input directory.SetUserStatusInput) int
 		TransferOwnership    func(childComplexity int, input directory.MemberInput) int
 		UpdateOrg            func(childComplexity int, input directory.UpdateOrgInput) int
+		UpdateRole           func(childComplexity int, input directory.UpdateRoleInput) int
 		UpdateUser           func(childComplexity int, input directory.UpdateUserInput) int
 		ViewAs               func(childComplexity int, role *string) int
 	}
@@ -220,6 +264,8 @@ type ComplexityRoot struct {
 
 	Org struct {
 		CreatedAt func(childComplexity int) int
+		Everyone  func(childComplexity int) int
+		Groups    func(childComplexity int, first *int, after *string, search *string) int
 		Guests    func(childComplexity int, first *int, after *string) int
 		HasOwner  func(childComplexity int) int
 		ID        func(childComplexity int) int
@@ -244,6 +290,7 @@ type ComplexityRoot struct {
 	OrgRole struct {
 		ExpiresAt func(childComplexity int) int
 		Grants    func(childComplexity int) int
+		Groups    func(childComplexity int) int
 		ID        func(childComplexity int) int
 		JoinedAt  func(childComplexity int) int
 		Name      func(childComplexity int) int
@@ -272,9 +319,23 @@ type ComplexityRoot struct {
 		StartCursor     func(childComplexity int) int
 	}
 
+	Permission struct {
+		Description func(childComplexity int) int
+		Label       func(childComplexity int) int
+		Name        func(childComplexity int) int
+	}
+
+	PermissionOption struct {
+		Name    func(childComplexity int) int
+		Refusal func(childComplexity int) int
+	}
+
 	PolicyOutline struct {
+		CustomRoles   func(childComplexity int) int
+		Groups        func(childComplexity int) int
 		Guests        func(childComplexity int) int
 		MultipleRoles func(childComplexity int) int
+		Permissions   func(childComplexity int) int
 		ResourceKinds func(childComplexity int) int
 	}
 
@@ -283,6 +344,7 @@ type ComplexityRoot struct {
 		AuditLog        func(childComplexity int, orgID *string, userID *string, actorID *string, action *string, first *int, after *string) int
 		Events          func(childComplexity int, orgID *string, actions []string, since *time.Time, first *int, after *string) int
 		Explain         func(childComplexity int, userID string, permission string, orgID *string, resource *authz.ResourceRef, ownerID *string) int
+		Group           func(childComplexity int, id string) int
 		Invitation      func(childComplexity int, id string) int
 		Invitations     func(childComplexity int, orgID string, first *int, after *string) int
 		Org             func(childComplexity int, id string) int
@@ -290,7 +352,8 @@ type ComplexityRoot struct {
 		Orgs            func(childComplexity int, first *int, after *string, search *string, ownerless *bool) int
 		Policy          func(childComplexity int) int
 		Resource        func(childComplexity int, kind string, id string) int
-		Roles           func(childComplexity int) int
+		RoleOptions     func(childComplexity int, orgID string, role string) int
+		Roles           func(childComplexity int, orgID *string) int
 		Route           func(childComplexity int, path string) int
 		ServiceAccounts func(childComplexity int, orgID *string, first *int, after *string) int
 		User            func(childComplexity int, id string) int
@@ -305,6 +368,7 @@ type ComplexityRoot struct {
 	}
 
 	Resource struct {
+		GroupShares func(childComplexity int) int
 		ID          func(childComplexity int) int
 		Invitations func(childComplexity int, first *int, after *string) int
 		Kind        func(childComplexity int) int
@@ -338,21 +402,29 @@ type ComplexityRoot struct {
 	}
 
 	Role struct {
-		Cascades    func(childComplexity int) int
-		Inherits    func(childComplexity int) int
-		KeepOne     func(childComplexity int) int
-		Key         func(childComplexity int) int
-		Label       func(childComplexity int) int
-		Level       func(childComplexity int) int
-		Permissions func(childComplexity int) int
-		Retired     func(childComplexity int) int
-		Scopes      func(childComplexity int) int
+		AddedPermissions func(childComplexity int) int
+		Base             func(childComplexity int) int
+		Cascades         func(childComplexity int) int
+		Inherits         func(childComplexity int) int
+		KeepOne          func(childComplexity int) int
+		Key              func(childComplexity int) int
+		Label            func(childComplexity int) int
+		Level            func(childComplexity int) int
+		OrgID            func(childComplexity int) int
+		Permissions      func(childComplexity int) int
+		Retired          func(childComplexity int) int
+		Scopes           func(childComplexity int) int
 	}
 
 	RoleChange struct {
 		PreviousRole func(childComplexity int) int
 		Role         func(childComplexity int) int
 		User         func(childComplexity int) int
+	}
+
+	RoleOptions struct {
+		Permissions func(childComplexity int) int
+		Refusal     func(childComplexity int) int
 	}
 
 	RoleToken struct {
@@ -448,6 +520,17 @@ type ComplexityRoot struct {
 
 // region    ************************** generated!.gotpl **************************
 
+type GrantResolver interface {
+	Group(ctx context.Context, obj *directory.Grant) (*directory.Group, error)
+}
+type GroundResolver interface {
+	Group(ctx context.Context, obj *directory.Ground) (*directory.Group, error)
+}
+type GroupResolver interface {
+	Parent(ctx context.Context, obj *directory.Group) (*directory.Group, error)
+	Members(ctx context.Context, obj *directory.Group, first *int, after *string) (*directory.Page[*directory.Person], error)
+	Access(ctx context.Context, obj *directory.Group, first *int, after *string) (*directory.Page[*directory.Access], error)
+}
 type MutationResolver interface {
 	ChangeRole(ctx context.Context, input directory.ChangeRoleInput) (*directory.RoleChange, error)
 	GrantRole(ctx context.Context, input directory.GrantRoleInput) (*directory.RoleChange, error)
@@ -470,6 +553,17 @@ type MutationResolver interface {
 	AcceptInvitation(ctx context.Context, id string) (*directory.OrgRole, error)
 	DeclineInvitation(ctx context.Context, id string) (*directory.Invitation, error)
 	RevokeInvitation(ctx context.Context, id string) (*directory.Invitation, error)
+	CreateGroup(ctx context.Context, input directory.CreateGroupInput) (*directory.Group, error)
+	RenameGroup(ctx context.Context, id string, name string) (*directory.Group, error)
+	MoveGroup(ctx context.Context, id string, parentID *string) (*directory.Group, error)
+	DeleteGroup(ctx context.Context, id string, reason *string) (*string, error)
+	AddGroupMembers(ctx context.Context, input directory.GroupMembersInput) (*directory.Group, error)
+	RemoveGroupMembers(ctx context.Context, input directory.GroupMembersInput) (*directory.Group, error)
+	GrantGroupRole(ctx context.Context, input directory.GroupRoleInput) (*directory.Group, error)
+	RevokeGroupRole(ctx context.Context, input directory.GroupRoleInput) (*directory.Group, error)
+	CreateRole(ctx context.Context, input directory.CreateRoleInput) (*directory.Role, error)
+	UpdateRole(ctx context.Context, input directory.UpdateRoleInput) (*directory.Role, error)
+	DeleteRole(ctx context.Context, input directory.DeleteRoleInput) (*string, error)
 	CreateServiceAccount(ctx context.Context, input directory.CreateServiceAccountInput) (*directory.Person, error)
 	DeleteServiceAccount(ctx context.Context, id string, reason *string) (*string, error)
 	IssueAPIKey(ctx context.Context, input directory.IssueAPIKeyInput) (*directory.NewAPIKey, error)
@@ -482,14 +576,19 @@ type OrgResolver interface {
 	HasOwner(ctx context.Context, obj *directory.Org) (*bool, error)
 	Members(ctx context.Context, obj *directory.Org, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error)
 	Guests(ctx context.Context, obj *directory.Org, first *int, after *string) (*directory.Page[*directory.Person], error)
+	Everyone(ctx context.Context, obj *directory.Org) (*directory.Group, error)
+	Groups(ctx context.Context, obj *directory.Org, first *int, after *string, search *string) (*directory.Page[*directory.Group], error)
 }
 type OrgRoleResolver interface {
 	JoinedAt(ctx context.Context, obj *directory.OrgRole) (*time.Time, error)
+
+	Groups(ctx context.Context, obj *directory.OrgRole) ([]*directory.Group, error)
 }
 type QueryResolver interface {
 	Viewer(ctx context.Context) (*directory.Viewer, error)
 	Route(ctx context.Context, path string) (*directory.RouteDecision, error)
-	Roles(ctx context.Context) ([]*directory.Role, error)
+	Roles(ctx context.Context, orgID *string) ([]*directory.Role, error)
+	RoleOptions(ctx context.Context, orgID string, role string) (*directory.RoleOptions, error)
 	Policy(ctx context.Context) (*directory.PolicyOutline, error)
 	User(ctx context.Context, id string) (*directory.Person, error)
 	Users(ctx context.Context, first *int, after *string, search *string, role *string, status *directory.Status, email *string) (*directory.Page[*directory.Person], error)
@@ -497,6 +596,7 @@ type QueryResolver interface {
 	Org(ctx context.Context, id string) (*directory.Org, error)
 	Orgs(ctx context.Context, first *int, after *string, search *string, ownerless *bool) (*directory.Page[*directory.Org], error)
 	OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error)
+	Group(ctx context.Context, id string) (*directory.Group, error)
 	Resource(ctx context.Context, kind string, id string) (*directory.Resource, error)
 	Invitation(ctx context.Context, id string) (*directory.Invitation, error)
 	Invitations(ctx context.Context, orgID string, first *int, after *string) (*directory.Page[*directory.Invitation], error)
@@ -511,6 +611,7 @@ type ResourceResolver interface {
 
 	Permissions(ctx context.Context, obj *directory.Resource) ([]string, error)
 	Shares(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Share], error)
+	GroupShares(ctx context.Context, obj *directory.Resource) ([]*directory.GroupShare, error)
 	Invitations(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Invitation], error)
 }
 type SubscriptionResolver interface {
@@ -718,6 +819,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.AuditEvent.Before(childComplexity), true
+	case "AuditEvent.groupId":
+		if e.ComplexityRoot.AuditEvent.GroupID == nil {
+			break
+		}
+
+		return e.ComplexityRoot.AuditEvent.GroupID(childComplexity), true
 	case "AuditEvent.id":
 		if e.ComplexityRoot.AuditEvent.ID == nil {
 			break
@@ -841,6 +948,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Grant.ExpiresAt(childComplexity), true
+	case "Grant.group":
+		if e.ComplexityRoot.Grant.Group == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Grant.Group(childComplexity), true
 	case "Grant.role":
 		if e.ComplexityRoot.Grant.Role == nil {
 			break
@@ -854,6 +967,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Ground.ExpiresAt(childComplexity), true
+	case "Ground.group":
+		if e.ComplexityRoot.Ground.Group == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Ground.Group(childComplexity), true
 	case "Ground.org":
 		if e.ComplexityRoot.Ground.Org == nil {
 			break
@@ -890,6 +1009,110 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Ground.Through(childComplexity), true
+
+	case "Group.access":
+		if e.ComplexityRoot.Group.Access == nil {
+			break
+		}
+
+		args, err := ec.field_Group_access_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Group.Access(childComplexity, args["first"].(*int), args["after"].(*string)), true
+	case "Group.everyone":
+		if e.ComplexityRoot.Group.Everyone == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Group.Everyone(childComplexity), true
+	case "Group.id":
+		if e.ComplexityRoot.Group.ID == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Group.ID(childComplexity), true
+	case "Group.members":
+		if e.ComplexityRoot.Group.Members == nil {
+			break
+		}
+
+		args, err := ec.field_Group_members_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Group.Members(childComplexity, args["first"].(*int), args["after"].(*string)), true
+	case "Group.name":
+		if e.ComplexityRoot.Group.Name == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Group.Name(childComplexity), true
+	case "Group.org":
+		if e.ComplexityRoot.Group.Org == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Group.Org(childComplexity), true
+	case "Group.parent":
+		if e.ComplexityRoot.Group.Parent == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Group.Parent(childComplexity), true
+
+	case "GroupConnection.edges":
+		if e.ComplexityRoot.GroupConnection.Edges == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupConnection.Edges(childComplexity), true
+	case "GroupConnection.nodes":
+		if e.ComplexityRoot.GroupConnection.Nodes == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupConnection.Nodes(childComplexity), true
+	case "GroupConnection.pageInfo":
+		if e.ComplexityRoot.GroupConnection.PageInfo == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupConnection.PageInfo(childComplexity), true
+
+	case "GroupEdge.cursor":
+		if e.ComplexityRoot.GroupEdge.Cursor == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupEdge.Cursor(childComplexity), true
+	case "GroupEdge.node":
+		if e.ComplexityRoot.GroupEdge.Node == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupEdge.Node(childComplexity), true
+
+	case "GroupShare.expiresAt":
+		if e.ComplexityRoot.GroupShare.ExpiresAt == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupShare.ExpiresAt(childComplexity), true
+	case "GroupShare.group":
+		if e.ComplexityRoot.GroupShare.Group == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupShare.Group(childComplexity), true
+	case "GroupShare.role":
+		if e.ComplexityRoot.GroupShare.Role == nil {
+			break
+		}
+
+		return e.ComplexityRoot.GroupShare.Role(childComplexity), true
 
 	case "HolderConnection.edges":
 		if e.ComplexityRoot.HolderConnection.Edges == nil {
@@ -1020,6 +1243,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.AcceptInvitation(childComplexity, args["id"].(string)), true
+	case "Mutation.addGroupMembers":
+		if e.ComplexityRoot.Mutation.AddGroupMembers == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_addGroupMembers_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.AddGroupMembers(childComplexity, args["input"].(directory.GroupMembersInput)), true
 	case "Mutation.changeRole":
 		if e.ComplexityRoot.Mutation.ChangeRole == nil {
 			break
@@ -1031,6 +1265,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.ChangeRole(childComplexity, args["input"].(directory.ChangeRoleInput)), true
+	case "Mutation.createGroup":
+		if e.ComplexityRoot.Mutation.CreateGroup == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_createGroup_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.CreateGroup(childComplexity, args["input"].(directory.CreateGroupInput)), true
 	case "Mutation.createOrg":
 		if e.ComplexityRoot.Mutation.CreateOrg == nil {
 			break
@@ -1053,6 +1298,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.CreateResource(childComplexity, args["input"].(directory.CreateResourceInput)), true
+	case "Mutation.createRole":
+		if e.ComplexityRoot.Mutation.CreateRole == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_createRole_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.CreateRole(childComplexity, args["input"].(directory.CreateRoleInput)), true
 	case "Mutation.createServiceAccount":
 		if e.ComplexityRoot.Mutation.CreateServiceAccount == nil {
 			break
@@ -1075,6 +1331,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.DeclineInvitation(childComplexity, args["id"].(string)), true
+	case "Mutation.deleteGroup":
+		if e.ComplexityRoot.Mutation.DeleteGroup == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_deleteGroup_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.DeleteGroup(childComplexity, args["id"].(string), args["reason"].(*string)), true
 	case "Mutation.deleteOrg":
 		if e.ComplexityRoot.Mutation.DeleteOrg == nil {
 			break
@@ -1097,6 +1364,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.DeleteResource(childComplexity, args["resource"].(authz.ResourceRef), args["reason"].(*string)), true
+	case "Mutation.deleteRole":
+		if e.ComplexityRoot.Mutation.DeleteRole == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_deleteRole_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.DeleteRole(childComplexity, args["input"].(directory.DeleteRoleInput)), true
 	case "Mutation.deleteServiceAccount":
 		if e.ComplexityRoot.Mutation.DeleteServiceAccount == nil {
 			break
@@ -1108,6 +1386,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.DeleteServiceAccount(childComplexity, args["id"].(string), args["reason"].(*string)), true
+	case "Mutation.grantGroupRole":
+		if e.ComplexityRoot.Mutation.GrantGroupRole == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_grantGroupRole_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.GrantGroupRole(childComplexity, args["input"].(directory.GroupRoleInput)), true
 	case "Mutation.grantRole":
 		if e.ComplexityRoot.Mutation.GrantRole == nil {
 			break
@@ -1169,6 +1458,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.LeaveResource(childComplexity, args["resource"].(authz.ResourceRef)), true
+	case "Mutation.moveGroup":
+		if e.ComplexityRoot.Mutation.MoveGroup == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_moveGroup_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.MoveGroup(childComplexity, args["id"].(string), args["parentId"].(*string)), true
 	case "Mutation.moveResource":
 		if e.ComplexityRoot.Mutation.MoveResource == nil {
 			break
@@ -1180,6 +1480,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.MoveResource(childComplexity, args["input"].(directory.MoveResourceInput)), true
+	case "Mutation.removeGroupMembers":
+		if e.ComplexityRoot.Mutation.RemoveGroupMembers == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_removeGroupMembers_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.RemoveGroupMembers(childComplexity, args["input"].(directory.GroupMembersInput)), true
 	case "Mutation.removeMember":
 		if e.ComplexityRoot.Mutation.RemoveMember == nil {
 			break
@@ -1191,6 +1502,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.RemoveMember(childComplexity, args["input"].(directory.MemberInput)), true
+	case "Mutation.renameGroup":
+		if e.ComplexityRoot.Mutation.RenameGroup == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_renameGroup_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.RenameGroup(childComplexity, args["id"].(string), args["name"].(string)), true
 	case "Mutation.resendInvitation":
 		if e.ComplexityRoot.Mutation.ResendInvitation == nil {
 			break
@@ -1213,6 +1535,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.RevokeAPIKey(childComplexity, args["id"].(string), args["reason"].(*string)), true
+	case "Mutation.revokeGroupRole":
+		if e.ComplexityRoot.Mutation.RevokeGroupRole == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_revokeGroupRole_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.RevokeGroupRole(childComplexity, args["input"].(directory.GroupRoleInput)), true
 	case "Mutation.revokeInvitation":
 		if e.ComplexityRoot.Mutation.RevokeInvitation == nil {
 			break
@@ -1279,6 +1612,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Mutation.UpdateOrg(childComplexity, args["input"].(directory.UpdateOrgInput)), true
+	case "Mutation.updateRole":
+		if e.ComplexityRoot.Mutation.UpdateRole == nil {
+			break
+		}
+
+		args, err := ec.field_Mutation_updateRole_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Mutation.UpdateRole(childComplexity, args["input"].(directory.UpdateRoleInput)), true
 	case "Mutation.updateUser":
 		if e.ComplexityRoot.Mutation.UpdateUser == nil {
 			break
@@ -1346,6 +1690,23 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Org.CreatedAt(childComplexity), true
+	case "Org.everyone":
+		if e.ComplexityRoot.Org.Everyone == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Org.Everyone(childComplexity), true
+	case "Org.groups":
+		if e.ComplexityRoot.Org.Groups == nil {
+			break
+		}
+
+		args, err := ec.field_Org_groups_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Org.Groups(childComplexity, args["first"].(*int), args["after"].(*string), args["search"].(*string)), true
 	case "Org.guests":
 		if e.ComplexityRoot.Org.Guests == nil {
 			break
@@ -1449,6 +1810,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.OrgRole.Grants(childComplexity), true
+	case "OrgRole.groups":
+		if e.ComplexityRoot.OrgRole.Groups == nil {
+			break
+		}
+
+		return e.ComplexityRoot.OrgRole.Groups(childComplexity), true
 	case "OrgRole.id":
 		if e.ComplexityRoot.OrgRole.ID == nil {
 			break
@@ -1555,6 +1922,50 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.PageInfo.StartCursor(childComplexity), true
 
+	case "Permission.description":
+		if e.ComplexityRoot.Permission.Description == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Permission.Description(childComplexity), true
+	case "Permission.label":
+		if e.ComplexityRoot.Permission.Label == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Permission.Label(childComplexity), true
+	case "Permission.name":
+		if e.ComplexityRoot.Permission.Name == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Permission.Name(childComplexity), true
+
+	case "PermissionOption.name":
+		if e.ComplexityRoot.PermissionOption.Name == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PermissionOption.Name(childComplexity), true
+	case "PermissionOption.refusal":
+		if e.ComplexityRoot.PermissionOption.Refusal == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PermissionOption.Refusal(childComplexity), true
+
+	case "PolicyOutline.customRoles":
+		if e.ComplexityRoot.PolicyOutline.CustomRoles == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PolicyOutline.CustomRoles(childComplexity), true
+	case "PolicyOutline.groups":
+		if e.ComplexityRoot.PolicyOutline.Groups == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PolicyOutline.Groups(childComplexity), true
 	case "PolicyOutline.guests":
 		if e.ComplexityRoot.PolicyOutline.Guests == nil {
 			break
@@ -1567,6 +1978,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.PolicyOutline.MultipleRoles(childComplexity), true
+	case "PolicyOutline.permissions":
+		if e.ComplexityRoot.PolicyOutline.Permissions == nil {
+			break
+		}
+
+		return e.ComplexityRoot.PolicyOutline.Permissions(childComplexity), true
 	case "PolicyOutline.resourceKinds":
 		if e.ComplexityRoot.PolicyOutline.ResourceKinds == nil {
 			break
@@ -1618,6 +2035,17 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Query.Explain(childComplexity, args["userId"].(string), args["permission"].(string), args["orgId"].(*string), args["resource"].(*authz.ResourceRef), args["ownerId"].(*string)), true
+	case "Query.group":
+		if e.ComplexityRoot.Query.Group == nil {
+			break
+		}
+
+		args, err := ec.field_Query_group_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Query.Group(childComplexity, args["id"].(string)), true
 
 	case "Query.invitation":
 		if e.ComplexityRoot.Query.Invitation == nil {
@@ -1691,12 +2119,28 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Query.Resource(childComplexity, args["kind"].(string), args["id"].(string)), true
+	case "Query.roleOptions":
+		if e.ComplexityRoot.Query.RoleOptions == nil {
+			break
+		}
+
+		args, err := ec.field_Query_roleOptions_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Query.RoleOptions(childComplexity, args["orgId"].(string), args["role"].(string)), true
 	case "Query.roles":
 		if e.ComplexityRoot.Query.Roles == nil {
 			break
 		}
 
-		return e.ComplexityRoot.Query.Roles(childComplexity), true
+		args, err := ec.field_Query_roles_args(ctx, rawArgs)
+		if err != nil {
+			return 0, false
+		}
+
+		return e.ComplexityRoot.Query.Roles(childComplexity, args["orgId"].(*string)), true
 	case "Query.route":
 		if e.ComplexityRoot.Query.Route == nil {
 			break
@@ -1772,6 +2216,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.Remedy.Scope(childComplexity), true
 
+	case "Resource.groupShares":
+		if e.ComplexityRoot.Resource.GroupShares == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Resource.GroupShares(childComplexity), true
 	case "Resource.id":
 		if e.ComplexityRoot.Resource.ID == nil {
 			break
@@ -1895,6 +2345,18 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 
 		return e.ComplexityRoot.ResourceRefValue.Kind(childComplexity), true
 
+	case "Role.addedPermissions":
+		if e.ComplexityRoot.Role.AddedPermissions == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Role.AddedPermissions(childComplexity), true
+	case "Role.base":
+		if e.ComplexityRoot.Role.Base == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Role.Base(childComplexity), true
 	case "Role.cascades":
 		if e.ComplexityRoot.Role.Cascades == nil {
 			break
@@ -1931,6 +2393,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Role.Level(childComplexity), true
+	case "Role.orgId":
+		if e.ComplexityRoot.Role.OrgID == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Role.OrgID(childComplexity), true
 	case "Role.permissions":
 		if e.ComplexityRoot.Role.Permissions == nil {
 			break
@@ -1968,6 +2436,19 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.RoleChange.User(childComplexity), true
+
+	case "RoleOptions.permissions":
+		if e.ComplexityRoot.RoleOptions.Permissions == nil {
+			break
+		}
+
+		return e.ComplexityRoot.RoleOptions.Permissions(childComplexity), true
+	case "RoleOptions.refusal":
+		if e.ComplexityRoot.RoleOptions.Refusal == nil {
+			break
+		}
+
+		return e.ComplexityRoot.RoleOptions.Refusal(childComplexity), true
 
 	case "RoleToken.expiresAt":
 		if e.ComplexityRoot.RoleToken.ExpiresAt == nil {
@@ -2392,10 +2873,15 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
 			graphql.NewInputUnmarshaler("ChangeRoleInput", ec.unmarshalInputChangeRoleInput),
+			graphql.NewInputUnmarshaler("CreateGroupInput", ec.unmarshalInputCreateGroupInput),
 			graphql.NewInputUnmarshaler("CreateOrgInput", ec.unmarshalInputCreateOrgInput),
 			graphql.NewInputUnmarshaler("CreateResourceInput", ec.unmarshalInputCreateResourceInput),
+			graphql.NewInputUnmarshaler("CreateRoleInput", ec.unmarshalInputCreateRoleInput),
 			graphql.NewInputUnmarshaler("CreateServiceAccountInput", ec.unmarshalInputCreateServiceAccountInput),
+			graphql.NewInputUnmarshaler("DeleteRoleInput", ec.unmarshalInputDeleteRoleInput),
 			graphql.NewInputUnmarshaler("GrantRoleInput", ec.unmarshalInputGrantRoleInput),
+			graphql.NewInputUnmarshaler("GroupMembersInput", ec.unmarshalInputGroupMembersInput),
+			graphql.NewInputUnmarshaler("GroupRoleInput", ec.unmarshalInputGroupRoleInput),
 			graphql.NewInputUnmarshaler("InviteInput", ec.unmarshalInputInviteInput),
 			graphql.NewInputUnmarshaler("IssueApiKeyInput", ec.unmarshalInputIssueApiKeyInput),
 			graphql.NewInputUnmarshaler("MoveResourceInput", ec.unmarshalInputMoveResourceInput),
@@ -2405,6 +2891,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("SetUserStatusInput", ec.unmarshalInputSetUserStatusInput),
 			graphql.NewInputUnmarshaler("TransferOwnershipInput", ec.unmarshalInputTransferOwnershipInput),
 			graphql.NewInputUnmarshaler("UpdateOrgInput", ec.unmarshalInputUpdateOrgInput),
+			graphql.NewInputUnmarshaler("UpdateRoleInput", ec.unmarshalInputUpdateRoleInput),
 			graphql.NewInputUnmarshaler("UpdateUserInput", ec.unmarshalInputUpdateUserInput),
 		)
 	}
@@ -2525,7 +3012,7 @@ At a resource, ` + "`" + `atResource` + "`" + ` is asked for in its place.
 directive @can(permission: String!, orAdmin: Boolean! = false, atResource: String) on FIELD_DEFINITION
 
 """
-The caller has this permission where the row that the field names belongs: an invitation, a service account or a key.
+The caller has this permission where the row that the field names belongs: an invitation, a group, a service account or a key.
 At a resource, ` + "`" + `atResource` + "`" + ` is asked for in its place.
 """
 directive @canAtRow(permission: String!, atResource: String) on FIELD_DEFINITION
@@ -2563,8 +3050,10 @@ type Query {
   viewer: Viewer @public
   "Whether the caller may open a path of the app and, if not, where to send them."
   route(path: String!): RouteDecision @public
-  "The policy's roles, highest first."
-  roles: [Role!] @signedIn
+  "The policy's roles, highest first. With orgId, that org's own roles too, for its members and guests and for platform admins."
+  roles(orgId: ID): [Role!] @signedIn
+  "For a role editor: whether the caller may edit this role of the org's, or build on this role of the policy, and what they may add."
+  roleOptions(orgId: ID!, role: RoleKey!): RoleOptions @can(permission: "roles.define")
   "What the policy says beside its roles."
   policy: PolicyOutline @signedIn
   "One user."
@@ -2584,6 +3073,8 @@ type Query {
   "The members of an org, or of the active org, of no higher rank there than the caller. With members.read, all of them."
   orgRoles(orgId: ID, first: Int = 50, after: String, search: String, role: RoleKey, status: Status, orderBy: MemberOrder): OrgRoleConnection
     @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER], orColleague: true)
+  "One group, if Org.groups or Org.everyone would show it."
+  group(id: ID!): Group @ceiling
   "One resource, for those with a role that applies there and for platform admins."
   resource(kind: String!, id: ID!): Resource @ceiling
   "One invitation, open or not, for its invitee and for whoever could list it. Anyone else gets the refusal for a missing one."
@@ -2632,11 +3123,11 @@ type Mutation {
   createOrg(input: CreateOrgInput!): Org @can(permission: "orgs.create")
   "Changes an org's name, slug or metadata."
   updateOrg(input: UpdateOrgInput!): Org @can(permission: "org.manage")
-  "Deletes an org with its memberships, resources, invitations and service accounts, and returns its id. A role that expires is not enough."
+  "Deletes an org with its memberships, groups, roles, resources, invitations and service accounts, and returns its id. A role that expires is not enough."
   deleteOrg(orgId: ID!, reason: String): ID @can(permission: "org.delete")
   "Saves the caller's choice of active org, or clears it with null."
   setActiveOrg(orgId: ID): Viewer @signedIn
-  "Ends the membership of a member or a guest, and their grants at the org's resources."
+  "Ends the membership of a member or a guest, their grants at the org's resources and their place in its groups."
   removeMember(input: RemoveMemberInput!): RoleChange @can(permission: "members.manage")
   "Ends the caller's own membership, as a member or a guest. The last owner cannot leave."
   leaveOrg(orgId: ID!): Viewer @signedIn
@@ -2665,6 +3156,30 @@ type Mutation {
   declineInvitation(id: ID!): Invitation @signedIn
   "Withdraws an invitation. The caller must outrank its role."
   revokeInvitation(id: ID!): Invitation @canAtRow(permission: "invites.manage", atResource: "roles.manage")
+
+  "Makes an empty group, at the top of an org or under another group."
+  createGroup(input: CreateGroupInput!): Group @can(permission: "groups.manage")
+  "Renames a group whose org roles are below the caller's."
+  renameGroup(id: ID!, name: String!): Group @canAtRow(permission: "groups.manage")
+  "Moves a group under another, or to the top with null. The caller must be able to give each role that it gains, and take each that it loses."
+  moveGroup(id: ID!, parentId: ID): Group @canAtRow(permission: "groups.manage")
+  "Deletes a group and those below it, and returns its id. The caller must be able to take each role that their members lose."
+  deleteGroup(id: ID!, reason: String): ID @canAtRow(permission: "groups.manage")
+  "Adds members of the org to a group. The caller must be able to give each of them every role that comes with it."
+  addGroupMembers(input: GroupMembersInput!): Group @canAtRow(permission: "groups.manage")
+  "Takes members out of a group. The caller must be able to take from each of them every role that comes with it."
+  removeGroupMembers(input: GroupMembersInput!): Group @canAtRow(permission: "groups.manage")
+  "Gives a role to a group, and so to its members and those of the groups below it. A member of it must hold as much already."
+  grantGroupRole(input: GroupRoleInput!): Group @canAtRow(permission: "roles.manage")
+  "Takes one role from a group. The caller must outrank the role."
+  revokeGroupRole(input: GroupRoleInput!): Group @canAtRow(permission: "roles.manage")
+
+  "Makes a role of the org's own. The caller must outrank its base, and hold each permission that it adds."
+  createRole(input: CreateRoleInput!): Role @can(permission: "roles.define")
+  "Changes a role of the org's own, for all who hold it. The caller must be able to make it, and must not hold it."
+  updateRole(input: UpdateRoleInput!): Role @can(permission: "roles.define")
+  "Deletes a role of the org's own, and returns its key. One that is in use needs moveTo."
+  deleteRole(input: DeleteRoleInput!): RoleKey @can(permission: "roles.define")
 
   "Makes a service account with one role, on the platform or, with orgId, in an org. It has no key yet."
   createServiceAccount(input: CreateServiceAccountInput!): User @can(permission: "keys.manage")
@@ -2865,6 +3380,41 @@ type Org {
     @orgRole(any: [ORG_OWNER, ORG_ADMIN, MANAGER], orColleague: true)
   "Its guests, who hold shares in it and no org role. Oldest account first."
   guests(first: Int = 50, after: String): UserConnection @oversees
+  "The built-in group of the people who are its members. Null unless the policy has groups."
+  everyone: Group @ceiling
+  """
+  Its other groups, oldest first: those that the caller is in and, if they list its members or manage its groups,
+  those with no org role above their own. With members.read, all of them. ` + "`" + `search` + "`" + ` looks in the name.
+  """
+  groups(first: Int = 50, after: String, search: String): GroupConnection @ceiling
+}
+
+"Members of one org who hold roles together. One that the caller may not see is only a reference: an id, a name and an org."
+type Group {
+  "Its id."
+  id: ID! @open
+  "Its name, which is unique in the org."
+  name: String! @open
+  "The org."
+  org: Org! @open
+  "Whether this is the org's built-in group of all its members."
+  everyone: Boolean! @open
+  "The group above it, whose roles its members hold too."
+  parent: Group @ceiling
+  "The people and service accounts that were added to it, and that the caller could list. Oldest account first."
+  members(first: Int = 50, after: String): UserConnection @ceiling
+  "What it gives, by its own roles and those of the groups above it: in the org, and at the resources whose shares the caller may list."
+  access(first: Int = 50, after: String): AccessConnection @ceiling
+}
+
+"A role that a group holds at a resource."
+type GroupShare {
+  "The group."
+  group: Group! @open
+  "The role."
+  role: RoleKey! @open
+  "When it ends, or null if it is standing."
+  expiresAt: Time @open
 }
 
 "A user's membership of an org."
@@ -2879,12 +3429,14 @@ type OrgRole {
   user: User! @open
   "The name that the org gave them, else their own."
   name: String @open
-  "The highest role that they hold there now."
+  "The highest role that they hold there now, directly or through a group."
   role: RoleKey! @open
   "When that role ends, or null if it is standing."
   expiresAt: Time @open
   "All their roles there, highest first."
   grants: [Grant!]! @open
+  "The groups that they were added to, and that the caller can see."
+  groups: [Group!] @open
   "The status of the membership, whatever the account's."
   status: Status! @open
 }
@@ -2903,8 +3455,10 @@ type Resource {
   role: RoleKey @open
   "The caller's permissions at it."
   permissions: [String!]! @open
-  "Who holds a role at this resource itself."
+  "Who holds a role at this resource itself, and not through a group."
   shares(first: Int = 50, after: String): ShareConnection @can(permission: "roles.manage")
+  "The groups that hold a role at this resource itself, oldest first."
+  groupShares: [GroupShare!] @can(permission: "roles.manage")
   "The open invitations to this resource itself, in roles no higher than the caller's."
   invitations(first: Int = 50, after: String): InvitationConnection @can(permission: "roles.manage")
 }
@@ -2985,6 +3539,8 @@ type AuditEvent {
   impersonatorClerkId: String @open
   "Whom it was done to."
   target: User @open
+  "The id of the group that it was done to."
+  groupId: ID @open
   "The id of the org where it happened."
   orgId: ID @open
   "That org, unless it has been deleted."
@@ -3041,6 +3597,8 @@ type Ground {
   resource: Resource @open
   "When it ends, or null if it is standing."
   expiresAt: Time @open
+  "The group that holds it, or null if the user does directly."
+  group: Group @open
   "Whether it holds on the user's own rows only."
   ownOnly: Boolean! @open
   "The line of inheritance, from the role held to the role that lists the permission."
@@ -3055,7 +3613,7 @@ type Remedy @open {
   scope: String!
 }
 
-"What a user holds at one scope."
+"What a user or a group holds at one scope."
 type Access {
   "platform, org, or a kind of resource."
   scope: String! @open
@@ -3071,10 +3629,16 @@ type Access {
   permissions: [String!]! @open
 }
 
-"A role of the policy."
+"A role of the policy, or of one org."
 type Role @open {
-  "Its key."
+  "Its key. That of an org's own role starts with ` + "`" + `custom:` + "`" + `, and is unique in that org only."
   key: RoleKey!
+  "For an org's own role, the role of the policy that it builds on."
+  base: RoleKey
+  "For an org's own role, that org."
+  orgId: ID
+  "For an org's own role, the permissions that it adds to its base."
+  addedPermissions: [String!]!
   "Its name for people, in the language of Accept-Language where the policy has it."
   label: String!
   "Higher is more."
@@ -3099,8 +3663,40 @@ type PolicyOutline @open {
   multipleRoles: Boolean!
   "Whether someone outside an org can be invited to one of its resources."
   guests: Boolean!
+  "Whether orgs have groups."
+  groups: Boolean!
+  "Whether orgs may define roles of their own."
+  customRoles: Boolean!
   "The kinds of resource."
   resourceKinds: [ResourceKind!]!
+  "The permissions."
+  permissions: [Permission!]!
+}
+
+"A permission, as people read it."
+type Permission @open {
+  "Its name in the policy."
+  name: String!
+  "Its name for people, in the language of Accept-Language where the policy has it."
+  label: String!
+  "What it allows, if the policy says."
+  description: String
+}
+
+"What the caller may do with a role in a role editor."
+type RoleOptions @open {
+  "Why they may not edit the role, or build on it. Null if they may."
+  refusal: String
+  "Each permission that the policy lets an org add."
+  permissions: [PermissionOption!]!
+}
+
+"A permission that the policy lets an org add to its own roles."
+type PermissionOption @open {
+  "Its name, which may end in ` + "`" + `:own` + "`" + `."
+  name: String!
+  "Why the caller cannot add it to this role. Null if they can."
+  refusal: String
 }
 
 "A kind of resource that the policy declares."
@@ -3114,11 +3710,13 @@ type ResourceKind @open {
 }
 
 "A role that someone holds."
-type Grant @open {
+type Grant {
   "The role."
-  role: RoleKey!
+  role: RoleKey! @open
   "When it ends, or null if it is standing."
-  expiresAt: Time
+  expiresAt: Time @open
+  "The group that holds it, or null if the person does directly."
+  group: Group @open
 }
 
 "An entry of the app's navigation."
@@ -3229,6 +3827,24 @@ type OrgRoleEdge @open {
   cursor: String!
   "The row."
   node: OrgRole!
+}
+
+"A page of groups."
+type GroupConnection @open {
+  "The rows."
+  nodes: [Group!]!
+  "The rows, each with its cursor."
+  edges: [GroupEdge!]!
+  "Where the list goes on."
+  pageInfo: PageInfo!
+}
+
+"A row of a page of groups."
+type GroupEdge @open {
+  "Pass it as ` + "`" + `after` + "`" + ` for the rows that follow."
+  cursor: String!
+  "The row."
+  node: Group!
 }
 
 "A page of resources."
@@ -3498,6 +4114,78 @@ input InviteInput {
   resource: ResourceRef
 }
 
+"The input of createGroup."
+input CreateGroupInput {
+  "The org."
+  orgId: ID!
+  "At most 200 characters, and unique in the org."
+  name: String!
+  "Puts it under this group."
+  parentId: ID
+}
+
+"The input of addGroupMembers and removeGroupMembers."
+input GroupMembersInput {
+  "The group."
+  groupId: ID!
+  "From 1 to 1,000 people or service accounts. If one is refused, nothing is changed."
+  userIds: [ID!]!
+  "Why, for the audit log. At most 1,000 characters."
+  reason: String
+}
+
+"The input of grantGroupRole and revokeGroupRole. The role is in the group's org, unless resource is given."
+input GroupRoleInput {
+  "The group."
+  groupId: ID!
+  "The role."
+  role: RoleKey!
+  "At this resource of the group's org."
+  resource: ResourceRef
+  "When a role that is given ends."
+  expiresAt: Time
+  "Why, for the audit log. At most 1,000 characters."
+  reason: String
+}
+
+"The input of createRole."
+input CreateRoleInput {
+  "The org."
+  orgId: ID!
+  "Its name for people, from which its key is made. At most 200 characters."
+  label: String!
+  "An org or resource role of the policy. It gives the level, the scopes and the cascade, and cannot be changed."
+  base: RoleKey!
+  "What it adds, from the policy's custom_roles."
+  permissions: [String!]!
+}
+
+"The input of updateRole. What is null stays as it is."
+input UpdateRoleInput {
+  "The org."
+  orgId: ID!
+  "The role's key."
+  role: RoleKey!
+  "The new label. The key stays."
+  label: String
+  "Replaces all that it adds to its base."
+  permissions: [String!]
+  "Why, for the audit log. At most 1,000 characters."
+  reason: String
+}
+
+"The input of deleteRole."
+input DeleteRoleInput {
+  "The org."
+  orgId: ID!
+  "The role's key."
+  role: RoleKey!
+  "The role that its holders and its open invitations get in its place. The caller must be able to give it."
+  moveTo: RoleKey
+  "Why, for the audit log. At most 1,000 characters."
+  reason: String
+}
+
 "The input of createServiceAccount."
 input CreateServiceAccountInput {
   "At most 200 characters."
@@ -3619,6 +4307,8 @@ func (ec *executionContext) childFields_AuditEvent(ctx context.Context, field gr
 		return ec.fieldContext_AuditEvent_impersonatorClerkId(ctx, field)
 	case "target":
 		return ec.fieldContext_AuditEvent_target(ctx, field)
+	case "groupId":
+		return ec.fieldContext_AuditEvent_groupId(ctx, field)
 	case "orgId":
 		return ec.fieldContext_AuditEvent_orgId(ctx, field)
 	case "org":
@@ -3675,6 +4365,8 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_role(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_Grant_expiresAt(ctx, field)
+	case "group":
+		return ec.fieldContext_Grant_group(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Grant", field.Name)
 }
@@ -3691,12 +4383,68 @@ func (ec *executionContext) childFields_Ground(ctx context.Context, field graphq
 		return ec.fieldContext_Ground_resource(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_Ground_expiresAt(ctx, field)
+	case "group":
+		return ec.fieldContext_Ground_group(ctx, field)
 	case "ownOnly":
 		return ec.fieldContext_Ground_ownOnly(ctx, field)
 	case "through":
 		return ec.fieldContext_Ground_through(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Ground", field.Name)
+}
+
+func (ec *executionContext) childFields_Group(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Group_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Group_name(ctx, field)
+	case "org":
+		return ec.fieldContext_Group_org(ctx, field)
+	case "everyone":
+		return ec.fieldContext_Group_everyone(ctx, field)
+	case "parent":
+		return ec.fieldContext_Group_parent(ctx, field)
+	case "members":
+		return ec.fieldContext_Group_members(ctx, field)
+	case "access":
+		return ec.fieldContext_Group_access(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Group", field.Name)
+}
+
+func (ec *executionContext) childFields_GroupConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_GroupConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_GroupConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_GroupConnection_pageInfo(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GroupConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_GroupEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_GroupEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_GroupEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GroupEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_GroupShare(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "group":
+		return ec.fieldContext_GroupShare_group(ctx, field)
+	case "role":
+		return ec.fieldContext_GroupShare_role(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_GroupShare_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GroupShare", field.Name)
 }
 
 func (ec *executionContext) childFields_HolderConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3803,6 +4551,10 @@ func (ec *executionContext) childFields_Org(ctx context.Context, field graphql.C
 		return ec.fieldContext_Org_members(ctx, field)
 	case "guests":
 		return ec.fieldContext_Org_guests(ctx, field)
+	case "everyone":
+		return ec.fieldContext_Org_everyone(ctx, field)
+	case "groups":
+		return ec.fieldContext_Org_groups(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Org", field.Name)
 }
@@ -3849,6 +4601,8 @@ func (ec *executionContext) childFields_OrgRole(ctx context.Context, field graph
 		return ec.fieldContext_OrgRole_expiresAt(ctx, field)
 	case "grants":
 		return ec.fieldContext_OrgRole_grants(ctx, field)
+	case "groups":
+		return ec.fieldContext_OrgRole_groups(ctx, field)
 	case "status":
 		return ec.fieldContext_OrgRole_status(ctx, field)
 	}
@@ -3893,14 +4647,42 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
 }
 
+func (ec *executionContext) childFields_Permission(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_Permission_name(ctx, field)
+	case "label":
+		return ec.fieldContext_Permission_label(ctx, field)
+	case "description":
+		return ec.fieldContext_Permission_description(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Permission", field.Name)
+}
+
+func (ec *executionContext) childFields_PermissionOption(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_PermissionOption_name(ctx, field)
+	case "refusal":
+		return ec.fieldContext_PermissionOption_refusal(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PermissionOption", field.Name)
+}
+
 func (ec *executionContext) childFields_PolicyOutline(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "multipleRoles":
 		return ec.fieldContext_PolicyOutline_multipleRoles(ctx, field)
 	case "guests":
 		return ec.fieldContext_PolicyOutline_guests(ctx, field)
+	case "groups":
+		return ec.fieldContext_PolicyOutline_groups(ctx, field)
+	case "customRoles":
+		return ec.fieldContext_PolicyOutline_customRoles(ctx, field)
 	case "resourceKinds":
 		return ec.fieldContext_PolicyOutline_resourceKinds(ctx, field)
+	case "permissions":
+		return ec.fieldContext_PolicyOutline_permissions(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PolicyOutline", field.Name)
 }
@@ -3931,6 +4713,8 @@ func (ec *executionContext) childFields_Resource(ctx context.Context, field grap
 		return ec.fieldContext_Resource_permissions(ctx, field)
 	case "shares":
 		return ec.fieldContext_Resource_shares(ctx, field)
+	case "groupShares":
+		return ec.fieldContext_Resource_groupShares(ctx, field)
 	case "invitations":
 		return ec.fieldContext_Resource_invitations(ctx, field)
 	}
@@ -3985,6 +4769,12 @@ func (ec *executionContext) childFields_Role(ctx context.Context, field graphql.
 	switch field.Name {
 	case "key":
 		return ec.fieldContext_Role_key(ctx, field)
+	case "base":
+		return ec.fieldContext_Role_base(ctx, field)
+	case "orgId":
+		return ec.fieldContext_Role_orgId(ctx, field)
+	case "addedPermissions":
+		return ec.fieldContext_Role_addedPermissions(ctx, field)
 	case "label":
 		return ec.fieldContext_Role_label(ctx, field)
 	case "level":
@@ -4015,6 +4805,16 @@ func (ec *executionContext) childFields_RoleChange(ctx context.Context, field gr
 		return ec.fieldContext_RoleChange_role(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RoleChange", field.Name)
+}
+
+func (ec *executionContext) childFields_RoleOptions(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "refusal":
+		return ec.fieldContext_RoleOptions_refusal(ctx, field)
+	case "permissions":
+		return ec.fieldContext_RoleOptions_permissions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RoleOptions", field.Name)
 }
 
 func (ec *executionContext) childFields_RoleToken(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4403,6 +5203,50 @@ func (ec *executionContext) dir_orgRole_args(ctx context.Context, rawArgs map[st
 	return args, nil
 }
 
+func (ec *executionContext) field_Group_access_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Group_members_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_acceptInvitation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4417,12 +5261,40 @@ func (ec *executionContext) field_Mutation_acceptInvitation_args(ctx context.Con
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_addGroupMembers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.GroupMembersInput, error) {
+			return ec.unmarshalNGroupMembersInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupMembersInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_changeRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (directory.ChangeRoleInput, error) {
 			return ec.unmarshalNChangeRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐChangeRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_createGroup_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.CreateGroupInput, error) {
+			return ec.unmarshalNCreateGroupInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateGroupInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4459,6 +5331,20 @@ func (ec *executionContext) field_Mutation_createResource_args(ctx context.Conte
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_createRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.CreateRoleInput, error) {
+			return ec.unmarshalNCreateRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_createServiceAccount_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4484,6 +5370,28 @@ func (ec *executionContext) field_Mutation_declineInvitation_args(ctx context.Co
 		return nil, err
 	}
 	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_deleteGroup_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "reason",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["reason"] = arg1
 	return args, nil
 }
 
@@ -4531,6 +5439,20 @@ func (ec *executionContext) field_Mutation_deleteResource_args(ctx context.Conte
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_deleteRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.DeleteRoleInput, error) {
+			return ec.unmarshalNDeleteRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐDeleteRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_deleteServiceAccount_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4550,6 +5472,20 @@ func (ec *executionContext) field_Mutation_deleteServiceAccount_args(ctx context
 		return nil, err
 	}
 	args["reason"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_grantGroupRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.GroupRoleInput, error) {
+			return ec.unmarshalNGroupRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
 	return args, nil
 }
 
@@ -4623,12 +5559,48 @@ func (ec *executionContext) field_Mutation_leaveResource_args(ctx context.Contex
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_moveGroup_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "parentId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["parentId"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_moveResource_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (directory.MoveResourceInput, error) {
 			return ec.unmarshalNMoveResourceInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐMoveResourceInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_removeGroupMembers_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.GroupMembersInput, error) {
+			return ec.unmarshalNGroupMembersInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupMembersInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -4648,6 +5620,28 @@ func (ec *executionContext) field_Mutation_removeMember_args(ctx context.Context
 		return nil, err
 	}
 	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_renameGroup_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "name",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["name"] = arg1
 	return args, nil
 }
 
@@ -4684,6 +5678,20 @@ func (ec *executionContext) field_Mutation_revokeApiKey_args(ctx context.Context
 		return nil, err
 	}
 	args["reason"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_revokeGroupRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.GroupRoleInput, error) {
+			return ec.unmarshalNGroupRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
 	return args, nil
 }
 
@@ -4771,6 +5779,20 @@ func (ec *executionContext) field_Mutation_updateOrg_args(ctx context.Context, r
 	return args, nil
 }
 
+func (ec *executionContext) field_Mutation_updateRole_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (directory.UpdateRoleInput, error) {
+			return ec.unmarshalNUpdateRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐUpdateRoleInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Mutation_updateUser_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -4796,6 +5818,36 @@ func (ec *executionContext) field_Mutation_viewAs_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["role"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Org_groups_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int, error) {
+			return ec.unmarshalOInt2ᚖint(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "search",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["search"] = arg2
 	return args, nil
 }
 
@@ -5065,6 +6117,20 @@ func (ec *executionContext) field_Query_explain_args(ctx context.Context, rawArg
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_group_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_invitation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -5242,6 +6308,42 @@ func (ec *executionContext) field_Query_resource_args(ctx context.Context, rawAr
 		return nil, err
 	}
 	args["id"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_roleOptions_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "role",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNRoleKey2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["role"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_roles_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "orgId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orgId"] = arg0
 	return args, nil
 }
 
@@ -6612,6 +7714,29 @@ func (ec *executionContext) fieldContext_AuditEvent_target(_ context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _AuditEvent_groupId(ctx context.Context, field graphql.CollectedField, obj *directory.AuditEvent) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_AuditEvent_groupId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.GroupID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_AuditEvent_groupId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("AuditEvent", field, false, false, "ID")
+}
+
 func (ec *executionContext) _AuditEvent_orgId(ctx context.Context, field graphql.CollectedField, obj *directory.AuditEvent) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7076,6 +8201,38 @@ func (ec *executionContext) fieldContext_Grant_expiresAt(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Grant_group(ctx context.Context, field graphql.CollectedField, obj *directory.Grant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Grant_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Grant().Group(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Grant_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Grant",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Ground_role(ctx context.Context, field graphql.CollectedField, obj *directory.Ground) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7209,6 +8366,38 @@ func (ec *executionContext) fieldContext_Ground_expiresAt(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Ground", field, false, false, "Time")
 }
 
+func (ec *executionContext) _Ground_group(ctx context.Context, field graphql.CollectedField, obj *directory.Ground) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Ground_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Ground().Group(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Ground_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Ground",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Ground_ownOnly(ctx context.Context, field graphql.CollectedField, obj *directory.Ground) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7253,6 +8442,510 @@ func (ec *executionContext) _Ground_through(ctx context.Context, field graphql.C
 }
 func (ec *executionContext) fieldContext_Ground_through(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Ground", field, false, false, "RoleKey")
+}
+
+func (ec *executionContext) _Group_id(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v uuid.UUID) graphql.Marshaler {
+			return ec.marshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Group_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, false, false, "ID")
+}
+
+func (ec *executionContext) _Group_name(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Group_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, false, false, "String")
+}
+
+func (ec *executionContext) _Group_org(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_org(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Org, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Org) graphql.Marshaler {
+			return ec.marshalNOrg2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐOrg(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Group_org(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Org(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Group_everyone(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_everyone(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Everyone, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Group_everyone(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Group_parent(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_parent(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Group().Parent(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_parent(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Group_members(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_members(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Group().Members(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Person]
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Page[*directory.Person]
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Person]) graphql.Marshaler {
+			return ec.marshalOUserConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_members(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_UserConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Group_members_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Group_access(ctx context.Context, field graphql.CollectedField, obj *directory.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_access(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Group().Access(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Access]
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Page[*directory.Access]
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Access]) graphql.Marshaler {
+			return ec.marshalOAccessConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_access(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Group",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AccessConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Group_access_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*directory.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_edges(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []directory.Edge[*directory.Group]) graphql.Marshaler {
+			return ec.marshalNGroupEdge2ᚕgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GroupEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v directory.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *directory.Edge[*directory.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GroupEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _GroupEdge_node(ctx context.Context, field graphql.CollectedField, obj *directory.Edge[*directory.Group]) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupShare_group(ctx context.Context, field graphql.CollectedField, obj *directory.GroupShare) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupShare_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Group, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupShare_group(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GroupShare",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GroupShare_role(ctx context.Context, field graphql.CollectedField, obj *directory.GroupShare) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupShare_role(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Role, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNRoleKey2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GroupShare_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GroupShare", field, false, false, "RoleKey")
+}
+
+func (ec *executionContext) _GroupShare_expiresAt(ctx context.Context, field graphql.CollectedField, obj *directory.GroupShare) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GroupShare_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalOTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_GroupShare_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GroupShare", field, false, false, "Time")
 }
 
 func (ec *executionContext) _HolderConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.Person]) (ret graphql.Marshaler) {
@@ -9144,6 +10837,708 @@ func (ec *executionContext) fieldContext_Mutation_revokeInvitation(ctx context.C
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_createGroup(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_createGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CreateGroup(ctx, fc.Args["input"].(directory.CreateGroupInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "groups.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_createGroup(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_createGroup_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_renameGroup(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_renameGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RenameGroup(ctx, fc.Args["id"].(string), fc.Args["name"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "groups.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_renameGroup(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_renameGroup_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_moveGroup(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_moveGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().MoveGroup(ctx, fc.Args["id"].(string), fc.Args["parentId"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "groups.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_moveGroup(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_moveGroup_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_deleteGroup(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_deleteGroup(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().DeleteGroup(ctx, fc.Args["id"].(string), fc.Args["reason"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "groups.manage")
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *string
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOID2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_deleteGroup(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type ID does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_deleteGroup_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_addGroupMembers(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_addGroupMembers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().AddGroupMembers(ctx, fc.Args["input"].(directory.GroupMembersInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "groups.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_addGroupMembers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_addGroupMembers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_removeGroupMembers(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_removeGroupMembers(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RemoveGroupMembers(ctx, fc.Args["input"].(directory.GroupMembersInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "groups.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_removeGroupMembers(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_removeGroupMembers_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_grantGroupRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_grantGroupRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().GrantGroupRole(ctx, fc.Args["input"].(directory.GroupRoleInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_grantGroupRole(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_grantGroupRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_revokeGroupRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_revokeGroupRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RevokeGroupRole(ctx, fc.Args["input"].(directory.GroupRoleInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.CanAtRow == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive canAtRow is not implemented")
+				}
+				return ec.Directives.CanAtRow(ctx, nil, directive0, permission, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_revokeGroupRole(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_revokeGroupRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_createRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_createRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CreateRole(ctx, fc.Args["input"].(directory.CreateRoleInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.define")
+				if err != nil {
+					var zeroVal *directory.Role
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Role
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Role
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_createRole(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_createRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_updateRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_updateRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().UpdateRole(ctx, fc.Args["input"].(directory.UpdateRoleInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.define")
+				if err != nil {
+					var zeroVal *directory.Role
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Role
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.Role
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Role) graphql.Marshaler {
+			return ec.marshalORole2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRole(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_updateRole(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Role(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_updateRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_deleteRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_deleteRole(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().DeleteRole(ctx, fc.Args["input"].(directory.DeleteRoleInput))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.define")
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *string
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *string
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalORoleKey2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_deleteRole(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return nil, errors.New("field of type RoleKey does not have child fields")
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_deleteRole_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_createServiceAccount(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -9971,6 +12366,118 @@ func (ec *executionContext) fieldContext_Org_guests(ctx context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Org_everyone(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Org_everyone(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Org().Everyone(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Org_everyone(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Org",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Org_groups(ctx context.Context, field graphql.CollectedField, obj *directory.Org) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Org_groups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Org().Groups(ctx, obj, fc.Args["first"].(*int), fc.Args["after"].(*string), fc.Args["search"].(*string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Page[*directory.Group]
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Page[*directory.Group]
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, obj, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Page[*directory.Group]) graphql.Marshaler {
+			return ec.marshalOGroupConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Org_groups(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Org",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GroupConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Org_groups_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _OrgConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *directory.Page[*directory.Org]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10356,6 +12863,38 @@ func (ec *executionContext) fieldContext_OrgRole_grants(_ context.Context, field
 	return fc, nil
 }
 
+func (ec *executionContext) _OrgRole_groups(ctx context.Context, field graphql.CollectedField, obj *directory.OrgRole) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_OrgRole_groups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.OrgRole().Groups(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_OrgRole_groups(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "OrgRole",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _OrgRole_status(ctx context.Context, field graphql.CollectedField, obj *directory.OrgRole) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10645,6 +13184,121 @@ func (ec *executionContext) fieldContext_PageInfo_startCursor(_ context.Context,
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "String")
 }
 
+func (ec *executionContext) _Permission_name(ctx context.Context, field graphql.CollectedField, obj *directory.Permission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Permission_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Permission_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Permission", field, false, false, "String")
+}
+
+func (ec *executionContext) _Permission_label(ctx context.Context, field graphql.CollectedField, obj *directory.Permission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Permission_label(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Label, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Permission_label(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Permission", field, false, false, "String")
+}
+
+func (ec *executionContext) _Permission_description(ctx context.Context, field graphql.CollectedField, obj *directory.Permission) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Permission_description(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Description, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Permission_description(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Permission", field, false, false, "String")
+}
+
+func (ec *executionContext) _PermissionOption_name(ctx context.Context, field graphql.CollectedField, obj *directory.PermissionOption) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PermissionOption_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PermissionOption_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PermissionOption", field, false, false, "String")
+}
+
+func (ec *executionContext) _PermissionOption_refusal(ctx context.Context, field graphql.CollectedField, obj *directory.PermissionOption) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PermissionOption_refusal(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Refusal, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_PermissionOption_refusal(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PermissionOption", field, false, false, "String")
+}
+
 func (ec *executionContext) _PolicyOutline_multipleRoles(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10691,6 +13345,52 @@ func (ec *executionContext) fieldContext_PolicyOutline_guests(_ context.Context,
 	return graphql.NewScalarFieldContext("PolicyOutline", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _PolicyOutline_groups(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PolicyOutline_groups(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Groups, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PolicyOutline_groups(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PolicyOutline", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _PolicyOutline_customRoles(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PolicyOutline_customRoles(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.CustomRoles, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PolicyOutline_customRoles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PolicyOutline", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _PolicyOutline_resourceKinds(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -10718,6 +13418,38 @@ func (ec *executionContext) fieldContext_PolicyOutline_resourceKinds(_ context.C
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ResourceKind(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _PolicyOutline_permissions(ctx context.Context, field graphql.CollectedField, obj *directory.PolicyOutline) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PolicyOutline_permissions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permissions(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []directory.Permission) graphql.Marshaler {
+			return ec.marshalNPermission2ᚕgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermissionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PolicyOutline_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PolicyOutline",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Permission(ctx, field)
 		},
 	}
 	return fc, nil
@@ -10808,7 +13540,8 @@ func (ec *executionContext) _Query_roles(ctx context.Context, field graphql.Coll
 			return ec.fieldContext_Query_roles(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return ec.Resolvers.Query().Roles(ctx)
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Roles(ctx, fc.Args["orgId"].(*string))
 		},
 		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
 			directive0 := next
@@ -10831,7 +13564,7 @@ func (ec *executionContext) _Query_roles(ctx context.Context, field graphql.Coll
 		false,
 	)
 }
-func (ec *executionContext) fieldContext_Query_roles(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+func (ec *executionContext) fieldContext_Query_roles(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	fc = &graphql.FieldContext{
 		Object:     "Query",
 		Field:      field,
@@ -10840,6 +13573,84 @@ func (ec *executionContext) fieldContext_Query_roles(_ context.Context, field gr
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Role(ctx, field)
 		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_roles_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_roleOptions(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_roleOptions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().RoleOptions(ctx, fc.Args["orgId"].(string), fc.Args["role"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.define")
+				if err != nil {
+					var zeroVal *directory.RoleOptions
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.RoleOptions
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal *directory.RoleOptions
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, nil, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.RoleOptions) graphql.Marshaler {
+			return ec.marshalORoleOptions2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRoleOptions(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_roleOptions(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_RoleOptions(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_roleOptions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
 	}
 	return fc, nil
 }
@@ -11265,6 +14076,68 @@ func (ec *executionContext) fieldContext_Query_orgRoles(ctx context.Context, fie
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_orgRoles_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_group(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_group(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().Group(ctx, fc.Args["id"].(string))
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				orColleague, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal *directory.Group
+					return zeroVal, err
+				}
+				if ec.Directives.Ceiling == nil {
+					var zeroVal *directory.Group
+					return zeroVal, errors.New("directive ceiling is not implemented")
+				}
+				return ec.Directives.Ceiling(ctx, nil, directive0, orColleague)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_group(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_group_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -12098,6 +14971,61 @@ func (ec *executionContext) fieldContext_Resource_shares(ctx context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _Resource_groupShares(ctx context.Context, field graphql.CollectedField, obj *directory.Resource) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Resource_groupShares(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Resource().GroupShares(ctx, obj)
+		},
+		func(ctx context.Context, next graphql.Resolver) graphql.Resolver {
+			directive0 := next
+
+			directive1 := func(ctx context.Context) (any, error) {
+				permission, err := ec.unmarshalNString2string(ctx, "roles.manage")
+				if err != nil {
+					var zeroVal []*directory.GroupShare
+					return zeroVal, err
+				}
+				orAdmin, err := ec.unmarshalNBoolean2bool(ctx, false)
+				if err != nil {
+					var zeroVal []*directory.GroupShare
+					return zeroVal, err
+				}
+				if ec.Directives.Can == nil {
+					var zeroVal []*directory.GroupShare
+					return zeroVal, errors.New("directive can is not implemented")
+				}
+				return ec.Directives.Can(ctx, obj, directive0, permission, orAdmin, nil)
+			}
+
+			next = directive1
+			return next
+		},
+		func(ctx context.Context, selections ast.SelectionSet, v []*directory.GroupShare) graphql.Marshaler {
+			return ec.marshalOGroupShare2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupShareᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Resource_groupShares(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Resource",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GroupShare(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Resource_invitations(ctx context.Context, field graphql.CollectedField, obj *directory.Resource) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12454,6 +15382,75 @@ func (ec *executionContext) fieldContext_Role_key(_ context.Context, field graph
 	return graphql.NewScalarFieldContext("Role", field, false, false, "RoleKey")
 }
 
+func (ec *executionContext) _Role_base(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_base(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Base(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalORoleKey2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Role_base(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Role", field, true, false, "RoleKey")
+}
+
+func (ec *executionContext) _Role_orgId(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_orgId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.OrgID(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *uuid.UUID) graphql.Marshaler {
+			return ec.marshalOID2ᚖgithubᚗcomᚋgoogleᚋuuidᚐUUID(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Role_orgId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Role", field, true, false, "ID")
+}
+
+func (ec *executionContext) _Role_addedPermissions(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Role_addedPermissions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AddedPermissions(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Role_addedPermissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Role", field, true, false, "String")
+}
+
 func (ec *executionContext) _Role_label(ctx context.Context, field graphql.CollectedField, obj *directory.Role) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -12714,6 +15711,61 @@ func (ec *executionContext) _RoleChange_role(ctx context.Context, field graphql.
 }
 func (ec *executionContext) fieldContext_RoleChange_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("RoleChange", field, false, false, "RoleKey")
+}
+
+func (ec *executionContext) _RoleOptions_refusal(ctx context.Context, field graphql.CollectedField, obj *directory.RoleOptions) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleOptions_refusal(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Refusal, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_RoleOptions_refusal(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("RoleOptions", field, false, false, "String")
+}
+
+func (ec *executionContext) _RoleOptions_permissions(ctx context.Context, field graphql.CollectedField, obj *directory.RoleOptions) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_RoleOptions_permissions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Permissions, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []directory.PermissionOption) graphql.Marshaler {
+			return ec.marshalNPermissionOption2ᚕgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermissionOptionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_RoleOptions_permissions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "RoleOptions",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PermissionOption(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _RoleToken_token(ctx context.Context, field graphql.CollectedField, obj *roletoken.Token) (ret graphql.Marshaler) {
@@ -14178,7 +17230,7 @@ func (ec *executionContext) _Viewer_availableRoles(ctx context.Context, field gr
 			return ec.fieldContext_Viewer_availableRoles(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.AvailableRoles(), nil
+			return obj.AvailableRoles()
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
@@ -15802,6 +18854,62 @@ func UnmarshalChangeRoleInput(ctx context.Context, raw any) (directory.ChangeRol
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputCreateGroupInput(ctx context.Context, obj any) (directory.CreateGroupInput, error) {
+	var it directory.CreateGroupInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"orgId", "name", "parentId"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "orgId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("orgId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrgID = data
+		case "name":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("name"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Name = data
+		case "parentId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("parentId"))
+			data, err := ec.unmarshalOID2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ParentID = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalCreateGroupInput unmarshals raw into the CreateGroupInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalCreateGroupInput(ctx context.Context, raw any) (directory.CreateGroupInput, error) {
+	var out directory.CreateGroupInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateGroupInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputCreateOrgInput(ctx context.Context, obj any) (directory.CreateOrgInput, error) {
 	var it directory.CreateOrgInput
 	if obj == nil {
@@ -15942,6 +19050,69 @@ func UnmarshalCreateResourceInput(ctx context.Context, raw any) (directory.Creat
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputCreateRoleInput(ctx context.Context, obj any) (directory.CreateRoleInput, error) {
+	var it directory.CreateRoleInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"orgId", "label", "base", "permissions"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "orgId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("orgId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrgID = data
+		case "label":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("label"))
+			data, err := ec.unmarshalNString2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Label = data
+		case "base":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("base"))
+			data, err := ec.unmarshalNRoleKey2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Base = data
+		case "permissions":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("permissions"))
+			data, err := ec.unmarshalNString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Permissions = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalCreateRoleInput unmarshals raw into the CreateRoleInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalCreateRoleInput(ctx context.Context, raw any) (directory.CreateRoleInput, error) {
+	var out directory.CreateRoleInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateRoleInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputCreateServiceAccountInput(ctx context.Context, obj any) (directory.CreateServiceAccountInput, error) {
 	var it directory.CreateServiceAccountInput
 	if obj == nil {
@@ -15995,6 +19166,69 @@ func (ec *executionContext) unmarshalInputCreateServiceAccountInput(ctx context.
 func UnmarshalCreateServiceAccountInput(ctx context.Context, raw any) (directory.CreateServiceAccountInput, error) {
 	var out directory.CreateServiceAccountInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateServiceAccountInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputDeleteRoleInput(ctx context.Context, obj any) (directory.DeleteRoleInput, error) {
+	var it directory.DeleteRoleInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"orgId", "role", "moveTo", "reason"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "orgId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("orgId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrgID = data
+		case "role":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("role"))
+			data, err := ec.unmarshalNRoleKey2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Role = data
+		case "moveTo":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("moveTo"))
+			data, err := ec.unmarshalORoleKey2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.MoveTo = data
+		case "reason":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reason = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalDeleteRoleInput unmarshals raw into the DeleteRoleInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalDeleteRoleInput(ctx context.Context, raw any) (directory.DeleteRoleInput, error) {
+	var out directory.DeleteRoleInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "DeleteRoleInput", raw, &out)
 	return out, err
 }
 
@@ -16072,6 +19306,132 @@ func (ec *executionContext) unmarshalInputGrantRoleInput(ctx context.Context, ob
 func UnmarshalGrantRoleInput(ctx context.Context, raw any) (directory.GrantRoleInput, error) {
 	var out directory.GrantRoleInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "GrantRoleInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupMembersInput(ctx context.Context, obj any) (directory.GroupMembersInput, error) {
+	var it directory.GroupMembersInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"groupId", "userIds", "reason"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		case "userIds":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("userIds"))
+			data, err := ec.unmarshalNID2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.UserIDs = data
+		case "reason":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reason = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupMembersInput unmarshals raw into the GroupMembersInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupMembersInput(ctx context.Context, raw any) (directory.GroupMembersInput, error) {
+	var out directory.GroupMembersInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupMembersInput", raw, &out)
+	return out, err
+}
+
+func (ec *executionContext) unmarshalInputGroupRoleInput(ctx context.Context, obj any) (directory.GroupRoleInput, error) {
+	var it directory.GroupRoleInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"groupId", "role", "resource", "expiresAt", "reason"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "groupId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("groupId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.GroupID = data
+		case "role":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("role"))
+			data, err := ec.unmarshalNRoleKey2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Role = data
+		case "resource":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("resource"))
+			data, err := ec.unmarshalOResourceRef2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋauthzᚐResourceRef(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Resource = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalOTime2ᚖtimeᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpiresAt = data
+		case "reason":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reason = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalGroupRoleInput unmarshals raw into the GroupRoleInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalGroupRoleInput(ctx context.Context, raw any) (directory.GroupRoleInput, error) {
+	var out directory.GroupRoleInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupRoleInput", raw, &out)
 	return out, err
 }
 
@@ -16607,6 +19967,76 @@ func UnmarshalUpdateOrgInput(ctx context.Context, raw any) (directory.UpdateOrgI
 	return out, err
 }
 
+func (ec *executionContext) unmarshalInputUpdateRoleInput(ctx context.Context, obj any) (directory.UpdateRoleInput, error) {
+	var it directory.UpdateRoleInput
+	if obj == nil {
+		return it, nil
+	}
+
+	asMap := map[string]any{}
+	for k, v := range obj.(map[string]any) {
+		asMap[k] = v
+	}
+
+	fieldsInOrder := [...]string{"orgId", "role", "label", "permissions", "reason"}
+	for _, k := range fieldsInOrder {
+		v, ok := asMap[k]
+		if !ok {
+			continue
+		}
+		switch k {
+		case "orgId":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("orgId"))
+			data, err := ec.unmarshalNID2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.OrgID = data
+		case "role":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("role"))
+			data, err := ec.unmarshalNRoleKey2string(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Role = data
+		case "label":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("label"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Label = data
+		case "permissions":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("permissions"))
+			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Permissions = data
+		case "reason":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("reason"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Reason = data
+		}
+	}
+	return it, nil
+}
+
+// UnmarshalUpdateRoleInput unmarshals raw into the UpdateRoleInput input type, using the
+// unmarshaler bound to ctx's request. Call it from a resolver to decode an input
+// object that was not passed as a field argument.
+//
+// ctx must come from a gqlgen request; outside one there is no unmarshaler to use
+// and the returned error says so.
+func UnmarshalUpdateRoleInput(ctx context.Context, raw any) (directory.UpdateRoleInput, error) {
+	var out directory.UpdateRoleInput
+	err := graphql.UnmarshalNamedInputFromContext(ctx, "UpdateRoleInput", raw, &out)
+	return out, err
+}
+
 func (ec *executionContext) unmarshalInputUpdateUserInput(ctx context.Context, obj any) (directory.UpdateUserInput, error) {
 	var it directory.UpdateUserInput
 	if obj == nil {
@@ -17002,6 +20432,11 @@ func (ec *executionContext) _AuditEvent(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "groupId":
+			out.Values[i] = ec._AuditEvent_groupId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "orgId":
 			out.Values[i] = ec._AuditEvent_orgId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -17174,13 +20609,19 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 		case "role":
 			out.Values[i] = ec._Grant_role(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "expiresAt":
 			out.Values[i] = ec._Grant_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "group":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Grant_group(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -17212,36 +20653,232 @@ func (ec *executionContext) _Ground(ctx context.Context, sel ast.SelectionSet, o
 		case "role":
 			out.Values[i] = ec._Ground_role(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "scope":
 			out.Values[i] = ec._Ground_scope(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "org":
 			out.Values[i] = ec._Ground_org(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "resource":
 			out.Values[i] = ec._Ground_resource(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "expiresAt":
 			out.Values[i] = ec._Ground_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "group":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Ground_group(ctx, field, obj)
+				})
 		case "ownOnly":
 			out.Values[i] = ec._Ground_ownOnly(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "through":
 			out.Values[i] = ec._Ground_through(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var groupImplementors = []string{"Group"}
+
+func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, obj *directory.Group) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Group")
+		case "id":
+			out.Values[i] = ec._Group_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "name":
+			out.Values[i] = ec._Group_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "org":
+			out.Values[i] = ec._Group_org(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "everyone":
+			out.Values[i] = ec._Group_everyone(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "parent":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_parent(ctx, field, obj)
+				})
+		case "members":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_members(ctx, field, obj)
+				})
+		case "access":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_access(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var groupConnectionImplementors = []string{"GroupConnection"}
+
+func (ec *executionContext) _GroupConnection(ctx context.Context, sel ast.SelectionSet, obj *directory.Page[*directory.Group]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("GroupConnection")
+		case "nodes":
+			out.Values[i] = ec._GroupConnection_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "edges":
+			out.Values[i] = ec._GroupConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "pageInfo":
+			out.Values[i] = ec._GroupConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var groupEdgeImplementors = []string{"GroupEdge"}
+
+func (ec *executionContext) _GroupEdge(ctx context.Context, sel ast.SelectionSet, obj *directory.Edge[*directory.Group]) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("GroupEdge")
+		case "cursor":
+			out.Values[i] = ec._GroupEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._GroupEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var groupShareImplementors = []string{"GroupShare"}
+
+func (ec *executionContext) _GroupShare(ctx context.Context, sel ast.SelectionSet, obj *directory.GroupShare) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, groupShareImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("GroupShare")
+		case "group":
+			out.Values[i] = ec._GroupShare_group(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "role":
+			out.Values[i] = ec._GroupShare_role(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._GroupShare_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -17634,6 +21271,83 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "createGroup":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_createGroup(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "renameGroup":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_renameGroup(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "moveGroup":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_moveGroup(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "deleteGroup":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_deleteGroup(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "addGroupMembers":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_addGroupMembers(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "removeGroupMembers":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_removeGroupMembers(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "grantGroupRole":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_grantGroupRole(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "revokeGroupRole":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_revokeGroupRole(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "createRole":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_createRole(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "updateRole":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_updateRole(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "deleteRole":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_deleteRole(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "createServiceAccount":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_createServiceAccount(ctx, field)
@@ -17834,6 +21548,18 @@ func (ec *executionContext) _Org(ctx context.Context, sel ast.SelectionSet, obj 
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Org_guests(ctx, field, obj)
 				})
+		case "everyone":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Org_everyone(ctx, field, obj)
+				})
+		case "groups":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Org_groups(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -17990,6 +21716,12 @@ func (ec *executionContext) _OrgRole(ctx context.Context, sel ast.SelectionSet, 
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "groups":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._OrgRole_groups(ctx, field, obj)
+				})
 		case "status":
 			out.Values[i] = ec._OrgRole_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -18147,6 +21879,87 @@ func (ec *executionContext) _PageInfo(ctx context.Context, sel ast.SelectionSet,
 	return out
 }
 
+var permissionImplementors = []string{"Permission"}
+
+func (ec *executionContext) _Permission(ctx context.Context, sel ast.SelectionSet, obj *directory.Permission) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, permissionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("Permission")
+		case "name":
+			out.Values[i] = ec._Permission_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "label":
+			out.Values[i] = ec._Permission_label(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "description":
+			out.Values[i] = ec._Permission_description(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var permissionOptionImplementors = []string{"PermissionOption"}
+
+func (ec *executionContext) _PermissionOption(ctx context.Context, sel ast.SelectionSet, obj *directory.PermissionOption) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, permissionOptionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PermissionOption")
+		case "name":
+			out.Values[i] = ec._PermissionOption_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "refusal":
+			out.Values[i] = ec._PermissionOption_refusal(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var policyOutlineImplementors = []string{"PolicyOutline"}
 
 func (ec *executionContext) _PolicyOutline(ctx context.Context, sel ast.SelectionSet, obj *directory.PolicyOutline) graphql.Marshaler {
@@ -18168,8 +21981,23 @@ func (ec *executionContext) _PolicyOutline(ctx context.Context, sel ast.Selectio
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "groups":
+			out.Values[i] = ec._PolicyOutline_groups(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "customRoles":
+			out.Values[i] = ec._PolicyOutline_customRoles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "resourceKinds":
 			out.Values[i] = ec._PolicyOutline_resourceKinds(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "permissions":
+			out.Values[i] = ec._PolicyOutline_permissions(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -18227,6 +22055,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_roles(ctx, field)
 				})
+		case "roleOptions":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_roleOptions(ctx, field)
+				})
 		case "policy":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -18268,6 +22102,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_orgRoles(ctx, field)
+				})
+		case "group":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_group(ctx, field)
 				})
 		case "resource":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -18434,6 +22274,12 @@ func (ec *executionContext) _Resource(ctx context.Context, sel ast.SelectionSet,
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Resource_shares(ctx, field, obj)
+				})
+		case "groupShares":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Resource_groupShares(ctx, field, obj)
 				})
 		case "invitations":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -18636,6 +22482,21 @@ func (ec *executionContext) _Role(ctx context.Context, sel ast.SelectionSet, obj
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "base":
+			out.Values[i] = ec._Role_base(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "orgId":
+			out.Values[i] = ec._Role_orgId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "addedPermissions":
+			out.Values[i] = ec._Role_addedPermissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "label":
 			out.Values[i] = ec._Role_label(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -18717,6 +22578,44 @@ func (ec *executionContext) _RoleChange(ctx context.Context, sel ast.SelectionSe
 		case "role":
 			out.Values[i] = ec._RoleChange_role(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var roleOptionsImplementors = []string{"RoleOptions"}
+
+func (ec *executionContext) _RoleOptions(ctx context.Context, sel ast.SelectionSet, obj *directory.RoleOptions) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, roleOptionsImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("RoleOptions")
+		case "refusal":
+			out.Values[i] = ec._RoleOptions_refusal(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "permissions":
+			out.Values[i] = ec._RoleOptions_permissions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
 		default:
@@ -19787,6 +23686,11 @@ func (ec *executionContext) unmarshalNChangeRoleInput2githubᚗcomᚋlintelᚑau
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalNCreateGroupInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateGroupInput(ctx context.Context, v any) (directory.CreateGroupInput, error) {
+	res, err := ec.unmarshalInputCreateGroupInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalNCreateOrgInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateOrgInput(ctx context.Context, v any) (directory.CreateOrgInput, error) {
 	res, err := ec.unmarshalInputCreateOrgInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -19797,6 +23701,11 @@ func (ec *executionContext) unmarshalNCreateResourceInput2githubᚗcomᚋlintel�
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
+func (ec *executionContext) unmarshalNCreateRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateRoleInput(ctx context.Context, v any) (directory.CreateRoleInput, error) {
+	res, err := ec.unmarshalInputCreateRoleInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
 func (ec *executionContext) unmarshalNCreateServiceAccountInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐCreateServiceAccountInput(ctx context.Context, v any) (directory.CreateServiceAccountInput, error) {
 	res, err := ec.unmarshalInputCreateServiceAccountInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -19804,6 +23713,11 @@ func (ec *executionContext) unmarshalNCreateServiceAccountInput2githubᚗcomᚋl
 
 func (ec *executionContext) marshalNDecision2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋrightsᚐDecision(ctx context.Context, sel ast.SelectionSet, v rights.Decision) graphql.Marshaler {
 	return ec._Decision(ctx, sel, &v)
+}
+
+func (ec *executionContext) unmarshalNDeleteRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐDeleteRoleInput(ctx context.Context, v any) (directory.DeleteRoleInput, error) {
+	res, err := ec.unmarshalInputDeleteRoleInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
 }
 
 func (ec *executionContext) marshalNGrant2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGrant(ctx context.Context, sel ast.SelectionSet, v directory.Grant) graphql.Marshaler {
@@ -19855,6 +23769,68 @@ func (ec *executionContext) marshalNGround2ᚖgithubᚗcomᚋlintelᚑauthzᚋli
 	return ec._Ground(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNGroup2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*directory.Group) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx context.Context, sel ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Group!")
+		return graphql.Null
+	}
+	return ec._Group(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNGroupEdge2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐEdge(ctx context.Context, sel ast.SelectionSet, v directory.Edge[*directory.Group]) graphql.Marshaler {
+	return ec._GroupEdge(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNGroupEdge2ᚕgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []directory.Edge[*directory.Group]) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroupEdge2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) unmarshalNGroupMembersInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupMembersInput(ctx context.Context, v any) (directory.GroupMembersInput, error) {
+	res, err := ec.unmarshalInputGroupMembersInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNGroupRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupRoleInput(ctx context.Context, v any) (directory.GroupRoleInput, error) {
+	res, err := ec.unmarshalInputGroupRoleInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNGroupShare2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupShare(ctx context.Context, sel ast.SelectionSet, v *directory.GroupShare) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "GroupShare!")
+		return graphql.Null
+	}
+	return ec._GroupShare(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNID2githubᚗcomᚋgoogleᚋuuidᚐUUID(ctx context.Context, v any) (uuid.UUID, error) {
 	res, err := model.UnmarshalUUID(v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -19881,6 +23857,35 @@ func (ec *executionContext) marshalNID2string(ctx context.Context, sel ast.Selec
 		graphql.AddInvalidNullFromMarshaler(ctx, "ID!")
 	}
 	return res
+}
+
+func (ec *executionContext) unmarshalNID2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]string, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNID2string(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalNID2ᚕstringᚄ(ctx context.Context, sel ast.SelectionSet, v []string) graphql.Marshaler {
+	ret := make(graphql.Array, len(v))
+	for i := range v {
+		ret[i] = ec.marshalNID2string(ctx, sel, v[i])
+	}
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) unmarshalNInt2int(ctx context.Context, v any) (int, error) {
@@ -20081,6 +24086,46 @@ func (ec *executionContext) marshalNOrgRoleEdge2ᚕgithubᚗcomᚋlintelᚑauthz
 
 func (ec *executionContext) marshalNPageInfo2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPageInfo(ctx context.Context, sel ast.SelectionSet, v directory.PageInfo) graphql.Marshaler {
 	return ec._PageInfo(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNPermission2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermission(ctx context.Context, sel ast.SelectionSet, v directory.Permission) graphql.Marshaler {
+	return ec._Permission(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNPermission2ᚕgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermissionᚄ(ctx context.Context, sel ast.SelectionSet, v []directory.Permission) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPermission2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermission(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPermissionOption2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermissionOption(ctx context.Context, sel ast.SelectionSet, v directory.PermissionOption) graphql.Marshaler {
+	return ec._PermissionOption(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNPermissionOption2ᚕgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermissionOptionᚄ(ctx context.Context, sel ast.SelectionSet, v []directory.PermissionOption) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPermissionOption2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPermissionOption(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalNRemedy2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRemedy(ctx context.Context, sel ast.SelectionSet, v directory.Remedy) graphql.Marshaler {
@@ -20382,6 +24427,11 @@ func (ec *executionContext) unmarshalNTransferOwnershipInput2githubᚗcomᚋlint
 
 func (ec *executionContext) unmarshalNUpdateOrgInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐUpdateOrgInput(ctx context.Context, v any) (directory.UpdateOrgInput, error) {
 	res, err := ec.unmarshalInputUpdateOrgInput(ctx, v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNUpdateRoleInput2githubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐUpdateRoleInput(ctx context.Context, v any) (directory.UpdateRoleInput, error) {
+	res, err := ec.unmarshalInputUpdateRoleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
@@ -20687,6 +24737,58 @@ func (ec *executionContext) marshalOGrant2ᚕgithubᚗcomᚋlintelᚑauthzᚋlin
 	return ret
 }
 
+func (ec *executionContext) marshalOGroup2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*directory.Group) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalOGroup2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroup(ctx context.Context, sel ast.SelectionSet, v *directory.Group) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Group(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOGroupConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx context.Context, sel ast.SelectionSet, v *directory.Page[*directory.Group]) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._GroupConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalOGroupShare2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupShareᚄ(ctx context.Context, sel ast.SelectionSet, v []*directory.GroupShare) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNGroupShare2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐGroupShare(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
 func (ec *executionContext) marshalOHolderConnection2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐPage(ctx context.Context, sel ast.SelectionSet, v *directory.Page[*directory.Person]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -20926,6 +25028,13 @@ func (ec *executionContext) marshalORole2ᚕᚖgithubᚗcomᚋlintelᚑauthzᚋl
 	return ret
 }
 
+func (ec *executionContext) marshalORole2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRole(ctx context.Context, sel ast.SelectionSet, v *directory.Role) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._Role(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalORoleChange2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRoleChange(ctx context.Context, sel ast.SelectionSet, v *directory.RoleChange) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -21002,6 +25111,13 @@ func (ec *executionContext) marshalORoleMatch2ᚖgithubᚗcomᚋlintelᚑauthz�
 	_ = ctx
 	res := model.MarshalRoleMatch(*v)
 	return res
+}
+
+func (ec *executionContext) marshalORoleOptions2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋdirectoryᚐRoleOptions(ctx context.Context, sel ast.SelectionSet, v *directory.RoleOptions) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._RoleOptions(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalORoleToken2ᚖgithubᚗcomᚋlintelᚑauthzᚋlintelᚋinternalᚋroletokenᚐToken(ctx context.Context, sel ast.SelectionSet, v *roletoken.Token) graphql.Marshaler {

@@ -15,6 +15,26 @@ import (
 	"github.com/lintel-authz/lintel/internal/roletoken"
 )
 
+func (r *grantResolver) Group(ctx context.Context, obj *directory.Grant) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).Load(ctx, obj.HeldBy)
+}
+
+func (r *groundResolver) Group(ctx context.Context, obj *directory.Ground) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).Load(ctx, obj.HeldBy)
+}
+
+func (r *groupResolver) Parent(ctx context.Context, obj *directory.Group) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).ParentOf(ctx, obj)
+}
+
+func (r *groupResolver) Members(ctx context.Context, obj *directory.Group, first *int, after *string) (*directory.Page[*directory.Person], error) {
+	return directory.Groups(viewer(ctx)).MembersOf(ctx, obj, directory.Paging{First: first, After: after})
+}
+
+func (r *groupResolver) Access(ctx context.Context, obj *directory.Group, first *int, after *string) (*directory.Page[*directory.Access], error) {
+	return directory.Groups(viewer(ctx)).AccessOf(ctx, obj, directory.Paging{First: first, After: after})
+}
+
 func (r *mutationResolver) ChangeRole(ctx context.Context, input directory.ChangeRoleInput) (*directory.RoleChange, error) {
 	return directory.Roles(viewer(ctx)).Change(ctx, input)
 }
@@ -99,6 +119,50 @@ func (r *mutationResolver) RevokeInvitation(ctx context.Context, id string) (*di
 	return directory.Invitations(viewer(ctx)).Revoke(ctx, id)
 }
 
+func (r *mutationResolver) CreateGroup(ctx context.Context, input directory.CreateGroupInput) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).Create(ctx, input)
+}
+
+func (r *mutationResolver) RenameGroup(ctx context.Context, id string, name string) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).Rename(ctx, id, name)
+}
+
+func (r *mutationResolver) MoveGroup(ctx context.Context, id string, parentID *string) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).Move(ctx, id, parentID)
+}
+
+func (r *mutationResolver) DeleteGroup(ctx context.Context, id string, reason *string) (*string, error) {
+	return directory.Groups(viewer(ctx)).Delete(ctx, id, reason)
+}
+
+func (r *mutationResolver) AddGroupMembers(ctx context.Context, input directory.GroupMembersInput) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).AddMembers(ctx, input)
+}
+
+func (r *mutationResolver) RemoveGroupMembers(ctx context.Context, input directory.GroupMembersInput) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).RemoveMembers(ctx, input)
+}
+
+func (r *mutationResolver) GrantGroupRole(ctx context.Context, input directory.GroupRoleInput) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).GrantRole(ctx, input)
+}
+
+func (r *mutationResolver) RevokeGroupRole(ctx context.Context, input directory.GroupRoleInput) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).RevokeRole(ctx, input)
+}
+
+func (r *mutationResolver) CreateRole(ctx context.Context, input directory.CreateRoleInput) (*directory.Role, error) {
+	return directory.Roles(viewer(ctx)).Create(ctx, input)
+}
+
+func (r *mutationResolver) UpdateRole(ctx context.Context, input directory.UpdateRoleInput) (*directory.Role, error) {
+	return directory.Roles(viewer(ctx)).Update(ctx, input)
+}
+
+func (r *mutationResolver) DeleteRole(ctx context.Context, input directory.DeleteRoleInput) (*string, error) {
+	return directory.Roles(viewer(ctx)).Delete(ctx, input)
+}
+
 func (r *mutationResolver) CreateServiceAccount(ctx context.Context, input directory.CreateServiceAccountInput) (*directory.Person, error) {
 	return directory.ServiceAccounts(viewer(ctx)).Create(ctx, input)
 }
@@ -116,7 +180,7 @@ func (r *mutationResolver) RevokeAPIKey(ctx context.Context, id string, reason *
 }
 
 func (r *mutationResolver) ViewAs(ctx context.Context, role *string) (*directory.Viewer, error) {
-	return viewer(ctx).ViewAs(role)
+	return viewer(ctx).ViewAs(ctx, role)
 }
 
 func (r *mutationResolver) IssueRoleToken(ctx context.Context) (*roletoken.Token, error) {
@@ -140,8 +204,20 @@ func (r *orgResolver) Guests(ctx context.Context, obj *directory.Org, first *int
 	return directory.Members(viewer(ctx)).Guests(ctx, obj, directory.Paging{First: first, After: after})
 }
 
+func (r *orgResolver) Everyone(ctx context.Context, obj *directory.Org) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).EveryoneOf(ctx, obj)
+}
+
+func (r *orgResolver) Groups(ctx context.Context, obj *directory.Org, first *int, after *string, search *string) (*directory.Page[*directory.Group], error) {
+	return directory.Groups(viewer(ctx)).OfOrg(ctx, obj, directory.Paging{First: first, After: after}, search)
+}
+
 func (r *orgRoleResolver) JoinedAt(ctx context.Context, obj *directory.OrgRole) (*time.Time, error) {
 	return directory.Members(viewer(ctx)).JoinedAt(ctx, obj)
+}
+
+func (r *orgRoleResolver) Groups(ctx context.Context, obj *directory.OrgRole) ([]*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).OfMember(ctx, obj)
 }
 
 func (r *queryResolver) Viewer(ctx context.Context) (*directory.Viewer, error) {
@@ -156,8 +232,12 @@ func (r *queryResolver) Route(ctx context.Context, path string) (*directory.Rout
 	return viewer(ctx).Route(ctx, path)
 }
 
-func (r *queryResolver) Roles(ctx context.Context) ([]*directory.Role, error) {
-	return directory.Roles(viewer(ctx)).List(), nil
+func (r *queryResolver) Roles(ctx context.Context, orgID *string) ([]*directory.Role, error) {
+	return directory.Roles(viewer(ctx)).List(ctx, orgID)
+}
+
+func (r *queryResolver) RoleOptions(ctx context.Context, orgID string, role string) (*directory.RoleOptions, error) {
+	return directory.Roles(viewer(ctx)).Options(ctx, orgID, role)
 }
 
 func (r *queryResolver) Policy(ctx context.Context) (*directory.PolicyOutline, error) {
@@ -188,6 +268,10 @@ func (r *queryResolver) Orgs(ctx context.Context, first *int, after *string, sea
 func (r *queryResolver) OrgRoles(ctx context.Context, orgID *string, first *int, after *string, search *string, role *string, status *directory.Status, orderBy *directory.MemberOrder) (*directory.Page[*directory.OrgRole], error) {
 	filter := directory.Filter{Search: search, Role: role, Status: status}
 	return directory.Members(viewer(ctx)).List(ctx, orgID, directory.Paging{First: first, After: after}, filter, orderBy)
+}
+
+func (r *queryResolver) Group(ctx context.Context, id string) (*directory.Group, error) {
+	return directory.Groups(viewer(ctx)).Find(ctx, id)
 }
 
 func (r *queryResolver) Resource(ctx context.Context, kind string, id string) (*directory.Resource, error) {
@@ -234,6 +318,10 @@ func (r *resourceResolver) Permissions(ctx context.Context, obj *directory.Resou
 
 func (r *resourceResolver) Shares(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Share], error) {
 	return directory.Resources(viewer(ctx)).SharesOf(ctx, obj, directory.Paging{First: first, After: after})
+}
+
+func (r *resourceResolver) GroupShares(ctx context.Context, obj *directory.Resource) ([]*directory.GroupShare, error) {
+	return directory.Groups(viewer(ctx)).SharesOf(ctx, obj)
 }
 
 func (r *resourceResolver) Invitations(ctx context.Context, obj *directory.Resource, first *int, after *string) (*directory.Page[*directory.Invitation], error) {
@@ -284,6 +372,12 @@ func (r *viewerResolver) Invitations(ctx context.Context, obj *directory.Viewer,
 	return directory.Invitations(obj).Received(ctx, directory.Paging{First: first, After: after})
 }
 
+func (r *Resolver) Grant() GrantResolver { return &grantResolver{r} }
+
+func (r *Resolver) Ground() GroundResolver { return &groundResolver{r} }
+
+func (r *Resolver) Group() GroupResolver { return &groupResolver{r} }
+
 func (r *Resolver) Mutation() MutationResolver { return &mutationResolver{r} }
 
 func (r *Resolver) Org() OrgResolver { return &orgResolver{r} }
@@ -301,6 +395,9 @@ func (r *Resolver) User() UserResolver { return &userResolver{r} }
 func (r *Resolver) Viewer() ViewerResolver { return &viewerResolver{r} }
 
 type (
+	grantResolver        struct{ *Resolver }
+	groundResolver       struct{ *Resolver }
+	groupResolver        struct{ *Resolver }
 	mutationResolver     struct{ *Resolver }
 	orgResolver          struct{ *Resolver }
 	orgRoleResolver      struct{ *Resolver }

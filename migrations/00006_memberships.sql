@@ -1,7 +1,7 @@
 -- +goose Up
 
 -- Replicas of the first release run beside this migration and after it. So it only adds, and what they do not know
--- to write is kept by triggers. The next migration fills the new columns, which takes longer but holds up no read.
+-- to write is kept by triggers. A later migration fills the new columns, which takes longer but holds up no read.
 
 -- Writes wait at the platform's lock. The tables are taken only when they come free at once, because waiting for one
 -- would hold up every read behind it, or deadlock with a read that has another. Between tries, writes go on too.
@@ -11,8 +11,8 @@ DO $$ BEGIN
         BEGIN
             PERFORM pg_advisory_xact_lock(1280201777, 0);
             SET LOCAL lock_timeout = '100ms';
-            LOCK lintel.users, lintel.memberships, lintel.orgs, lintel.invitations;
-            LOCK lintel.roles, lintel.grants, lintel.resources, lintel.audit_events IN SHARE ROW EXCLUSIVE MODE;
+            LOCK lintel.users, lintel.memberships, lintel.orgs, lintel.invitations, lintel.audit_events;
+            LOCK lintel.roles, lintel.grants, lintel.resources IN SHARE ROW EXCLUSIVE MODE;
             SET LOCAL lock_timeout = 0;
             EXIT;
         EXCEPTION WHEN lock_not_available THEN
@@ -47,6 +47,7 @@ ALTER TABLE lintel.users
     ADD was_guest      boolean NOT NULL DEFAULT false;
 
 ALTER TABLE lintel.orgs ADD created_by uuid;
+ALTER TABLE lintel.audit_events ADD group_id uuid;
 
 -- These are null in an invitation to join the org.
 ALTER TABLE lintel.invitations ADD resource_key uuid, ADD resource_kind text, ADD resource_id text;

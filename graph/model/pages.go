@@ -12,6 +12,8 @@ type (
 	OrgEdge              = directory.Edge[*directory.Org]
 	OrgRoleConnection    = directory.Page[*directory.OrgRole]
 	OrgRoleEdge          = directory.Edge[*directory.OrgRole]
+	GroupConnection      = directory.Page[*directory.Group]
+	GroupEdge            = directory.Edge[*directory.Group]
 	ResourceConnection   = directory.Page[*directory.Resource]
 	ResourceEdge         = directory.Edge[*directory.Resource]
 	ShareConnection      = directory.Page[*directory.Share]

@@ -100,7 +100,7 @@ func (f Field) Permission() string {
 
 // PermissionIn resolves that permission in a policy.
 func (f Field) PermissionIn(p *policy.Policy) (policy.Permission, bool) {
-	if f.isAboutAccounts() {
+	if f.isAboutOptIn() {
 		return p.BuiltIn(f.Permission())
 	}
 	return p.Permission(f.Permission())

@@ -11,13 +11,16 @@ import (
 
 var (
 	// ceilinged are the types whose rows @ceiling can judge, and placed those whose rows are a ScopedRow.
-	ceilinged = []string{"User", "Org", "Resource"}
+	ceilinged = []string{"User", "Org", "Resource", "Group"}
 	placed    = []string{"Org", "OrgRole", "Resource", "Invitation"}
 	// ofAReference is what resolves on a user who is above the caller's ceiling. The last two say only that they are out of reach.
 	ofAReference = []string{"id", "kind", "name", "imageUrl", "viewerCanManage", "assignableRoles"}
-	// aboutAccounts ask for the built-in keys.manage, which may be off. Any other field asks for whatever the policy means by a name.
-	aboutAccounts = []string{
+	// aboutOptIns ask for a built-in permission that may be off. Any other field asks for whatever the policy means by a name.
+	aboutOptIns = []string{
 		"Query.serviceAccounts", "Mutation.createServiceAccount", "Mutation.deleteServiceAccount", "Mutation.issueApiKey", "Mutation.revokeApiKey",
+		"Mutation.createGroup", "Mutation.renameGroup", "Mutation.moveGroup", "Mutation.deleteGroup",
+		"Mutation.addGroupMembers", "Mutation.removeGroupMembers", "Mutation.grantGroupRole", "Mutation.revokeGroupRole",
+		"Query.roleOptions", "Mutation.createRole", "Mutation.updateRole", "Mutation.deleteRole",
 	}
 )
 
@@ -25,7 +28,7 @@ func (s *Schema) isPlaced(t *ast.Definition) bool {
 	return !s.isService && slices.Contains(placed, t.Name)
 }
 
-func (f Field) isAboutAccounts() bool { return slices.Contains(aboutAccounts, f.String()) }
+func (f Field) isAboutOptIn() bool { return slices.Contains(aboutOptIns, f.String()) }
 
 func (s *shape) checkLintel() {
 	for _, name := range checks {
@@ -37,7 +40,7 @@ func (s *shape) checkLintel() {
 		if f.Type == s.Subscription && f.Name != "viewerChanged" {
 			s.add(f, "is a subscription, whose rule gqlgen runs only once. Only viewerChanged is checked again for each event.")
 		}
-		if f.has(canAtRow) && (!namesInvitation(f) && !f.isAboutAccounts() || f.scoped()) {
+		if f.has(canAtRow) && (!namesInvitation(f) && !f.isAboutOptIn() || f.scoped()) {
 			s.add(f, "has @canAtRow, which is only for a field that takes id: ID!, returns that Invitation, and has no other rule with a scope.")
 		}
 		s.checkCeiling(f)

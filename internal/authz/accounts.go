@@ -58,6 +58,9 @@ func (r *Rules) MayCreateAccount(actor *Subject, at Scope, role *policy.Role) er
 	if !actor.ReachFor(r.KeysManage, at).Above(RankOf(role, at)) {
 		return fault.Because(fault.Forbidden, fault.Ceiling, "A service account's role must be below your own, and %s is not.", role.Label)
 	}
+	if err := r.requireAdded(actor, at.Grant(role), at); err != nil {
+		return err
+	}
 	return fitsAccount(role)
 }
 
@@ -130,33 +133,12 @@ func (r *Rules) mayGiveToAccount(actor *Subject, grant Grant, at Scope) error {
 	return r.requireAllOf(actor.lastingUntil(grant.ExpiresAt), grant, at)
 }
 
-// requireAllOf refuses an actor who lacks anything that the grant brings, at its scope or below it.
 func (r *Rules) requireAllOf(actor *Subject, g Grant, at Scope) error {
-	counted := actor.keeping(func(own Grant) bool { return !g.appliesBelow() || own.appliesBelow() })
-	held := r.SetOf(RolesOf(counted.InForce(at))...)
-	lacks := func(what string) error {
+	if lacked := r.lackedOf(actor, g, at); lacked != "" {
 		return fault.Because(fault.Forbidden, fault.Ceiling,
-			"A service account with the role %s could do more than you, or for longer: you lack %s.", g.Role.Label, what)
-	}
-	if lacked := held.Lacks(g.Role); len(lacked) > 0 {
-		return lacks("the permission " + lacked[0].String())
-	}
-	// The grant has its permissions at its rank, so the actor may not bring the one from one role and the other from another.
-	for _, p := range []policy.Permission{policy.RolesManage, policy.MembersManage, policy.InvitesManage, r.KeysManage} {
-		if g.Role.Grants(p) && RankOf(g.Role, at).Above(counted.ReachFor(p, at)) {
-			return lacks(p.Name + " at that rank")
-		}
-	}
-	// Listing an org's members goes by the role, and is no permission.
-	if g.tier() == orgTier && r.Oversees(Holder(g), g.Org) && !r.Oversees(actor, g.Org) {
-		return lacks("a role that lists the org's members")
+			"A service account with the role %s could do more than you, or for longer: you lack %s.", g.Role.Label, lacked)
 	}
 	return nil
-}
-
-// lastingUntil returns the subject with only the grants that last until the time, or for good if that is nil.
-func (s *Subject) lastingUntil(end *time.Time) *Subject {
-	return s.keeping(func(g Grant) bool { return compareEnds(s.endOf(&g), end) >= 0 })
 }
 
 // SeesEveryone reports whether no role on the platform is above the subject, for as long as until says.

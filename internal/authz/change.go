@@ -22,7 +22,7 @@ type Change struct {
 // It checks nothing.
 func SetRole(target *Subject, at Scope, role *policy.Role) Change {
 	before := target.HeldAt(at)
-	kept := lists.Filter(before, func(g Grant) bool { return !g.Standing() && g.Role != role })
+	kept := lists.Filter(before, func(g Grant) bool { return !g.Standing() && !g.Role.Is(role) })
 	return Change{Target: target, Scope: at, Before: before, After: append(kept, at.Grant(role))}
 }
 
@@ -67,10 +67,11 @@ func (c Change) IsNoop() bool {
 	return !c.EndsGuest && len(c.Before) == len(c.After) && !slices.ContainsFunc(c.After, isNew)
 }
 
-// Transition is the target before the change and after it. Leaving an org takes their shares there too.
+// Transition is the target before the change and after it. Leaving an org takes their shares and groups there too.
 func (c Change) Transition() Transition {
 	leaves, org := c.Leaves(), c.Scope.Org
-	after := c.Target.keeping(func(g Grant) bool { return !g.heldAt(c.Scope) && (!leaves || g.Org != org) })
+	isReplaced := func(g Grant) bool { return g.IsDirect() && g.heldAt(c.Scope) }
+	after := c.Target.keeping(func(g Grant) bool { return !isReplaced(g) && (!leaves || g.Org != org) })
 	after = after.With(c.After...)
 	if leaves {
 		after = after.WithMembership(after.Membership(org).HeldBy(nil))

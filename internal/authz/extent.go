@@ -1,8 +1,11 @@
 package authz
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -17,9 +20,10 @@ type Extent struct {
 }
 
 // ExtentOf describes where the subject has a role that passes the test. With direct, nothing cascades.
+// It knows of an org's own role only if these rules have it, or the subject has a grant of it.
 func (r *Rules) ExtentOf(s *Subject, test func(*policy.Role) bool, direct bool) Extent {
 	var e Extent
-	for _, role := range r.Roles {
+	for _, role := range slices.Concat(r.Roles, lists.Filter(RolesOf(s.grants), (*policy.Role).IsCustom)) {
 		share := Grant{Role: role, Resource: uuid.Max}
 		if !heldAtTier(role, resourceTier) || !s.isInForce(&share) || !test(role) {
 			continue
@@ -44,6 +48,7 @@ func (r *Rules) ExtentOf(s *Subject, test func(*policy.Role) bool, direct bool) 
 			}
 		}
 	}
+	e.Orgs, e.WholeOrgs = slices.Compact(e.Orgs), slices.Compact(e.WholeOrgs)
 	return e
 }
 

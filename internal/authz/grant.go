@@ -17,14 +17,19 @@ type Grant struct {
 	Org, Resource uuid.UUID
 	// ExpiresAt is nil for a standing grant.
 	ExpiresAt *time.Time
+	// Group is the group that holds it for the user. It is nil for a grant that they hold directly.
+	Group uuid.UUID
 }
+
+// IsDirect reports whether the user holds the grant themself. Only such a grant makes a member, or counts for an invariant.
+func (g Grant) IsDirect() bool { return g.Group == uuid.Nil }
 
 // Standing reports whether the grant has no end of its own.
 func (g Grant) Standing() bool { return g.ExpiresAt == nil }
 
-// Equal reports whether two grants are of one role at one scope, with one end.
+// Equal reports whether two grants are of one role at one scope, with one end and one holder.
 func (g Grant) Equal(other Grant) bool {
-	return g.Role == other.Role && g.ScopeKey() == other.ScopeKey() && compareEnds(g.ExpiresAt, other.ExpiresAt) == 0
+	return g.Role.Is(other.Role) && g.Group == other.Group && g.ScopeKey() == other.ScopeKey() && compareEnds(g.ExpiresAt, other.ExpiresAt) == 0
 }
 
 // ScopeKey is the Key of the grant's scope.
@@ -32,6 +37,9 @@ func (g Grant) ScopeKey() uuid.UUID { return cmp.Or(g.Resource, g.Org) }
 
 // FirstEnd is the earlier of two ends, of which nil means never.
 func FirstEnd(a, b *time.Time) *time.Time { return slices.MinFunc([]*time.Time{a, b}, compareEnds) }
+
+// LastEnd is the later of two ends, of which nil means never.
+func LastEnd(a, b *time.Time) *time.Time { return slices.MaxFunc([]*time.Time{a, b}, compareEnds) }
 
 // compareEnds orders two ends, of which nil means never.
 func compareEnds(a, b *time.Time) int {
@@ -87,7 +95,7 @@ func (g *Grant) appliesBelow() bool {
 // is reports whether the grant passes for the role. A superrole passes for any role that
 // can be held at its tier or below: an org's superrole is no platform admin.
 func (g *Grant) is(role *policy.Role) bool {
-	return g.Role == role || g.Role.Superrole && (heldAtTier(role, g.tier()) || heldBelowTier(role, g.tier()))
+	return g.Role.PassesFor(role) || g.Role.Superrole && (heldAtTier(role, g.tier()) || heldBelowTier(role, g.tier()))
 }
 
 // atLeast reports whether the grant is of the role's level or higher, or cascades from a tier above it.
@@ -101,9 +109,13 @@ func (g *Grant) atLeast(role *policy.Role) bool {
 	return heldBelowTier(role, g.tier()) && g.appliesBelow()
 }
 
-// ByHeight orders grants from the highest role down. Equals go by key, so that the order is always the same.
+// ByHeight orders grants from the highest role down. An org's own role comes before the policy's of its level,
+// since it adds to one. Other equals go by key and by group, so that the order is always the same.
 func ByHeight(a, b Grant) int {
-	return cmp.Or(cmp.Compare(b.Role.Weight(), a.Role.Weight()), cmp.Compare(a.Role.Key, b.Role.Key))
+	if a.Role.Weight() != b.Role.Weight() {
+		return cmp.Compare(b.Role.Weight(), a.Role.Weight())
+	}
+	return cmp.Or(step(a.Role.IsCustom(), b.Role.IsCustom()), cmp.Compare(a.Role.Key, b.Role.Key), compareIDs(a.Group, b.Group))
 }
 
 // Highest picks the grant whose role is shown when several are held. It returns nil for none.
@@ -132,7 +144,7 @@ func RolesOf(grants []Grant) []*policy.Role {
 }
 
 func find(grants []Grant, role *policy.Role) *Grant {
-	if i := slices.IndexFunc(grants, func(g Grant) bool { return g.Role == role }); i >= 0 {
+	if i := slices.IndexFunc(grants, func(g Grant) bool { return g.Role.Is(role) }); i >= 0 {
 		return &grants[i]
 	}
 	return nil

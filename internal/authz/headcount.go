@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -42,7 +43,7 @@ func CountAmong(people []*Subject, kinds map[uuid.UUID]string) Counter {
 	return func([]RoleAt, int) (map[RoleAt]Headcount, error) {
 		counts := map[RoleAt]Headcount{}
 		for _, s := range people {
-			for _, g := range s.grants {
+			for _, g := range lists.Filter(s.grants, Grant.IsDirect) {
 				at := RoleAt{g.ScopeKey(), g.Role}
 				count := counts[at]
 				count.Kind = kinds[at.ScopeKey]
@@ -107,12 +108,12 @@ func (ts *tallies) add(t Transition) {
 		}
 	}
 	for _, g := range t.Before.grants {
-		if IsCounted(g.Role) {
+		if g.IsDirect() && IsCounted(g.Role) {
 			compare(g)
 		}
 	}
 	for _, g := range t.After.grants {
-		if IsCounted(g.Role) && find(t.Before.beside(g), g.Role) == nil {
+		if g.IsDirect() && IsCounted(g.Role) && find(t.Before.beside(g), g.Role) == nil {
 			compare(g)
 		}
 	}

@@ -54,7 +54,7 @@ func (r *Rules) checkPerson(t Transition) []Violation {
 	var violations []Violation
 	orgs := len(t.After.Orgs())
 	for _, g := range t.After.grants {
-		if slices.ContainsFunc(t.Before.beside(g), g.Equal) {
+		if !g.IsDirect() || slices.ContainsFunc(t.Before.beside(g), g.Equal) {
 			continue
 		}
 		if err := r.checkNewGrant(t, g, orgs); err != nil {

@@ -156,6 +156,6 @@ func (r *Rules) RolesInSight(viewer *Subject, at Scope) []*policy.Role {
 // role is nil for one that the policy no longer has.
 func (r *Rules) SeesInvitation(viewer *Subject, at Scope, role *policy.Role, sender uuid.UUID) bool {
 	return viewer.Can(PermissionToInvite(at), at) &&
-		(role == nil || slices.Contains(r.RolesInSight(viewer, at), role)) &&
+		(role == nil || slices.Contains(r.RolesInSight(viewer, at), role.InPolicy())) &&
 		(sender == viewer.ID || at.Resource == nil || !viewer.GuestOf(at.Org))
 }

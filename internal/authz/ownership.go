@@ -42,7 +42,7 @@ func (r *Rules) MayNameCreator(actor, owner *Subject) error {
 // HandOver plans transferOwnership: heir becomes the org's owner, and owner steps down.
 // The actor is that owner, or someone who outranks them. Owner is nil for an org that has none, and down is then empty.
 func (r *Rules) HandOver(actor, owner, heir *Subject, org uuid.UUID) (up, down Change, err error) {
-	at, roles := InOrg(org), r.Givable(policy.Org)
+	at, roles := InOrg(org), slices.DeleteFunc(r.Givable(policy.Org), (*policy.Role).IsCustom)
 	if len(roles) < 2 {
 		return up, down, fault.New(fault.BadInput, "Handing over needs two org roles, and the policy has %d.", len(roles))
 	}

@@ -63,7 +63,7 @@ func (r *Rules) IsAdmin(s *Subject) bool { return s.HasRole(r.admin, Platform, A
 // HasOrgRole reports whether one of the roles applies in the org. Platform admins always pass.
 func (r *Rules) HasOrgRole(s *Subject, org uuid.UUID, roles []*policy.Role) bool {
 	return r.IsAdmin(s) || org != NoOrg && s.holds(InOrg(org), func(g *Grant) bool {
-		return g.Role.Superrole || slices.Contains(roles, g.Role)
+		return g.Role.Superrole || slices.ContainsFunc(roles, g.Role.PassesFor)
 	})
 }
 

@@ -47,7 +47,7 @@ func (s *Subject) Granting(p policy.Permission, at Scope) []Grant {
 // oneOf words a choice of roles at a scope: "Manager or higher" where that is exact, else a short list, else nothing.
 func (r *Rules) oneOf(roles []*policy.Role, at Scope) string {
 	const longestList = 4
-	all := r.Givable(at.Kind())
+	all := slices.DeleteFunc(r.Givable(at.Kind()), (*policy.Role).IsCustom)
 	chosen := slices.DeleteFunc(slices.Clone(all), func(role *policy.Role) bool { return !slices.Contains(roles, role) })
 	n := len(chosen)
 	switch {

@@ -52,6 +52,9 @@ func (r *Rules) RevokeRole(actor, target *Subject, at Scope, role *policy.Role) 
 // TakeRole plans taking one role away, whoever asks.
 func (r *Rules) TakeRole(target *Subject, at Scope, role *policy.Role) (Change, error) {
 	before := target.HeldAt(at)
+	if find(before, role) == nil && find(target.AllHeldAt(at), role) != nil {
+		return Change{}, fault.New(fault.Conflict, "They hold %s through a group. Take it from the group, or take them out of it.", role.Label)
+	}
 	if find(before, role) == nil {
 		return Change{}, fault.New(fault.Conflict, "They do not hold %s %s.", role.Label, at.where())
 	}
@@ -67,7 +70,7 @@ func (r *Rules) TakeRole(target *Subject, at Scope, role *policy.Role) (Change, 
 }
 
 func without(grants []Grant, role *policy.Role) []Grant {
-	return lists.Filter(grants, func(g Grant) bool { return g.Role != role })
+	return lists.Filter(grants, func(g Grant) bool { return !g.Role.Is(role) })
 }
 
 // checkMembership asks for members.manage where a change of roles does what only that permission may:
@@ -105,10 +108,13 @@ func (r *Rules) mayAppoint(actor, target *Subject, grant Grant, at Scope) error 
 	if err := r.mayGiveTo(actor, target, grant, at); err != nil {
 		return err
 	}
-	// A platform admin could change the platform role first, so holding them to this would guard nothing.
-	// An org's service account has no platform role to change.
+	return r.checkRequires(actor, target, grant.Role, at)
+}
+
+// checkRequires spares a platform admin, who could change the platform role first, and a service account, which may have none.
+func (r *Rules) checkRequires(actor, target *Subject, role *policy.Role, at Scope) error {
 	if at.Kind() == policy.Org && !r.IsAdmin(actor) && !target.IsService() {
-		return meetsRequires(target, grant.Role)
+		return meetsRequires(target, role)
 	}
 	return nil
 }
@@ -128,6 +134,8 @@ func Givable(role *policy.Role, at Scope) error {
 		return fault.Because(fault.BadInput, fault.Retired, "The role %s is retired and cannot be given.", role.Key)
 	case role.Claim != nil:
 		return fault.New(fault.BadInput, "The role %s comes from a token claim and cannot be given.", role.Key)
+	case role.IsCustom() && role.Custom.Org != at.Org:
+		return fault.New(fault.BadInput, "The role %s can be held only in the org that defined it.", role.Key)
 	case !role.HeldAt(at.Kind()):
 		return fault.New(fault.BadInput, "The role %s cannot be held %s. Its scope is %s.", role.Key, at.where(), role.Scopes[0])
 	}
@@ -172,9 +180,17 @@ func (r *Rules) MayActOn(actor, target *Subject, p policy.Permission, at Scope) 
 	return fault.Because(fault.Forbidden, fault.Ceiling, "You can only act on people who rank below you %s.", at.where())
 }
 
-// MayGive asks for a rank that comes with the permission, strictly above the role's.
-// A role that appoints peers may give itself too, for no longer than the actor holds it.
+// MayGive is asked on every road by which a role is given. For an org's own role, rank alone is not enough.
 func (r *Rules) MayGive(actor *Subject, p policy.Permission, grant Grant, at Scope) error {
+	if err := ranksToGive(actor, p, grant, at); err != nil {
+		return err
+	}
+	return r.requireAdded(actor, grant, at)
+}
+
+// ranksToGive asks for a rank that comes with the permission, strictly above the role's.
+// A role that appoints peers may give itself too, for no longer than the actor holds it.
+func ranksToGive(actor *Subject, p policy.Permission, grant Grant, at Scope) error {
 	role := grant.Role
 	if actor.ReachFor(p, at).Above(RankOf(role, at)) {
 		return nil

@@ -16,7 +16,7 @@ import (
 type Rules struct {
 	*policy.Policy
 	// These are off unless the policy has opted into them.
-	KeysManage, MembersRead policy.Permission
+	KeysManage, MembersRead, GroupsManage, RolesDefine policy.Permission
 
 	admin     *policy.Role
 	overseers []*policy.Role
@@ -27,6 +27,8 @@ func Bind(p *policy.Policy, admin string, overseers []string) (*Rules, error) {
 	r := &Rules{Policy: p, admin: p.Role(admin), overseers: Known(p, overseers)}
 	r.KeysManage, _ = p.BuiltIn(policy.KeysManage)
 	r.MembersRead, _ = p.BuiltIn(policy.MembersRead)
+	r.GroupsManage, _ = p.BuiltIn(policy.GroupsManage)
+	r.RolesDefine, _ = p.BuiltIn(policy.RolesDefine)
 	if r.admin == nil || !r.admin.HeldAt(policy.Platform) || r.admin.Retired {
 		return nil, fmt.Errorf("%s: no platform role is named %s, as that of your platform admins must be. %s", p.Name, admin, HowToAddPlatformRole(p, admin))
 	}
@@ -51,6 +53,13 @@ func HowToAddPlatformRole(p *policy.Policy, name string) string {
 			holder.Key, holder.Scopes[0], strings.ToUpper(holder.Scopes[0]), holder.Key, alias)
 	}
 	return fmt.Sprintf("That is an alias of %s, whose scope is %s. Take the alias off it, and %s", holder.Key, holder.Scopes[0], alias)
+}
+
+// WithCustomRoles returns the rules as one org has them, with the roles that it defined.
+func (r *Rules) WithCustomRoles(roles []*policy.Role) *Rules {
+	inOrg := *r
+	inOrg.Policy = r.Policy.WithCustomRoles(roles)
+	return &inOrg
 }
 
 // Admin is the lowest role of a platform admin.

@@ -45,7 +45,7 @@ func (r *Rules) SeatAs(role *policy.Role) Seat {
 	return SeatOf(Holder(Grant{Role: r.DefaultRole}, Grant{Role: role, Org: someOrg}), someOrg, nil).WithActiveSlug(policy.OrgParameter)
 }
 
-// Previews lists the roles that the seat may view as.
+// Previews lists the roles of the policy that the seat may view as.
 func (s Seat) Previews() []*policy.Role {
 	if s.holder != nil && s.holder.IsService() {
 		return nil
@@ -59,6 +59,12 @@ func (s Seat) Previews() []*policy.Role {
 		}
 	}
 	return roles
+}
+
+// MayPreview reports whether the seat may view as the role. One of the active org's own goes with its base.
+func (s Seat) MayPreview(role *policy.Role) bool {
+	isElsewhere := role.IsCustom() && (role.Custom.Org != s.active.ID || !role.HeldAt(policy.Org))
+	return !isElsewhere && slices.Contains(s.Previews(), role.InPolicy())
 }
 
 func (s Seat) has(test func(*Grant) bool) bool {

@@ -30,7 +30,7 @@ type Subject struct {
 
 // NewSubject takes over the two lists.
 func NewSubject(id uuid.UUID, suspended bool, grants []Grant, memberships []Membership) *Subject {
-	slices.SortStableFunc(grants, byScope)
+	slices.SortStableFunc(grants, byScopeAndGroup)
 	slices.SortFunc(memberships, func(a, b Membership) int { return compareIDs(a.Org, b.Org) })
 	memberships = slices.CompactFunc(memberships, func(a, b Membership) bool { return a.Org == b.Org })
 	return &Subject{ID: id, Suspended: suspended, grants: grants, memberships: memberships}
@@ -49,17 +49,17 @@ func StoredSubject(id uuid.UUID, suspended bool, grants []Grant, memberships []M
 // Holder is an active subject with no id, who holds the grants and is a member wherever one is of an org role.
 func Holder(grants ...Grant) *Subject { return new(Subject).With(grants...) }
 
-// With returns the subject with more grants. An org role makes them a member.
+// With returns the subject with more grants. An org role that they hold directly makes them a member.
 func (s *Subject) With(more ...Grant) *Subject {
 	if len(more) == 0 {
 		return s
 	}
 	next := *s
 	next.grants = slices.Concat(s.grants, more)
-	slices.SortStableFunc(next.grants, byScope)
+	slices.SortStableFunc(next.grants, byScopeAndGroup)
 	result := &next
 	for _, g := range more {
-		if g.tier() == orgTier {
+		if g.tier() == orgTier && g.IsDirect() {
 			result = result.WithMembership(s.Membership(g.Org).HeldBy(next.HeldAt(InOrg(g.Org))))
 		}
 	}
@@ -92,8 +92,14 @@ func (s *Subject) keeping(test func(Grant) bool) *Subject {
 // Grants lists all the grants that were loaded, in force or not. The caller must not change the list.
 func (s *Subject) Grants() []Grant { return slices.Clip(s.grants) }
 
-// HeldAt lists the grants held at exactly this scope, in force or not.
+// HeldAt lists the grants held directly at exactly this scope, in force or not.
 func (s *Subject) HeldAt(at Scope) []Grant { return slices.Clone(s.beside(at.Grant(nil))) }
+
+// AllHeldAt is HeldAt with the grants that come through groups.
+func (s *Subject) AllHeldAt(at Scope) []Grant {
+	here := at.Grant(nil)
+	return slices.Clone(s.span(func(g *Grant) int { return byScope(*g, here) }))
+}
 
 // InForce lists the grants that give the subject rights at the scope.
 func (s *Subject) InForce(at Scope) []Grant {
@@ -159,9 +165,9 @@ func (s *Subject) near(org uuid.UUID) [2][]Grant {
 	return [2][]Grant{outside, s.span(func(g *Grant) int { return compareIDs(g.Org, org) })}
 }
 
-// beside is the grants at the same scope as this one.
+// beside is the grants at the same scope as this one, and with the same holder.
 func (s *Subject) beside(grant Grant) []Grant {
-	return s.span(func(g *Grant) int { return byScope(*g, grant) })
+	return s.span(func(g *Grant) int { return byScopeAndGroup(*g, grant) })
 }
 
 // span is the run of grants for which compare gives 0.
@@ -174,6 +180,8 @@ func (s *Subject) span(compare func(*Grant) int) []Grant {
 func byScope(a, b Grant) int {
 	return cmp.Or(compareIDs(a.Org, b.Org), compareIDs(a.Resource, b.Resource))
 }
+
+func byScopeAndGroup(a, b Grant) int { return cmp.Or(byScope(a, b), compareIDs(a.Group, b.Group)) }
 
 // compareIDs orders ids as Postgres does.
 func compareIDs(a, b uuid.UUID) int {

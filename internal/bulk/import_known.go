@@ -85,7 +85,7 @@ func (r *importRun) knownScope(rows []read.ImportKnownGrantsRow) (*ledger.ScopeC
 		s.Was = ledger.Member{Name: null.OrZero(first.MemberName), Suspended: first.MembershipSuspended}
 	}
 	for _, row := range rows {
-		g, err := r.Grant(row.Role, row.OrgID, row.ResourceKey, row.ExpiresAt)
+		g, err := r.Grant(row.Role, row.CustomRole, row.OrgID, row.ResourceKey, row.ExpiresAt)
 		if err != nil {
 			return nil, err
 		}

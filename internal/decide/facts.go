@@ -131,12 +131,13 @@ func (f facts) subject(rows factRows) (*authz.Subject, error) {
 		if row.Role == "" {
 			continue
 		}
-		g, err := f.Grant(row.Role, &row.GrantOrgID, &row.GrantResourceKey, nil)
+		g, err := f.Grant(row.Role, row.CustomRole, &row.GrantOrgID, &row.GrantResourceKey, nil)
 		if err != nil {
 			return nil, err
 		}
+		g.Group = row.GroupID
 		grants = append(grants, g)
-		if g.Org != authz.NoOrg {
+		if g.Org != authz.NoOrg && g.IsDirect() {
 			memberships = append(memberships, authz.Membership{Org: g.Org, Current: true, Suspended: row.MemberSuspended})
 		}
 	}

@@ -3,6 +3,7 @@ package decide
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/lists"
@@ -25,8 +26,11 @@ func TokenHolder(ctx context.Context, c *rights.Caller) (roletoken.Holder, error
 		return roletoken.Holder{}, err
 	}
 	for _, share := range shares {
-		until := authz.FirstEnd(share.ExpiresAt, share.MembershipEndsAt)
-		roles = append(roles, roletoken.Role{Role: share.Role, ScopeType: &share.Kind, ScopeID: &share.ID, Until: until})
+		role, err := c.StoredRole(share.Role, share.CustomRole)
+		if err != nil {
+			return roletoken.Holder{}, err
+		}
+		roles = append(roles, tokenRole(role, &share.Kind, &share.ID, authz.FirstEnd(share.ExpiresAt, share.MembershipEndsAt)))
 	}
 	if key := c.UsedKey; key != nil {
 		for i := range roles {
@@ -36,11 +40,27 @@ func TokenHolder(ctx context.Context, c *rights.Caller) (roletoken.Holder, error
 	return roletoken.Holder{ClerkID: c.ClerkID, UserID: c.User.ID.String(), Impersonator: c.Impersonator, Roles: roles}, nil
 }
 
-// rolesAt lists the roles in force that are held at the scope itself, highest first.
+// rolesAt lists the roles in force that are held at the scope itself, highest first. Each comes once, for as long as its longest grant.
 func rolesAt(s *authz.Subject, at authz.Scope, kind, id *string) []roletoken.Role {
 	held := lists.Filter(s.InForce(at), func(g authz.Grant) bool { return g.ScopeKey() == at.Key() })
 	slices.SortFunc(held, authz.ByHeight)
-	return lists.Map(held, func(g authz.Grant) roletoken.Role {
-		return roletoken.Role{Role: g.Role.Key, ScopeType: kind, ScopeID: id, Until: g.ExpiresAt}
-	})
+	var roles []roletoken.Role
+	for i, g := range held {
+		until := authz.FirstEnd(g.ExpiresAt, s.Membership(g.Org).EndsAt)
+		if i == 0 || !g.Role.Is(held[i-1].Role) {
+			roles = append(roles, tokenRole(g.Role, kind, id, until))
+			continue
+		}
+		last := &roles[len(roles)-1]
+		last.Until = authz.LastEnd(last.Until, until)
+	}
+	return roles
+}
+
+func tokenRole(role *policy.Role, kind, id *string, until *time.Time) roletoken.Role {
+	shown := roletoken.Role{Role: role.Key, ScopeType: kind, ScopeID: id, Until: until}
+	if role.IsCustom() {
+		shown.Base = role.Base.Key
+	}
+	return shown
 }

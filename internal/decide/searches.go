@@ -92,7 +92,7 @@ func (f facts) extentWith(ctx context.Context, p policy.Permission) (authz.Exten
 	if user == nil {
 		return authz.Extent{}, err
 	}
-	return f.Rules.ExtentWith(user.Subject, p), nil
+	return f.ExtentWith(ctx, user.Subject, p)
 }
 
 func (f facts) orgsWith(ctx context.Context, p policy.Permission, w rights.Window) ([]Match, error) {

@@ -97,9 +97,9 @@ func findResources(ctx context.Context, c *rights.Caller, names []rightsapi.Reso
 // listShared leaves out what only a platform or org role reaches, which the service works out from the caller's grants.
 func listShared(ctx context.Context, c *rights.Caller, list rightsapi.List) ([]string, error) {
 	permission, known := c.Rules.Permission(list.Permission)
-	extent := c.Rules.ExtentWith(c.Subject, permission)
-	if !known || c.Rules.Kinds[list.Kind] == nil || extent.Everywhere {
-		return nil, nil
+	extent, err := c.ExtentWith(ctx, c.Subject, permission)
+	if err != nil || !known || c.Rules.Kinds[list.Kind] == nil || extent.Everywhere {
+		return nil, err
 	}
 	extent.WholeOrgs = nil
 	rows, err := c.ResourcesIn(ctx, c.Subject.ID, extent, list.Kind, nil, rights.Window{MaxRows: rightsapi.MaxListed + 1})

@@ -34,7 +34,7 @@ func (s AccountService) Create(ctx context.Context, args CreateServiceAccountInp
 		if err := tx.Actor.RequirePermission(ctx, tx.Rules.KeysManage, tx.At); err != nil {
 			return err
 		}
-		role, err := tx.Rules.NamedRole(args.Role)
+		role, err := tx.NamedRoleIn(ctx, org, args.Role)
 		if err != nil {
 			return err
 		}

@@ -29,6 +29,7 @@ type AuditEvent struct {
 	Action, RequestID           string
 	Actor, Impersonator, Target *Person
 	ImpersonatorClerkID         *string
+	GroupID                     *uuid.UUID
 	// OrgID stays when the org is deleted, and Org is then nil.
 	OrgID                    *uuid.UUID
 	Org                      *Org
@@ -51,7 +52,8 @@ func (s AuditService) List(ctx context.Context, paging Paging, f AuditFilter) (*
 	var in input.Checker
 	w := checkPaging(&in, eventList, paging)
 	org := s.OptionalOrgID(ctx, &in, "orgId", f.OrgID)
-	c := s.eventCeiling(org)
+	c, err := s.eventCeiling(ctx, org)
+	in.Check(err)
 	query := read.AuditListParams{
 		OrgID:    null.IfZero(org),
 		TargetID: null.IfZero(s.OptionalUserID(ctx, &in, "userId", f.UserID)),
@@ -80,20 +82,22 @@ type eventCeiling struct {
 	rolesInSight []string
 }
 
-func (s AuditService) eventCeiling(org uuid.UUID) eventCeiling {
+func (s AuditService) eventCeiling(ctx context.Context, org uuid.UUID) (eventCeiling, error) {
 	c := eventCeiling{
 		Ceiling:      s.Rules.Ceiling(s.Subject, org),
 		below:        s.Subject.CanBelow(policy.AuditRead, authz.InOrg(org)),
 		ownerLevel:   null.OrZero(s.Rules.Top(policy.Org)).Level,
 		rolesInSight: []string{},
 	}
-	if c.ListsMembers() {
-		c.rolesInSight = policy.Keys(s.Rules.RolesInSight(s.Subject, authz.InOrg(org)))
-		// An invitation to a resource shows to whoever reads the org's log, as a share does.
-		isShare := func(role *policy.Role) bool { return !role.HeldAt(policy.Org) && !role.HeldAt(policy.Platform) }
-		c.rolesInSight = append(c.rolesInSight, policy.Keys(lists.Filter(s.Rules.Roles, isShare))...)
+	if !c.ListsMembers() {
+		return c, nil
 	}
-	return c
+	rules, err := s.RulesIn(ctx, org)
+	c.rolesInSight = policy.Keys(rules.RolesInSight(s.Subject, authz.InOrg(org)))
+	// An invitation to a resource shows to whoever reads the org's log, as a share does.
+	isShare := func(role *policy.Role) bool { return !role.HeldAt(policy.Org) && !role.HeldAt(policy.Platform) }
+	c.rolesInSight = append(c.rolesInSight, policy.Keys(lists.Filter(rules.Roles, isShare))...)
+	return c, err
 }
 
 func eventsOf(ctx context.Context, r rights.Reader, rows []read.AuditListRow) ([]*AuditEvent, error) {
@@ -114,7 +118,7 @@ func eventsOf(ctx context.Context, r rights.Reader, rows []read.AuditListRow) ([
 			ID: e.ID, At: e.At, Action: e.Action, RequestID: e.RequestID, Reason: e.Reason,
 			Actor: people[null.OrZero(e.ActorID)], Target: people[null.OrZero(e.TargetID)],
 			Impersonator: people[null.OrZero(row.ImpersonatorID)], ImpersonatorClerkID: e.Impersonator,
-			OrgID: e.OrgID, Org: orgs[null.OrZero(e.OrgID)], ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
+			GroupID: e.GroupID, OrgID: e.OrgID, Org: orgs[null.OrZero(e.OrgID)], ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
 			PreviousRole: e.PreviousRole, Role: e.Role, Before: decodeValues(e.Before), After: decodeValues(e.After),
 			Membership: null.IfZero(MembershipChange(row.Membership)),
 		}

@@ -1,8 +1,8 @@
 // Package directory holds the use cases of a signed-in caller. Each reads its facts through rights, asks authz, and has
 // the ledger write the outcome.
 //
-// They are grouped by what they are about, each group in the files of its name: People, Orgs, Members, Roles, Resources,
-// Invitations, ServiceAccounts, Audit and Why. Viewer has only what a caller asks about themself.
+// They are grouped by what they are about, each group in the files of its name: People, Orgs, Members, Groups, Roles,
+// Resources, Invitations, ServiceAccounts, Audit and Why. Viewer has only what a caller asks about themself.
 //
 // A read relies on its field's rule in the schema. A write asks again under its lock.
 package directory
@@ -73,7 +73,9 @@ func (d *Directory) Open(ctx context.Context, request Request) (*Viewer, error) 
 		return nil, err
 	}
 	v := &Viewer{call: call{Caller: caller, dir: d, request: request}, requestContext: ctx}
-	v.logIgnoredPreview(ctx)
+	if err := v.readPreview(ctx); err != nil {
+		return nil, err
+	}
 	return v, nil
 }
 

@@ -41,7 +41,10 @@ func (s AuditService) Feed(ctx context.Context, paging Paging, f FeedFilter) (*P
 	if err != nil {
 		return nil, err
 	}
-	c := s.eventCeiling(org)
+	c, err := s.eventCeiling(ctx, org)
+	if err != nil {
+		return nil, err
+	}
 	orgTopic := c.orgTopic()
 	query := read.FeedListParams{
 		Topics: []string{orgTopic}, ByOrg: orgTopic != "", ByAction: len(actions) > 0,

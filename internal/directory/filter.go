@@ -1,9 +1,12 @@
 package directory
 
 import (
+	"strings"
+
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/null"
+	"github.com/lintel-authz/lintel/internal/policy"
 )
 
 // Filter narrows a list of people.
@@ -21,7 +24,11 @@ type filter struct {
 
 func checkFilter(in *input.Checker, rules *authz.Rules, f Filter) filter {
 	checked := filter{pattern: in.Search(f.Search), status: null.OrZero(f.Status)}
-	if f.Role != nil {
+	switch {
+	case f.Role == nil:
+	case policy.IsCustomKey(*f.Role): // each org has its own, so one that an org lacks only finds nobody there
+		checked.role = strings.ToLower(in.Name("role", *f.Role))
+	default:
 		role, err := rules.NamedRole(*f.Role)
 		in.Check(err)
 		checked.role = null.OrZero(role).Key

@@ -37,6 +37,8 @@ type Invitation struct {
 	IsForViewer, ViewerCanManage bool
 
 	at authz.Scope
+	// role is nil for one that no longer exists.
+	role *policy.Role
 	// sender and viewer have their shares along the resource's path.
 	sender, viewer *authz.Subject
 	// isManaged says that the caller may know of it as one who manages its scope.
@@ -65,13 +67,13 @@ func invitationsOf(ctx context.Context, c *rights.Caller, rows []read.Invitation
 		i := &Invitation{
 			ID: row.ID, Email: row.Email, Role: row.Role, Status: ledger.InvitationStatus(row.Status),
 			CreatedAt: row.CreatedAt, ExpiresAt: row.ExpiresAt, Org: orgs[row.OrgID], InvitedBy: senders[row.SenderID],
-			at: scopes.Of(row), sender: scopes.Subjects[row.SenderID], viewer: scopes.Subjects[c.Subject.ID],
+			at: scopes.Of(row), role: scopes.RoleOf(row), sender: scopes.Subjects[row.SenderID], viewer: scopes.Subjects[c.Subject.ID],
 		}
 		if r := i.at.Resource; r != nil {
 			i.Resource = &ResourceRef{Kind: r.Kind, ID: r.ID}
 		}
 		i.IsForViewer = input.HasEmail(c.User.VerifiedEmails, row.Email) && (i.Resource == nil || c.Rules.MayBeSharedWith(c.Subject, row.OrgID))
-		i.isManaged = c.Rules.SeesInvitation(i.viewer, i.at, c.Rules.Role(row.Role), row.SenderID)
+		i.isManaged = c.Rules.SeesInvitation(i.viewer, i.at, i.role, row.SenderID)
 		i.ViewerCanManage = i.isManaged && i.Status == ledger.Pending && i.requireOutranked(c.Rules) == nil
 		return i
 	}), nil
@@ -87,16 +89,15 @@ func invitationOf(ctx context.Context, c *rights.Caller, row read.Invitation) (*
 
 // requireOutranked refuses a viewer who could not give the invitation's role.
 func (i *Invitation) requireOutranked(rules *authz.Rules) error {
-	role := rules.Role(i.Role)
-	if role == nil {
+	if i.role == nil {
 		return nil
 	}
-	return rules.MayGive(i.viewer, authz.PermissionToInvite(i.at), i.at.Grant(role), i.at)
+	return rules.MayGive(i.viewer, authz.PermissionToInvite(i.at), i.at.Grant(i.role), i.at)
 }
 
 // isBacked is asked on reading too. A sender's role can expire with no code running, so the ledger may not have closed their invitations yet.
 func (i *Invitation) isBacked(rules *authz.Rules) bool {
-	return i.Org != nil && rules.Backs(i.sender, i.at, rules.Role(i.Role))
+	return i.Org != nil && rules.Backs(i.sender, i.at, i.role)
 }
 
 // Find loads an invitation, open or not, for its invitee or for someone who manages it.
@@ -135,7 +136,11 @@ func (s InvitationService) OfOrg(ctx context.Context, orgID string, paging Pagin
 	if err != nil {
 		return nil, err
 	}
-	roles := policy.Keys(s.Rules.RolesInSight(at.Subject, at.Scope))
+	rules, err := s.RulesIn(ctx, at.Scope.Org)
+	if err != nil {
+		return nil, err
+	}
+	roles := policy.Keys(rules.RolesInSight(at.Subject, at.Scope))
 	return s.page(ctx, paging, func(w window) ([]read.Invitation, error) {
 		return s.Lists.InvitationListByOrg(ctx, read.InvitationListByOrgParams{OrgID: at.Scope.Org, Roles: roles, After: w.After, MaxRows: w.MaxRows})
 	})
@@ -176,7 +181,13 @@ func (s InvitationService) OfResource(ctx context.Context, r *Resource, paging P
 		roles   string
 		isGuest bool
 	}
-	roles := policy.Keys(s.Rules.RolesInSight(r.at.Subject, r.at.Scope))
+	rules, err := loadOnce(r.cohort, "rules", func(resources []*Resource) (rights.OrgRules, error) {
+		return s.RulesOfOrgs(ctx, lists.Map(resources, func(r *Resource) uuid.UUID { return r.at.Scope.Org })...)
+	})
+	if err != nil {
+		return nil, err
+	}
+	roles := policy.Keys(rules.In(r.at.Scope.Org).RolesInSight(r.at.Subject, r.at.Scope))
 	key := sight{w, strings.Join(roles, " "), s.Subject.GuestOf(r.at.Scope.Org)}
 	all, err := loadOnce(r.cohort, key, func(resources []*Resource) (map[uuid.UUID][]*Invitation, error) {
 		list := read.InvitationListByResourcesParams{Keys: lists.Map(resources, resourceKey), Roles: roles, After: w.After, MaxRows: w.MaxRows}

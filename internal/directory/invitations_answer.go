@@ -27,7 +27,7 @@ func (s InvitationService) Accept(ctx context.Context, id string) (*OrgRole, err
 		if former := invitee.Membership(row.OrgID); !former.Current && former.EndsAt != nil && row.CreatedAt.Before(*former.EndsAt) {
 			return row, fault.Because(fault.Conflict, fault.Closed, "This invitation was sent before your last membership ended. Ask for a new one.")
 		}
-		change, err := tx.Rules.Accept(i.sender, invitee, i.at, tx.Rules.Role(row.Role))
+		change, err := tx.Rules.Accept(i.sender, invitee, i.at, i.role)
 		if err != nil {
 			return row, err
 		}

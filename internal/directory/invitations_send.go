@@ -37,7 +37,11 @@ func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *In
 		if err != nil {
 			return err
 		}
-		row, err := tx.Invite(ctx, offer, tx.Rules.MayGiveRoles(tx.At.Subject, tx.At.Scope, permission))
+		rules, err := tx.RulesIn(ctx, tx.At.Scope.Org)
+		if err != nil {
+			return err
+		}
+		row, err := tx.Invite(ctx, offer, rules.MayGiveRoles(tx.At.Subject, tx.At.Scope, permission))
 		if err != nil {
 			return err
 		}
@@ -71,7 +75,7 @@ func (s InvitationService) Resend(ctx context.Context, id string) (*Invitation, 
 
 // checkOffer refuses an invitation that the actor, with their rights at its scope, may not send.
 func checkOffer(ctx context.Context, tx *ledger.Tx, sender rights.Scoped, email, roleName string) (ledger.Offer, error) {
-	role, err := tx.Rules.NamedRole(roleName)
+	role, err := tx.NamedRoleIn(ctx, sender.Scope.Org, roleName)
 	if err != nil {
 		return ledger.Offer{}, err
 	}

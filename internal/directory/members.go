@@ -13,6 +13,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/input"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/null"
+	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
@@ -49,7 +50,7 @@ func orgRoleOf(p *Person, org *Org) *OrgRole {
 	if org == nil || !p.Subject.MemberOf(org.ID) {
 		return nil
 	}
-	grants := shownGrants(p.Subject.HeldAt(authz.InOrg(org.ID)))
+	grants := shownGrants(p.Subject.AllHeldAt(authz.InOrg(org.ID)), p.groups)
 	return &OrgRole{
 		Org: org, User: p, Name: cmp.Or(p.NameIn(org.ID), p.Name), Role: grants[0].Role, ExpiresAt: grants[0].ExpiresAt,
 		Status: statusOf(p.Subject.SuspendedIn(org.ID)), Grants: grants,
@@ -132,7 +133,11 @@ func (s MemberService) OfOrg(ctx context.Context, org *Org, paging Paging, narro
 
 func (s MemberService) count(ctx context.Context, org *Org, f filter) (int64, error) {
 	counts, err := loadOnce(org.cohort, f, func(orgs []*Org) (map[uuid.UUID]int64, error) {
-		rows, err := s.Lists.MemberCounts(ctx, s.query(orgs, f))
+		q, err := s.query(ctx, orgs, f, "")
+		if err != nil {
+			return nil, err
+		}
+		rows, err := s.Lists.MemberCounts(ctx, q)
 		counts := make(map[uuid.UUID]int64, len(rows))
 		for _, row := range rows {
 			counts[row.OrgID] = row.Total
@@ -143,7 +148,7 @@ func (s MemberService) count(ctx context.Context, org *Org, f filter) (int64, er
 }
 
 // query puts the caller's ceiling in each org into the form that SQL takes.
-func (s MemberService) query(orgs []*Org, f filter) read.MemberCountsParams {
+func (s MemberService) query(ctx context.Context, orgs []*Org, f filter, order MemberOrder) (read.MemberCountsParams, error) {
 	var q read.MemberCountsParams
 	q.Pattern, q.Role, q.Suspended = f.columns()
 	for _, org := range orgs {
@@ -155,24 +160,33 @@ func (s MemberService) query(orgs []*Org, f filter) read.MemberCountsParams {
 			q.RanksOrg = append(q.RanksOrg, c.Members[1])
 		}
 	}
-	return q
+	testsEach, err := s.mustTestEachMember(ctx, q.OrgIDs, f.role, order)
+	if testsEach {
+		q.Role, q.CommonRole = nil, q.Role
+	}
+	return q, err
+}
+
+// mustTestEachMember reports whether starting from the role's own holders would miss some, or sort too many.
+func (s MemberService) mustTestEachMember(ctx context.Context, orgs []uuid.UUID, role string, order MemberOrder) (bool, error) {
+	switch {
+	case policy.IsCustomKey(role):
+		return true, nil
+	case role == "" || order == "" && !s.Rules.Groups:
+		return false, nil
+	}
+	return s.Lists.RoleIsCommon(ctx, orgs, role)
 }
 
 func (s MemberService) loadPages(ctx context.Context, orgs []*Org, w memberWindow, f filter) (map[uuid.UUID][]*OrgRole, error) {
-	q := s.query(orgs, f)
+	q, err := s.query(ctx, orgs, f, w.order)
+	if err != nil {
+		return nil, err
+	}
 	list := read.MemberListParams{
 		OrgIDs: q.OrgIDs, RanksPlatform: q.RanksPlatform, RanksOrg: q.RanksOrg, Viewer: q.Viewer, PlatformLevel: q.PlatformLevel,
-		Pattern: q.Pattern, Role: q.Role, Suspended: q.Suspended, MaxRows: w.MaxRows,
+		Pattern: q.Pattern, Role: q.Role, CommonRole: q.CommonRole, Suspended: q.Suspended, MaxRows: w.MaxRows,
 		OrderBy: string(w.order), After: w.After, AfterName: w.after.sortName, AfterStart: w.after.startedAt,
-	}
-	if w.order != "" && f.role != "" {
-		isCommon, err := s.Lists.RoleIsCommon(ctx, q.OrgIDs, f.role)
-		if err != nil {
-			return nil, err
-		}
-		if isCommon {
-			list.Role, list.CommonRole = nil, q.Role
-		}
 	}
 	rows, err := s.Lists.MemberList(ctx, list)
 	if err != nil {

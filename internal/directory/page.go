@@ -41,6 +41,9 @@ const (
 	guestList
 	membersByJoining
 	membersByName
+	groupList
+	groupMemberList
+	groupAccessList
 )
 
 // window is checked Paging. It has room for one row more than the page, to learn whether there is a next.

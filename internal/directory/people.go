@@ -27,6 +27,8 @@ type Person struct {
 	Status Status
 
 	cohort *cohort[*Person]
+	// groups has those that hold the cohort's grants.
+	groups *cohort[uuid.UUID]
 }
 
 // ShowTo refuses a caller whose ceiling the person is above.
@@ -63,16 +65,17 @@ func (p *Person) IDInClerk() *string {
 }
 
 // Grants lists the person's platform roles, highest first.
-func (p *Person) Grants() []Grant { return shownGrants(p.Subject.HeldAt(authz.Platform)) }
+func (p *Person) Grants() []Grant { return shownGrants(p.Subject.HeldAt(authz.Platform), nil) }
 
 func personID(p *Person) uuid.UUID { return p.ID }
 
 // peopleOf makes users into one cohort.
 func peopleOf(rules *authz.Rules, users map[uuid.UUID]*rights.User) map[uuid.UUID]*Person {
 	people := make(map[uuid.UUID]*Person, len(users))
-	all := &cohort[*Person]{}
+	all, groups := &cohort[*Person]{}, &cohort[uuid.UUID]{}
 	for id, u := range users {
-		p := &Person{User: u, Status: statusOf(u.Subject.Suspended), cohort: all}
+		groups.rows = append(groups.rows, groupIDsOf(u.Subject.Grants())...)
+		p := &Person{User: u, Status: statusOf(u.Subject.Suspended), cohort: all, groups: groups}
 		if home := u.Subject.Home; u.DeletedAt == nil && (home == nil || *home == authz.Platform) {
 			p.Role = &rules.PlatformRole(u.Subject).Key
 		}

@@ -146,7 +146,10 @@ func (s ResourceService) List(ctx context.Context, paging Paging, f ResourceFilt
 	if in.Err() != nil {
 		return nil, in.Err()
 	}
-	extent := s.Rules.ExtentOf(s.Subject, counts, null.OrZero(f.Direct))
+	extent, err := s.ExtentOf(ctx, s.Subject, counts, null.OrZero(f.Direct))
+	if err != nil {
+		return nil, err
+	}
 	rows, err := s.ResourcesIn(ctx, s.Subject.ID, extent, f.Kind, onlyOrg, w.Window)
 	if err != nil {
 		return nil, err

@@ -54,7 +54,7 @@ func (s ResourceService) loadShares(ctx context.Context, resources []*Resource, 
 			return nil, err
 		}
 		for _, user := range slices.Compact(lists.Map(atResource, userOf)) {
-			grants := shownGrants(held[user])
+			grants := shownGrants(held[user], nil)
 			shares[key] = append(shares[key], &Share{
 				User: people[user], Role: grants[0].Role, ExpiresAt: grants[0].ExpiresAt, Grants: grants,
 				IsGuest: people[user].Subject.GuestOf(held[user][0].Org),

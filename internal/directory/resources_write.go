@@ -46,8 +46,7 @@ func (s ResourceService) Move(ctx context.Context, args MoveResourceInput) (move
 		if err != nil {
 			return err
 		}
-		gained := lists.Filter(parent.Scope.Path(), func(key uuid.UUID) bool { return !slices.Contains(at.Path(), key) })
-		if subtree.GainedLevel, err = tx.Queries.HighestShareLevel(ctx, gained, policy.Keys(tx.Rules.CascadingShareRoles())); err != nil {
+		if subtree.GainedLevel, err = readGainedLevel(ctx, tx, parent.Scope); err != nil {
 			return err
 		}
 		onBothPaths, err := tx.WithShares(ctx, slices.Concat(at.Path(), parent.Scope.Path()), tx.Actor.Subject)
@@ -102,4 +101,15 @@ func readSubtree(ctx context.Context, tx *ledger.Tx) (_ authz.Subtree, depth int
 	}
 	row, err := tx.Queries.ResourceSubtree(ctx, tx.At.Scope.Key(), tx.Actor.User.ID)
 	return authz.Subtree{HighestLevel: row.HighestLevel, PeerLevel: row.PeerLevel}, row.Depth, err
+}
+
+// readGainedLevel is the level of the highest share that would newly cascade into the resource, under the parent.
+func readGainedLevel(ctx context.Context, tx *ledger.Tx, parent authz.Scope) (int, error) {
+	at := tx.At.Scope
+	rules, err := tx.RulesIn(ctx, at.Org)
+	if err != nil {
+		return 0, err
+	}
+	gained := lists.Filter(parent.Path(), func(key uuid.UUID) bool { return !slices.Contains(at.Path(), key) })
+	return tx.Queries.HighestShareLevel(ctx, gained, policy.StoredKeys(rules.CascadingShareRoles()))
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
-// RoleService has the use cases about who holds which role. Each write needs roles.manage over the user.
+// RoleService has the use cases about roles, and who holds which. Each write in this file needs roles.manage over the user.
 type RoleService struct{ *call }
 
 // Roles acts as the viewer.
@@ -28,12 +28,15 @@ func Roles(v *Viewer) RoleService { return RoleService{&v.call} }
 type Grant struct {
 	Role      string
 	ExpiresAt *time.Time
+	HeldBy    GroupRef
 }
 
-// shownGrants lists grants for a client, highest first.
-func shownGrants(grants []authz.Grant) []Grant {
+// shownGrants lists grants for a client, highest first. groups has the groups that hold any of them.
+func shownGrants(grants []authz.Grant, groups *cohort[uuid.UUID]) []Grant {
 	highestFirst := slices.SortedFunc(slices.Values(grants), authz.ByHeight)
-	return lists.Map(highestFirst, func(g authz.Grant) Grant { return Grant{Role: g.Role.Key, ExpiresAt: g.ExpiresAt} })
+	return lists.Map(highestFirst, func(g authz.Grant) Grant {
+		return Grant{Role: g.Role.Key, ExpiresAt: g.ExpiresAt, HeldBy: GroupRef{g.Group, groups}}
+	})
 }
 
 // RoleInput says whose role, and where. It is all that revokeRole needs.
@@ -76,44 +79,47 @@ func (s RoleService) Change(ctx context.Context, args ChangeRoleInput) (*RoleCha
 			return ledger.Change{}, err
 		}
 		standing := lists.Filter(c.Before, authz.Grant.Standing)
-		if err := checkExpectedRole(tx.Rules, args.ExpectedRole, c.Before); err != nil {
+		if err := checkExpectedRole(ctx, tx, args.ExpectedRole, target); err != nil {
 			return ledger.Change{}, err
 		}
-		if err := checkExpectedStandingRoles(tx.Rules, args.ExpectedStandingRoles, standing); err != nil {
+		if err := checkExpectedStandingRoles(ctx, tx, args.ExpectedStandingRoles, standing); err != nil {
 			return ledger.Change{}, err
 		}
 		return ledger.Change{Change: c, Action: ledger.RoleChanged, PreviousRole: authz.HighestKey(standing), Role: role.Key}, nil
 	})
 }
 
-// checkExpectedRole takes the role that a client was shown too. That can be one that expires, under which the standing role may have changed.
-func checkExpectedRole(rules *authz.Rules, name *string, held []authz.Grant) error {
+// checkExpectedRole takes the role that a client was shown too. That can be one that expires, or a group's,
+// under which the standing role may have changed.
+func checkExpectedRole(ctx context.Context, tx *ledger.Tx, name *string, target *authz.Subject) error {
 	if name == nil {
 		return nil
 	}
-	expected, err := rules.NamedRole(*name)
+	expected, err := tx.NamedRoleIn(ctx, tx.At.Scope.Org, *name)
 	if err != nil {
 		return err
 	}
-	if expected.Key != authz.HighestKey(held) && expected.Key != authz.HighestKey(lists.Filter(held, authz.Grant.Standing)) {
+	all, direct := target.AllHeldAt(tx.At.Scope), target.HeldAt(tx.At.Scope)
+	shown := lists.Map([][]authz.Grant{all, direct, lists.Filter(direct, authz.Grant.Standing)}, authz.HighestKey)
+	if !slices.Contains(shown, expected.Key) {
 		return fault.Because(fault.Conflict, fault.RoleChanged, "Their role is no longer %s. Look again before you change it.", expected.Label)
 	}
 	return nil
 }
 
-func checkExpectedStandingRoles(rules *authz.Rules, names []string, standing []authz.Grant) error {
+func checkExpectedStandingRoles(ctx context.Context, tx *ledger.Tx, names []string, standing []authz.Grant) error {
 	if names == nil {
 		return nil
 	}
-	expected := map[*policy.Role]bool{}
+	expected := map[string]bool{}
 	for _, name := range names {
-		role, err := rules.NamedRole(name)
+		role, err := tx.NamedRoleIn(ctx, tx.At.Scope.Org, name)
 		if err != nil {
 			return err
 		}
-		expected[role] = true
+		expected[role.Key] = true
 	}
-	if len(expected) != len(standing) || slices.ContainsFunc(standing, func(g authz.Grant) bool { return !expected[g.Role] }) {
+	if len(expected) != len(standing) || slices.ContainsFunc(standing, func(g authz.Grant) bool { return !expected[g.Role.Key] }) {
 		return fault.Because(fault.Conflict, fault.RoleChanged, "Their role is no longer what you saw. Look again before you change it.")
 	}
 	return nil
@@ -159,7 +165,7 @@ func (s RoleService) apply(ctx context.Context, args RoleInput, checkRole func(*
 	}
 	var change ledger.Change
 	after, err := s.writeAt(ctx, policy.RolesManage, want, func(tx *ledger.Tx) error {
-		role, err := tx.Rules.NamedRole(args.Role)
+		role, err := tx.NamedRoleIn(ctx, tx.At.Scope.Org, args.Role)
 		if err != nil {
 			return err
 		}

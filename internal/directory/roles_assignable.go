@@ -54,8 +54,13 @@ func (s RoleService) Assignable(ctx context.Context, p *Person, args rights.Scop
 		return nil, err
 	}
 	at, target := all.caller, all.subjects[p.ID]
+	type rulesAt rights.ScopeRef
+	rules, err := loadOnce(p.cohort, rulesAt(all.ref), func([]*Person) (*authz.Rules, error) { return s.RulesIn(ctx, at.Scope.Org) })
+	if err != nil {
+		return nil, err
+	}
 	var keys []string
-	for _, role := range s.Rules.Givable(at.Scope.Kind()) {
+	for _, role := range rules.Givable(at.Scope.Kind()) {
 		c, refusal := s.Rules.ChangeRole(at.Subject, target, at.Scope, role)
 		if refusal != nil {
 			continue

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/decide"
+	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/roletoken"
 )
@@ -17,7 +18,9 @@ import (
 type Viewer struct {
 	call          call
 	previewChosen bool
-	// requestContext is for Nav and Home, which few policies make read anything. If they took a context,
+	// previewed is the role that the request asks to view as, whether or not the viewer may. It is nil if there is no such role.
+	previewed *policy.Role
+	// requestContext is for Nav, Home and AvailableRoles, which few policies make read anything. If they took a context,
 	// gqlgen would start a goroutine for each, in the query that apps make on every page.
 	requestContext context.Context
 }
@@ -44,7 +47,7 @@ func (v *Viewer) Role() string { return v.roleIn(v.activeOrgOrNone()) }
 
 func (v *Viewer) roleIn(org uuid.UUID) string {
 	if v.call.Subject.ActiveIn(org) {
-		return authz.HighestKey(v.call.Subject.HeldAt(authz.InOrg(org)))
+		return authz.HighestKey(v.call.Subject.AllHeldAt(authz.InOrg(org)))
 	}
 	return v.PlatformRole()
 }

@@ -2,10 +2,11 @@ package directory
 
 import (
 	"context"
-	"slices"
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
+	"github.com/lintel-authz/lintel/internal/lists"
+	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -20,26 +21,31 @@ func (v *Viewer) seat() authz.Seat {
 
 // preview is the role that the viewer asked to view as, if their present roles allow it.
 func (v *Viewer) preview() *policy.Role {
-	if v.call.request.Preview == "" {
-		return nil
+	if role := v.previewed; role != nil && role.Key != v.Role() && v.seat().MayPreview(role) {
+		return role
 	}
-	role := v.call.Rules.Role(v.call.request.Preview)
-	if role == nil || role.Key == v.Role() || !slices.Contains(v.seat().Previews(), role) {
-		return nil
-	}
-	return role
+	return nil
 }
 
-func (v *Viewer) logIgnoredPreview(ctx context.Context) {
+// readPreview finds the role that the request asks to view as, and logs one that is ignored.
+func (v *Viewer) readPreview(ctx context.Context) error {
 	c := &v.call
-	if c.request.Preview == "" || v.preview() != nil {
-		return
+	if c.request.Preview == "" {
+		return nil
 	}
-	role := "(not a role)" // the header is the caller's own text
-	if known := c.Rules.Role(c.request.Preview); known != nil {
-		role = known.Key
+	role, err := c.NamedRoleIn(ctx, v.activeOrgOrNone(), c.request.Preview)
+	if err != nil && !fault.Is(err, fault.BadInput) {
+		return err
 	}
-	c.dir.Log.WarnContext(ctx, "ignored a View As role that the caller may not preview", "user_id", v.ID(), "role", role)
+	if v.previewed = role; v.preview() != nil {
+		return nil
+	}
+	key := "(not a role)" // the header is the caller's own text
+	if role != nil {
+		key = role.Key
+	}
+	c.dir.Log.WarnContext(ctx, "ignored a View As role that the caller may not preview", "user_id", v.ID(), "role", key)
+	return nil
 }
 
 // wholeSeat is seat with what only some policies ask about: the viewer's shares, and the active org's slug.
@@ -48,7 +54,7 @@ func (v *Viewer) wholeSeat(ctx context.Context) (authz.Seat, error) {
 	if !c.SignedIn() || !c.Rules.UsesAnywhere {
 		return v.withActiveSlug(ctx, v.seat())
 	}
-	subject, err := v.withShareOfEachRole(ctx)
+	subject, err := c.WithShareOfEachRole(ctx, c.Subject)
 	if err != nil {
 		return authz.Seat{}, err
 	}
@@ -73,8 +79,17 @@ func (v *Viewer) shownSeat() (authz.Seat, error) {
 	return v.wholeSeat(v.requestContext)
 }
 
-// AvailableRoles lists the keys of the roles that the viewer may preview.
-func (v *Viewer) AvailableRoles() []string { return policy.Keys(v.seat().Previews()) }
+// AvailableRoles lists the keys of the roles that the viewer may preview: the policy's, and the active org's that are built on those.
+func (v *Viewer) AvailableRoles() ([]string, error) {
+	seat := v.seat()
+	roles := seat.Previews()
+	if len(roles) == 0 {
+		return []string{}, nil
+	}
+	rules, err := v.call.RulesIn(v.requestContext, v.activeOrgOrNone())
+	own := lists.Filter(rules.Roles, func(role *policy.Role) bool { return role.IsCustom() && seat.MayPreview(role) })
+	return policy.Keys(append(roles, own...)), err
+}
 
 // IsViewingAs reports whether a preview is on.
 func (v *Viewer) IsViewingAs() bool { return v.preview() != nil }
@@ -106,28 +121,28 @@ func (v *Viewer) Home() (string, error) {
 }
 
 // ViewAs starts a preview. No role, or the viewer's own, ends it.
-func (v *Viewer) ViewAs(name *string) (*Viewer, error) {
+func (v *Viewer) ViewAs(ctx context.Context, name *string) (*Viewer, error) {
 	if v.call.Subject.IsService() {
 		return nil, fault.Because(fault.Forbidden, fault.ServiceAccount, "A service account has no View As.")
 	}
-	chosen := ""
+	var chosen *policy.Role
 	if name != nil {
-		role, err := v.call.Rules.NamedRole(*name)
+		role, err := v.call.NamedRoleIn(ctx, v.activeOrgOrNone(), *name)
 		switch {
 		case err != nil:
 			return nil, err
 		case role.Key == v.Role():
-		case slices.Contains(v.seat().Previews(), role):
-			chosen = role.Key
+		case v.seat().MayPreview(role):
+			chosen = role
 		default:
 			return nil, fault.Because(fault.Forbidden, fault.Ceiling, "You cannot view as %s.", role.Label)
 		}
 	}
-	v.call.request.Preview, v.previewChosen = chosen, true
+	v.previewed, v.previewChosen = chosen, true
 	return v, nil
 }
 
 // PreviewChosen returns what ViewAs last chose in this request, for the cookie. The role is empty to clear it.
 func (v *Viewer) PreviewChosen() (role string, chosen bool) {
-	return v.call.request.Preview, v.previewChosen
+	return null.OrZero(v.previewed).Key, v.previewChosen
 }

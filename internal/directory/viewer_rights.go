@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/lintel-authz/lintel/internal/authz"
@@ -57,29 +58,41 @@ func (v *Viewer) Can(ctx context.Context, permission string, orgID *string, reso
 // HasRole reports whether the viewer holds a role in the way that match asks.
 func (v *Viewer) HasRole(ctx context.Context, role string, orgID *string, resource *ResourceRef, match *authz.Match) (bool, error) {
 	c := &v.call
+	if match == nil {
+		match = new(authz.Applies)
+	}
+	if policy.IsCustomKey(role) {
+		return v.hasCustomRole(ctx, role, orgID, resource, *match)
+	}
 	wanted, err := c.Rules.NamedRole(role)
 	if err != nil {
 		return false, err
 	}
-	if match == nil {
-		match = new(authz.Applies)
-	}
-	if *match != authz.Anywhere {
-		at, err := v.at(ctx, orgID, resource)
-		return err == nil && at.Subject.HasRole(wanted, at.Scope, *match), err
-	}
-	subject, err := v.withShareOfEachRole(ctx)
-	return err == nil && subject.HasRole(wanted, authz.Platform, *match), err
+	return v.hasRole(ctx, wanted, orgID, resource, *match)
 }
 
-// withShareOfEachRole is the viewer with enough of their shares to say which roles they hold anywhere.
-func (v *Viewer) withShareOfEachRole(ctx context.Context) (*authz.Subject, error) {
-	rows, err := v.call.Queries.SharesOfEachRole(ctx, v.ID())
-	if err != nil {
-		return nil, err
+func (v *Viewer) hasRole(ctx context.Context, role *policy.Role, orgID *string, resource *ResourceRef, match authz.Match) (bool, error) {
+	if match != authz.Anywhere {
+		at, err := v.at(ctx, orgID, resource)
+		return err == nil && at.Subject.HasRole(role, at.Scope, match), err
 	}
-	shares, err := rights.GrantsByUser(v.call.Reader, rows)
-	return v.call.Subject.With(shares[v.ID()]...), err
+	subject, err := v.call.WithShareOfEachRole(ctx, v.call.Subject)
+	return err == nil && subject.HasRole(role, authz.Platform, match), err
+}
+
+// hasCustomRole looks for the role in the scope's org, or else in the active one. Nobody holds one that the org lacks,
+// so the answer tells an outsider nothing of its roles.
+func (v *Viewer) hasCustomRole(ctx context.Context, name string, orgID *string, resource *ResourceRef, match authz.Match) (bool, error) {
+	at, err := v.at(ctx, orgID, resource)
+	if err != nil {
+		return false, err
+	}
+	rules, err := v.call.RulesIn(ctx, cmp.Or(at.Scope.Org, v.activeOrgOrNone()))
+	role := rules.Role(name)
+	if err != nil || role == nil || v.call.requireRolesInSight(role.Custom.Org) != nil {
+		return false, err
+	}
+	return v.hasRole(ctx, role, orgID, resource, match)
 }
 
 // AccessibleRoles lists the keys of the viewer's own role at a scope and of all below it, lowest first.
@@ -102,5 +115,6 @@ func (v *Viewer) GivableRoles(ctx context.Context, orgID *string, resource *Reso
 	if at.Scope.Kind() == policy.Org {
 		by = append(by, policy.InvitesManage)
 	}
-	return policy.Keys(v.call.Rules.MayGiveRoles(at.Subject, at.Scope, by...)), nil
+	rules, err := v.call.RulesIn(ctx, at.Scope.Org)
+	return policy.Keys(rules.MayGiveRoles(at.Subject, at.Scope, by...)), err
 }

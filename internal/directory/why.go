@@ -38,6 +38,7 @@ type Ground struct {
 	// Resource is nil too when the grant is at one that the caller cannot reach.
 	Resource  *Resource
 	ExpiresAt *time.Time
+	HeldBy    GroupRef
 	OwnOnly   bool
 	Through   []string
 }
@@ -90,8 +91,8 @@ func (s WhyService) Explain(ctx context.Context, userID, permission string, args
 	}
 	switch {
 	case e.Allowed:
-		e.Reason = fmt.Sprintf("Their role %s allows this.", authz.Highest(subject.Granting(p, at)).Role.Label.In(s.request.Language))
-		return e, nil
+		e.Reason, err = s.whyAllowed(ctx, *authz.Highest(subject.Granting(p, at)))
+		return e, err
 	case subject.Suspended:
 		e.Reason = "Their account is suspended."
 	case subject.SuspendedIn(at.Org):
@@ -101,8 +102,18 @@ func (s WhyService) Explain(ctx context.Context, userID, permission string, args
 	default:
 		e.Reason = "No role of theirs allows this here."
 	}
-	e.WouldAllow = remedies(s.Rules, p, at)
-	return e, nil
+	rules, err := s.RulesIn(ctx, at.Org)
+	e.WouldAllow = remedies(rules, p, at)
+	return e, err
+}
+
+func (s WhyService) whyAllowed(ctx context.Context, g authz.Grant) (string, error) {
+	label := g.Role.Label.In(s.request.Language)
+	groups, err := s.loadGroups(ctx, groupIDsOf([]authz.Grant{g}))
+	if group := groups[g.Group]; group != nil {
+		return fmt.Sprintf("Their role %s, through the group %s, allows this.", label, group.Name), err
+	}
+	return fmt.Sprintf("Their role %s allows this.", label), err
 }
 
 // remedies lists the roles that could be given to bring the permission, lowest first.
@@ -129,6 +140,7 @@ func (s WhyService) grounds(ctx context.Context, subject *authz.Subject, p polic
 	return lists.Map(grants, func(g authz.Grant) *Ground {
 		scope := scopes.of(g)
 		ground := &Ground{Role: g.Role.Key, Scope: scope.kind, Org: scope.org, ExpiresAt: g.ExpiresAt, OwnOnly: !g.Role.Grants(everyRow)}
+		ground.HeldBy = GroupRef{g.Group, scopes.groups}
 		ground.Through = policy.Keys(g.Role.Chain(everyRow))
 		if ground.OwnOnly {
 			ground.Through = policy.Keys(g.Role.Chain(ownRows))
@@ -140,10 +152,11 @@ func (s WhyService) grounds(ctx context.Context, subject *authz.Subject, p polic
 	}), err
 }
 
-// grantScopes holds the orgs and resources of some grants.
+// grantScopes holds the orgs, resources and groups of some grants.
 type grantScopes struct {
 	orgs      map[uuid.UUID]*Org
 	resources map[uuid.UUID]*Resource
+	groups    *cohort[uuid.UUID]
 }
 
 // shownScope is where a grant is held.
@@ -153,11 +166,12 @@ type shownScope struct {
 	resource *Resource
 }
 
-func (s WhyService) loadScopes(ctx context.Context, grants []authz.Grant) (scopes grantScopes, err error) {
-	if scopes.orgs, err = loadOrgs(ctx, s.Reader, lists.Map(grants, func(g authz.Grant) uuid.UUID { return g.Org })...); err != nil {
+func (c *call) loadScopes(ctx context.Context, grants []authz.Grant) (scopes grantScopes, err error) {
+	scopes.groups = &cohort[uuid.UUID]{rows: groupIDsOf(grants)}
+	if scopes.orgs, err = loadOrgs(ctx, c.Reader, lists.Map(grants, func(g authz.Grant) uuid.UUID { return g.Org })...); err != nil {
 		return scopes, err
 	}
-	scopes.resources, err = s.loadResources(ctx, lists.Map(grants, func(g authz.Grant) uuid.UUID { return g.Resource }))
+	scopes.resources, err = c.loadResources(ctx, lists.Map(grants, func(g authz.Grant) uuid.UUID { return g.Resource }))
 	return scopes, err
 }
 

@@ -60,6 +60,7 @@ const (
 	Exclusive      Reason = "EXCLUSIVE"
 	Expired        Reason = "EXPIRED"
 	Guest          Reason = "GUEST"
+	InUse          Reason = "IN_USE"
 	KeyExpired     Reason = "KEY_EXPIRED"
 	KeyMalformed   Reason = "KEY_MALFORMED"
 	KeyRevoked     Reason = "KEY_REVOKED"

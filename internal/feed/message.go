@@ -26,6 +26,7 @@ type eventData struct {
 	Impersonator        *user      `json:"impersonator"`
 	ImpersonatorClerkID *string    `json:"impersonatorClerkId"`
 	Target              *user      `json:"target"`
+	GroupID             *uuid.UUID `json:"groupId"`
 	OrgID               *uuid.UUID `json:"orgId"`
 	Org                 *org       `json:"org"`
 	ResourceKind        *string    `json:"resourceKind"`
@@ -58,7 +59,7 @@ func messageOf(row feeddb.FeedRangeRow) message {
 		ID: e.ID, At: e.At.UTC(), Action: e.Action, Reason: e.Reason, RequestID: e.RequestID,
 		Actor: userOf(e.ActorID, row.ActorClerkID, row.ActorServiceOf), Target: userOf(e.TargetID, row.TargetClerkID, row.TargetServiceOf),
 		Impersonator: userOf(row.ImpersonatorID, e.Impersonator, nil), ImpersonatorClerkID: e.Impersonator,
-		OrgID: e.OrgID, ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
+		GroupID: e.GroupID, OrgID: e.OrgID, ResourceKind: e.ResourceKind, ResourceID: e.ResourceID,
 		PreviousRole: e.PreviousRole, Role: e.Role, Before: json.RawMessage(e.Before), After: json.RawMessage(e.After),
 		Membership: null.IfZero(row.Membership),
 	}

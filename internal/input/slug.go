@@ -33,11 +33,14 @@ func (in *Checker) Slug(text *string) string {
 }
 
 // SlugOf turns "Café Großmann" into cafe-grossmann, and "Ромашка" into romashka. It leaves room for a suffix.
-func SlugOf(name string) string {
+func SlugOf(name string) string { return SlugOr(name, "org") }
+
+// SlugOr is SlugOf with another word for a name that has no letters or digits.
+func SlugOr(name, fallback string) string {
 	bare := strings.ToLower(unidecode.Unidecode(norm.NFKC.String(withoutInvisible(name))))
 	slug := strings.Trim(notSlug.ReplaceAllString(bare, "-"), "-")
 	if slug = strings.TrimRight(slug[:min(len(slug), maxSlug-10)], "-"); !IsSlug(slug) {
-		return "org"
+		return fallback
 	}
 	return slug
 }

@@ -19,8 +19,21 @@ const (
 	RoleGranted Action = "role.granted"
 	RoleRevoked Action = "role.revoked"
 	RoleMoved   Action = "role.moved"
-	// RoleExpired is written by the SQL function record_expiries.
+	// RoleExpired is written by the SQL functions record_expiries and record_group_expiries.
 	RoleExpired Action = "role.expired"
+
+	RoleCreated Action = "role.created"
+	RoleUpdated Action = "role.updated"
+	RoleDeleted Action = "role.deleted"
+
+	GroupCreated       Action = "group.created"
+	GroupRenamed       Action = "group.renamed"
+	GroupMoved         Action = "group.moved"
+	GroupDeleted       Action = "group.deleted"
+	GroupMemberAdded   Action = "group.member_added"
+	GroupMemberRemoved Action = "group.member_removed"
+	GroupRoleGranted   Action = "group.role_granted"
+	GroupRoleRevoked   Action = "group.role_revoked"
 
 	MemberJoined     Action = "member.joined"
 	MemberRemoved    Action = "member.removed"

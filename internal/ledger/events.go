@@ -32,7 +32,7 @@ type values = map[string]any
 // event is an audit event about to be written. The transaction adds who acted, and in which request.
 type event struct {
 	action             Action
-	target             uuid.UUID
+	target, group      uuid.UUID
 	scope              authz.Scope
 	previousRole, role string
 	before, after      values
@@ -70,15 +70,13 @@ func (t *Tx) rowsOf(e event) (row write.AuditInsertParams, names *write.AuditNam
 	row = write.AuditInsertParams{
 		ID: newEventID(), Action: string(e.action), ActorID: t.actorID(), TargetID: null.IfZero(e.target), OrgID: null.IfZero(e.scope.Org),
 		PreviousRole: null.IfZero(e.previousRole), Role: null.IfZero(e.role), Reason: null.IfZero(e.reason), RequestID: t.write.RequestID,
+		GroupID: null.IfZero(e.group), Impersonator: t.impersonator(),
 	}
 	if row.Before, err = encode(e.before); err != nil {
 		return row, nil, err
 	}
 	if row.After, err = encode(e.after); err != nil {
 		return row, nil, err
-	}
-	if t.Actor != nil {
-		row.Impersonator = null.IfZero(t.Actor.Impersonator)
 	}
 	if r := e.scope.Resource; r != nil {
 		row.ResourceKind, row.ResourceID = &r.Kind, &r.ID

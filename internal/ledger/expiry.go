@@ -32,12 +32,31 @@ const (
 
 // RecordExpiries writes role.expired for every grant that has expired. Any number of replicas may call it at once.
 func (l *Ledger) RecordExpiries(ctx context.Context) error {
+	if err := l.recordGroupExpiries(ctx); err != nil {
+		return fmt.Errorf("recording the expiries of groups' grants: %w", err)
+	}
 	for {
 		found, err := l.recordOldestExpiries(ctx)
 		if err != nil || found < expiryBatch {
 			return err
 		}
 	}
+}
+
+func (l *Ledger) recordGroupExpiries(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, expiryTimeout)
+	defer cancel()
+	orgs, err := l.Rights.Lists.OrgsWithExpiredGroupGrants(ctx)
+	if err != nil {
+		return err
+	}
+	for _, org := range orgs {
+		expire := func(t *Tx) error { return t.expireGroupGrants(ctx, org) }
+		if err := l.Run(ctx, Write{Lock: LockOrg(org), WithoutRules: true}, expire); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (l *Ledger) recordOldestExpiries(ctx context.Context) (found int, _ error) {
@@ -67,7 +86,7 @@ func (l *Ledger) recordExpiriesIn(ctx context.Context, org uuid.UUID, users []uu
 // expireAt records the user's expiries at a scope and, in an org, at its resources. held is what the write read at the scope.
 func (t *Tx) expireAt(ctx context.Context, user uuid.UUID, at authz.Scope, held []authz.Grant) error {
 	return t.queued.ExpireAtScope(ctx, write.ExpireAtScopeParams{
-		RequestID: NewRequestID(), UserID: user, ScopeKey: at.Key(), HeldRoles: append([]string{}, policy.Keys(authz.RolesOf(held))...),
+		RequestID: NewRequestID(), UserID: user, ScopeKey: at.Key(), HeldRoles: policy.StoredKeys(authz.RolesOf(held)),
 	})
 }
 
@@ -77,10 +96,10 @@ type expiringUsers write.ExpireForUsersParams
 func (e *expiringUsers) add(user uuid.UUID, held []authz.Grant) {
 	e.UserIds = append(e.UserIds, user)
 	for _, g := range held {
-		if !g.Standing() {
+		if g.IsDirect() && !g.Standing() {
 			e.HeldUsers = append(e.HeldUsers, user)
 			e.HeldScopes = append(e.HeldScopes, g.ScopeKey())
-			e.HeldRoles = append(e.HeldRoles, g.Role.Key)
+			e.HeldRoles = append(e.HeldRoles, g.Role.StoredKey())
 		}
 	}
 }
@@ -96,10 +115,20 @@ func (t *Tx) expireFor(ctx context.Context, users expiringUsers) error {
 
 // expireIn records every expiry that the org's lock covers.
 func (t *Tx) expireIn(ctx context.Context, org uuid.UUID) error {
-	return t.queued.ExpireInOrg(ctx, NewRequestID(), null.IfZero(org))
+	if err := t.queued.ExpireInOrg(ctx, NewRequestID(), null.IfZero(org)); err != nil || org == authz.NoOrg {
+		return err
+	}
+	return t.expireGroupGrants(ctx, org)
+}
+
+func (t *Tx) expireGroupGrants(ctx context.Context, org uuid.UUID) error {
+	return t.queued.ExpireGroupGrants(ctx, &org, NewRequestID())
 }
 
 // expireEverywhere needs the platform's lock.
 func (t *Tx) expireEverywhere(ctx context.Context) error {
-	return t.queued.ExpireEverywhere(ctx, NewRequestID())
+	if err := t.queued.ExpireEverywhere(ctx, NewRequestID()); err != nil {
+		return err
+	}
+	return t.queued.ExpireGroupGrants(ctx, nil, NewRequestID())
 }

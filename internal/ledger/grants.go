@@ -23,7 +23,7 @@ type Change struct {
 }
 
 // Apply holds the changes, which are to different users, to the policy's invariants as one, and writes them.
-// It is the one way to change a grant. Only Import does the same in bulk.
+// It is the one way to change a user's own grants. Only Import does the same in bulk.
 func (t *Tx) Apply(ctx context.Context, changes ...Change) error {
 	changes = lists.Filter(changes, func(c Change) bool { return !c.IsNoop() })
 	transitions := make([]authz.Transition, len(changes))
@@ -87,7 +87,7 @@ func (t *Tx) writeChange(ctx context.Context, c Change) error {
 			return err
 		}
 	}
-	if err := t.queued.GrantsDeleteOthers(ctx, c.Target.ID, c.Scope.Key(), policy.Keys(authz.RolesOf(c.After))); err != nil {
+	if err := t.queued.GrantsDeleteOthers(ctx, c.Target.ID, c.Scope.Key(), policy.StoredKeys(authz.RolesOf(c.After))); err != nil {
 		return err
 	}
 	if err := t.record(ctx, c.event(c.Target.ID)); err != nil {
@@ -97,7 +97,7 @@ func (t *Tx) writeChange(ctx context.Context, c Change) error {
 }
 
 func grantRow(user uuid.UUID, g authz.Grant) write.GrantUpsertParams {
-	return write.GrantUpsertParams{UserID: user, Role: g.Role.Key, OrgID: null.IfZero(g.Org), ResourceKey: null.IfZero(g.Resource), ExpiresAt: g.ExpiresAt}
+	return write.GrantUpsertParams{UserID: user, Role: g.Role.StoredKey(), OrgID: null.IfZero(g.Org), ResourceKey: null.IfZero(g.Resource), ExpiresAt: g.ExpiresAt}
 }
 
 // event has all the user's grants at the scope, before and after, so that the log can be replayed.

@@ -36,7 +36,7 @@ func (t *Tx) sentBy(ctx context.Context, sender uuid.UUID) ([]read.Invitation, e
 }
 
 func (t *Tx) backs(sender *authz.Subject, i read.Invitation, scopes rights.InvitationScopes) bool {
-	return t.Rules.Backs(sender, scopes.Of(i), t.Rules.Role(i.Role))
+	return t.Rules.Backs(sender, scopes.Of(i), scopes.RoleOf(i))
 }
 
 // revokeUnbacked looks at the invitations that each transition can bear on: those in its org, or for the platform in any.
@@ -99,6 +99,24 @@ func (t *Tx) revokeUnbackedWithin(ctx context.Context, at authz.Scope) error {
 		return err
 	}
 	return t.revokeUnbackedAmong(ctx, sent)
+}
+
+// changingRights runs a write that can change the rights of any number of an org's members, as one to a group or a role does.
+func (t *Tx) changingRights(ctx context.Context, org uuid.UUID, write func() error) error {
+	revokeUnbacked := func() error {
+		sent, err := t.Queries.OpenInvitationsInOrg(ctx, org)
+		if err != nil {
+			return err
+		}
+		return t.revokeUnbackedAmong(ctx, sent)
+	}
+	if err := revokeUnbacked(); err != nil {
+		return err
+	}
+	if err := write(); err != nil {
+		return err
+	}
+	return revokeUnbacked()
 }
 
 // revokeUnbackedAmong judges each invitation by what its sender holds now.

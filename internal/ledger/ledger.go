@@ -14,6 +14,7 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/ledger/internal/write"
+	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/store"
 	"github.com/lintel-authz/lintel/internal/store/read"
@@ -160,6 +161,14 @@ func (t *Tx) actorID() *uuid.UUID {
 		return nil
 	}
 	return &t.Actor.User.ID
+}
+
+// impersonator is nil unless someone is acting as the actor.
+func (t *Tx) impersonator() *string {
+	if t.Actor == nil {
+		return nil
+	}
+	return null.IfZero(t.Actor.Impersonator)
 }
 
 // check holds the transitions to the invariants.

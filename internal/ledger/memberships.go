@@ -77,7 +77,8 @@ func (t *Tx) recordLeaving(ctx context.Context, c Change) error {
 	if c.EndsGuest {
 		return t.recordGuestLeaving(ctx, c)
 	}
-	if err := t.queued.MembershipEnd(ctx, authz.HighestKey(c.Before), c.Scope.Org, c.Target.ID); err != nil {
+	lastRole := authz.Highest(c.Target.AllHeldAt(c.Scope)).Role.InPolicy()
+	if err := t.queued.MembershipEnd(ctx, lastRole.Key, c.Scope.Org, c.Target.ID); err != nil {
 		return err
 	}
 	return t.record(ctx, c.event(c.Target.ID))

@@ -107,7 +107,7 @@ func (t *Tx) setMetadata(ctx context.Context, org uuid.UUID, metadata string) (c
 	return true, t.queued.OrgMetadataSet(ctx, org, metadata)
 }
 
-// DeleteOrg deletes an org with its memberships, resources, invitations and service accounts.
+// DeleteOrg deletes an org with its memberships, groups, roles, resources, invitations and service accounts.
 // Its events stay, and its resources' ids stay used.
 func (t *Tx) DeleteOrg(ctx context.Context, org read.Org, reason string) error {
 	if err := t.expireIn(ctx, org.ID); err != nil {

@@ -3,13 +3,10 @@ package ledger
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"fmt"
 
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/ledger/internal/write"
 	"github.com/lintel-authz/lintel/internal/lists"
-	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
@@ -53,13 +50,16 @@ func (t *Tx) SetPolicy(ctx context.Context, c PolicyChange) (revision int64, _ e
 		return 0, err
 	}
 	// From here until the end, the roles table has both the old policy's roles and the new one's.
-	if err := t.storeRoles(ctx); err != nil {
+	if err := t.storePolicyRoles(ctx); err != nil {
 		return 0, err
 	}
 	for i, move := range c.Moves {
-		if c.Moves[i].Grants, err = t.moveHolders(ctx, move, c.Reason); err != nil {
+		if c.Moves[i].Grants, err = t.movePolicyRole(ctx, move, c.Reason); err != nil {
 			return 0, err
 		}
+	}
+	if err := t.recompileCustomRoles(ctx, c.Reason); err != nil {
+		return 0, err
 	}
 	if err := fit.finish(ctx); err != nil {
 		return 0, err
@@ -91,22 +91,9 @@ func policyValues(revision int64, source string) values {
 	return values{"revision": revision, "sha256": fmt.Sprintf("%x", sha256.Sum256([]byte(source)))}
 }
 
-// storeRoles writes what SQL needs to know of the policy.
-func (t *Tx) storeRoles(ctx context.Context) error {
-	beyondOwn := t.Rules.BeyondOwn()
-	roles, err := json.Marshal(lists.Map(t.Rules.Roles, func(r *policy.Role) values {
-		row := values{"key": r.Key, "level": r.Weight(), "cascades": r.Cascades, "exclusive": r.Exclusive, "keep_one": r.KeepOne}
-		row["every_row"], row["own_rows"] = r.Bitmaps()
-		row["beyond_own"] = beyondOwn[r]
-		if r.Claim != nil && !r.Retired {
-			row["claims"], row["second_factor"] = r.Claim.Patterns(), r.Claim.SecondFactor
-		}
-		return row
-	}))
-	if err != nil {
-		return err
-	}
-	if err := t.queued.RolesUpsert(ctx, roles); err != nil {
+// storePolicyRoles writes what SQL needs to know of the policy.
+func (t *Tx) storePolicyRoles(ctx context.Context) error {
+	if err := t.storeRoles(ctx, t.Rules.Roles); err != nil {
 		return err
 	}
 	if err := t.queued.PermissionsDelete(ctx); err != nil {
@@ -115,20 +102,16 @@ func (t *Tx) storeRoles(ctx context.Context) error {
 	return t.queued.PermissionsInsert(ctx, t.Rules.PermissionNames())
 }
 
-func (t *Tx) moveHolders(ctx context.Context, move Move, reason string) (int64, error) {
-	if err := t.queued.UseUTC(ctx); err != nil {
-		return 0, err
-	}
-	users, err := t.now.GrantsMove(ctx, write.GrantsMoveParams{
-		OldRole: move.From, NewRole: move.To, Action: string(RoleMoved), Reason: null.IfZero(reason), RequestID: t.write.RequestID,
-	})
+// movePolicyRole moves a role's holders and invitations, and the roles that orgs have built on it.
+func (t *Tx) movePolicyRole(ctx context.Context, move Move, reason string) (int64, error) {
+	moved, err := t.moveHolders(ctx, move.From, move.To, reason)
 	if err != nil {
-		return 0, fmt.Errorf("moving the holders of %s: %w", move.From, err)
-	}
-	if err := t.queueSignOuts(ctx, users); err != nil {
 		return 0, err
 	}
-	return int64(len(users)), t.queued.InvitationsMove(ctx, move.To, move.From)
+	if err := t.queued.CustomRolesMove(ctx, move.To, move.From); err != nil {
+		return 0, err
+	}
+	return moved, t.queued.InvitationsMove(ctx, move.To, move.From, nil)
 }
 
 // revokeStrandedInvitations revokes the invitations to roles that the policy cannot give in an org.

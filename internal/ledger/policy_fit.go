@@ -39,7 +39,9 @@ func (f *fitCheck) keepers(ctx context.Context) ([]read.KeeperCountsRow, error) 
 
 // finish runs once the new roles are stored and the holders are moved.
 func (f *fitCheck) finish(ctx context.Context) error {
-	for _, check := range []func(context.Context) error{f.heldRoles, f.staff, f.guests, f.orgCounts, f.standingRoles, f.lastKeepers, f.resources} {
+	for _, check := range []func(context.Context) error{
+		f.heldRoles, f.staff, f.guests, f.groups, f.groupRoles, f.bases, f.orgCounts, f.standingRoles, f.lastKeepers, f.resources,
+	} {
 		if err := check(ctx); err != nil {
 			return fmt.Errorf("checking the data against the policy: %w", err)
 		}
@@ -94,6 +96,47 @@ func (f *fitCheck) guests(ctx context.Context) error {
 	guests, err := f.Queries.AllGuestsCount(ctx)
 	if guests > 0 {
 		f.misfit("guests is off, but orgs have %d. Remove them, or make them members", guests)
+	}
+	return err
+}
+
+func (f *fitCheck) groups(ctx context.Context) error {
+	if f.Rules.Groups {
+		return nil
+	}
+	groups, err := f.Queries.AllGroupsCount(ctx)
+	if groups > 0 {
+		f.misfit("groups is off, but orgs use %d. Delete them, and take the roles that Everyone holds", groups)
+	}
+	return err
+}
+
+func (f *fitCheck) groupRoles(ctx context.Context) error {
+	rows, err := f.Queries.GroupGrantCounts(ctx)
+	for _, row := range rows {
+		switch role := f.role(row.Role); {
+		case role == nil:
+			f.misfit("it drops the role %s, which %d groups hold (%s). Keep it, mark it `retired: true`, or pass --move %[1]s=NEW", row.Role, row.Groups, row.Kind)
+		case !role.HeldAt(row.Kind):
+			f.misfit("%s could no longer be given at the scope %s, where %d groups hold it", row.Role, row.Kind, row.Groups)
+		case f.Rules.CheckGroupRole(role) != nil:
+			f.misfit("%s would be the top org role or only_one, but %d groups hold it (%s)", row.Role, row.Groups, row.Kind)
+		}
+	}
+	return err
+}
+
+func (f *fitCheck) bases(ctx context.Context) error {
+	rows, err := f.Queries.BaseCounts(ctx)
+	for _, row := range rows {
+		switch base := f.role(row.Base); {
+		case f.Rules.CustomRoles == nil:
+			f.misfit("it has no custom_roles, but orgs have built %d on %s. Delete those, or keep custom_roles with no permissions", row.Roles, row.Base)
+		case base == nil:
+			f.misfit("it drops the role %s, on which orgs have built %d. Keep it, mark it `retired: true`, or pass --move %[1]s=NEW", row.Base, row.Roles)
+		case f.Rules.CheckBase(base) != nil:
+			f.misfit("%s could no longer be the base of an org's own role, but orgs have built %d on it", row.Base, row.Roles)
+		}
 	}
 	return err
 }

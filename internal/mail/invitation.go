@@ -37,6 +37,10 @@ func (w *Worker) readInvitation(ctx context.Context, id uuid.UUID) (Invitation, 
 	if len(orgs) == 0 {
 		return Invitation{}, errNotOpen
 	}
+	role, err := reader.NamedRoleIn(ctx, row.OrgID, row.Role)
+	if err != nil {
+		return Invitation{}, err
+	}
 	link, err := linkTo(id, reader.Rules.Policy, w.PublicURL)
 	if err != nil {
 		return Invitation{}, err
@@ -45,7 +49,7 @@ func (w *Worker) readInvitation(ctx context.Context, id uuid.UUID) (Invitation, 
 		To:           row.Email,
 		Sender:       null.OrZero(sender.Name),
 		Org:          orgs[0].Name,
-		Role:         reader.Rules.Role(row.Role).Label.String(),
+		Role:         role.Label.String(),
 		ResourceKind: null.OrZero(row.ResourceKind),
 		ResourceID:   null.OrZero(row.ResourceID),
 		Link:         link,
@@ -79,7 +83,7 @@ func readBackingSender(ctx context.Context, reader rights.Reader, row read.Invit
 	if err != nil {
 		return nil, err
 	}
-	if !reader.Rules.Backs(scopes.Subjects[sender.ID], scopes.Of(row), reader.Rules.Role(row.Role)) {
+	if !reader.Rules.Backs(scopes.Subjects[sender.ID], scopes.Of(row), scopes.RoleOf(row)) {
 		return nil, errNotOpen
 	}
 	return sender, nil

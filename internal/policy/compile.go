@@ -20,7 +20,8 @@ type compiler struct {
 func compile(name, source string, root *yaml.Node) (*Policy, error) {
 	c := &compiler{reader: reader{file: name}, Policy: &Policy{Name: name, Source: source}}
 	f := c.fields(root, "the policy", "version", "default_role", "multiple_roles", "max_orgs_per_user", "max_orgs_created",
-		"reserved_slugs", "guests", "permissions", "resources", "roles", "invitations", "sessions", "home", "sign_in", "routes", "nav", "accept")
+		"reserved_slugs", "guests", "groups", "custom_roles", "permissions", "permission_labels", "resources", "roles",
+		"invitations", "sessions", "home", "sign_in", "routes", "nav", "accept")
 	c.require(root, "the policy", f, "version", "default_role", "roles")
 	if v := f["version"]; v != nil && v.Value != "1" {
 		c.fail(v, "this Lintel reads policy version 1, not %q.", v.Value)
@@ -40,6 +41,9 @@ func compile(name, source string, root *yaml.Node) (*Policy, error) {
 	c.readDefaultRole(f["default_role"])
 	c.MultipleRoles = c.flag(f["multiple_roles"], "multiple_roles", false)
 	c.Guests = c.flag(f["guests"], "guests", false)
+	c.Groups = c.flag(f["groups"], "groups", false)
+	c.readCustomRoles(f["custom_roles"])
+	c.readPermissionLabels(f["permission_labels"])
 	c.MaxOrgsPerUser = c.number(f["max_orgs_per_user"], "max_orgs_per_user", 1_000_000, 0)
 	c.MaxOrgsCreated = c.number(f["max_orgs_created"], "max_orgs_created", 1_000_000, 1_000)
 	c.readReservedSlugs(f["reserved_slugs"])

@@ -13,11 +13,15 @@ const (
 	KeysManage = "keys.manage"
 	// MembersRead lists all of an org's members, whatever their rank.
 	MembersRead = "members.read"
+	// GroupsManage makes groups, and changes who is in them.
+	GroupsManage = "groups.manage"
+	// RolesDefine makes an org's own roles.
+	RolesDefine = "roles.define"
 )
 
 // optIn lists the built-in permissions that a policy has only if one of its roles names them. So a policy that was written
 // before they existed gives none of them, not even to a superrole. One that declares such a name keeps it as its own.
-var optIn = []string{KeysManage, MembersRead}
+var optIn = []string{KeysManage, MembersRead, GroupsManage, RolesDefine}
 
 // offIndex is beyond every role's permissions.
 const offIndex = math.MaxInt32

@@ -38,6 +38,10 @@ type Policy struct {
 	MultipleRoles bool
 	// Guests lets someone outside an org hold shares in it.
 	Guests bool
+	// Groups lets orgs have groups, which hold roles for their members.
+	Groups bool
+	// CustomRoles is nil unless orgs may define roles of their own.
+	CustomRoles *CustomRoles
 	// ClaimRoles are the roles that come from a token and are never stored.
 	ClaimRoles []*Role
 	// MaxOrgsPerUser is 0 when there is no limit.
@@ -70,6 +74,9 @@ type Policy struct {
 	permissions     []string
 	permissionIndex map[string]int
 	permissionLines map[string]int
+	permissionTexts map[string]PermissionText
+	// customByName is empty but in a policy that WithCustomRoles made.
+	customByName map[string]*Role
 }
 
 // Role is a named set of permissions with a level.
@@ -93,6 +100,9 @@ type Role struct {
 	Cascades, Exclusive, OnlyOne, AppointsPeers, Superrole, Retired bool
 	// ManagesPeers lets holders act on each other. It brings AppointsPeers with it.
 	ManagesPeers bool
+	// Base and Custom are nil for a role of the policy. An org's own role is compiled wherever it is read, so compare roles with Is.
+	Base   *Role
+	Custom *CustomRole
 
 	everyRow, ownRows bitset
 }
@@ -128,6 +138,9 @@ type Invitations struct {
 func (p *Policy) Role(name string) *Role {
 	if role, ok := p.roleByName[name]; ok {
 		return role
+	}
+	if IsCustomKey(name) {
+		return p.customByName[foldKey(name)]
 	}
 	return p.roleByName[foldKey(name)]
 }
@@ -167,7 +180,7 @@ func (r *Role) Weight() int {
 	return r.Level
 }
 
-// Keys lists the roles' keys. It is never nil, so that it reaches SQL as an empty array.
+// Keys lists the roles' keys. It is never nil.
 func Keys(roles []*Role) []string {
 	keys := make([]string, len(roles))
 	for i, role := range roles {

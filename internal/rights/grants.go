@@ -8,21 +8,16 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
-	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
-// Grant converts a stored grant. It fails only when a new policy brought the role while this request was running.
-// Leaving the grant out would lower its holder's rank, so the request is refused instead.
-func (r Reader) Grant(roleKey string, org, resource *uuid.UUID, expiresAt *time.Time) (authz.Grant, error) {
-	role := r.Rules.Role(roleKey)
-	if role == nil {
-		return authz.Grant{}, fault.Outage(fmt.Errorf("the policy changed during the request: role %s is new", roleKey))
-	}
-	return authz.Grant{Role: role, Org: null.OrZero(org), Resource: null.OrZero(resource), ExpiresAt: expiresAt}, nil
+// Grant converts a stored grant. customRole is what the SQL function custom_role gave for its role.
+func (r Reader) Grant(roleKey string, customRole []byte, org, resource *uuid.UUID, expiresAt *time.Time) (authz.Grant, error) {
+	role, err := r.StoredRole(roleKey, customRole)
+	return authz.Grant{Role: role, Org: null.OrZero(org), Resource: null.OrZero(resource), ExpiresAt: expiresAt}, err
 }
 
 // GrantRow is the row of each statement that reads whole grants. sqlc gives it another name for each.
@@ -33,6 +28,8 @@ type GrantRow = struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
 // GrantsByUser converts stored grants, and keeps their order for each user.
@@ -40,10 +37,11 @@ func GrantsByUser[Row ~GrantRow](r Reader, rows []Row) (map[uuid.UUID][]authz.Gr
 	grants := map[uuid.UUID][]authz.Grant{}
 	for _, named := range rows {
 		row := GrantRow(named)
-		g, err := r.Grant(row.Role, row.OrgID, row.ResourceKey, row.ExpiresAt)
+		g, err := r.Grant(row.Role, row.CustomRole, row.OrgID, row.ResourceKey, row.ExpiresAt)
 		if err != nil {
 			return nil, err
 		}
+		g.Group = null.OrZero(row.GroupID)
 		grants[row.UserID] = append(grants[row.UserID], g)
 	}
 	return grants, nil
@@ -71,6 +69,16 @@ func (r Reader) WithShares(ctx context.Context, keys []uuid.UUID, subjects ...*a
 	return full, err
 }
 
+// WithShareOfEachRole returns the subject with enough of their shares to say which roles they hold anywhere.
+func (r Reader) WithShareOfEachRole(ctx context.Context, s *authz.Subject) (*authz.Subject, error) {
+	rows, err := r.Queries.SharesOfEachRole(ctx, s.ID)
+	if err != nil {
+		return nil, fmt.Errorf("reading shares: %w", err)
+	}
+	shares, err := GrantsByUser(r, rows)
+	return s.With(shares[s.ID]...), err
+}
+
 // SubjectsAt returns the subjects with all that a decision at the scope needs: at a resource their shares
 // along its path, and in an org what is left of a membership that has ended.
 func (r Reader) SubjectsAt(ctx context.Context, at authz.Scope, subjects ...*authz.Subject) (Subjects, error) {
@@ -84,9 +92,8 @@ func (r Reader) SubjectsAt(ctx context.Context, at authz.Scope, subjects ...*aut
 		return nil, fmt.Errorf("reading former memberships: %w", err)
 	}
 	for _, row := range rows {
-		former := authz.Membership{
-			Org: at.Org, Guest: row.WasGuest, Suspended: row.Suspended, EndsAt: row.EndsAt, LastRole: r.Rules.Role(null.OrZero(row.LastRole)),
-		}
+		former := authz.Membership{Org: at.Org, Guest: row.WasGuest, Suspended: row.Suspended, EndsAt: row.EndsAt}
+		former.LastRole, _ = r.StoredRole(null.OrZero(row.LastRole), row.CustomRole) // one that is not known is judged as an owner
 		full[row.UserID] = full[row.UserID].WithMembership(former)
 	}
 	return full, nil

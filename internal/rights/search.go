@@ -30,18 +30,37 @@ func (r Reader) Holders(ctx context.Context, p policy.Permission, at authz.Scope
 		params.OwnerID, params.OwnerClerkID = input.IDOrName(*owner)
 		params.OwnerEmails = input.EmailSpellings(input.FoldEmail(params.OwnerClerkID))
 	}
-	for _, g := range r.Rules.Sources(widest, at) {
+	rules, err := r.RulesIn(ctx, at.Org)
+	if err != nil {
+		return nil, err
+	}
+	for _, g := range rules.Sources(widest, at) {
 		params.ScopeKeys = append(params.ScopeKeys, g.ScopeKey())
-		params.Roles = append(params.Roles, g.Role.Key)
+		params.Roles = append(params.Roles, g.Role.StoredKey())
 		params.Own = append(params.Own, !g.Role.Grants(p))
 	}
 	return r.Lists.HolderList(ctx, params)
+}
+
+// ExtentOf is authz.ExtentOf with the roles of orgs that the subject holds at resources, which cost a statement where orgs can have any.
+func (r Reader) ExtentOf(ctx context.Context, s *authz.Subject, test func(*policy.Role) bool, direct bool) (_ authz.Extent, err error) {
+	if r.Rules.CustomRoles != nil {
+		if s, err = r.WithShareOfEachRole(ctx, s); err != nil {
+			return authz.Extent{}, err
+		}
+	}
+	return r.Rules.ExtentOf(s, test, direct), nil
+}
+
+// ExtentWith describes where the subject has the permission.
+func (r Reader) ExtentWith(ctx context.Context, s *authz.Subject, p policy.Permission) (authz.Extent, error) {
+	return r.ExtentOf(ctx, s, func(role *policy.Role) bool { return role.Grants(p) }, false)
 }
 
 // ResourcesIn lists the resources of a kind in a user's extent. onlyOrg may be nil.
 func (r Reader) ResourcesIn(ctx context.Context, user uuid.UUID, extent authz.Extent, kind string, onlyOrg *uuid.UUID, w Window) ([]read.Resource, error) {
 	return r.Lists.ResourceList(ctx, read.ResourceListParams{
 		Kind: kind, OrgID: onlyOrg, After: w.After, MaxRows: w.MaxRows, Viewer: user,
-		Everywhere: extent.Everywhere, WholeOrgs: extent.WholeOrgs, Roles: policy.Keys(extent.Roles), CascadingRoles: policy.Keys(extent.Cascading),
+		Everywhere: extent.Everywhere, WholeOrgs: extent.WholeOrgs, Roles: policy.StoredKeys(extent.Roles), CascadingRoles: policy.StoredKeys(extent.Cascading),
 	})
 }

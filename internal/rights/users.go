@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -57,13 +58,21 @@ func (r Reader) userOf(rows []read.Person) (*User, error) {
 		if row.Role == nil {
 			continue
 		}
-		g, err := r.Grant(*row.Role, row.OrgID, nil, row.ExpiresAt)
+		g, err := r.Grant(*row.Role, row.CustomRole, row.OrgID, nil, row.ExpiresAt)
 		if err != nil {
 			return nil, err
 		}
 		grants = append(grants, g)
 		if g.Org == authz.NoOrg {
 			continue
+		}
+		// Someone with several roles in an org has their groups' grants in each of those rows.
+		if row.GroupGrants != nil && !slices.ContainsFunc(memberships, func(m authz.Membership) bool { return m.Org == g.Org }) {
+			throughGroups, err := r.groupGrantsIn(g.Org, row.GroupGrants)
+			if err != nil {
+				return nil, err
+			}
+			grants = append(grants, throughGroups...)
 		}
 		memberships = append(memberships, authz.Membership{
 			Org: g.Org, Current: true, Suspended: null.OrZero(row.MemberSuspended), EndsAt: row.MembershipEndsAt,

@@ -38,7 +38,7 @@ func (p *Policy) Answer(to Request) Answer {
 func CallerOf(s *authz.Subject, choice authz.OrgChoice) *Caller {
 	c := &Caller{ID: s.ID, Suspended: s.Suspended, OrgHeader: choice.Header, SavedOrg: choice.Saved}
 	for _, g := range s.Grants() {
-		c.Grants = append(c.Grants, Grant{Role: g.Role.Key, Org: g.Org, Resource: g.Resource})
+		c.Grants = append(c.Grants, Grant{Role: g.Role.InPolicy().Key, Org: g.Org, Resource: g.Resource, Custom: g.Role.Custom})
 	}
 	for _, org := range s.AllOrgs() {
 		c.Memberships = append(c.Memberships, Membership{Org: org, Guest: s.GuestOf(org), Suspended: s.SuspendedIn(org)})
@@ -51,6 +51,9 @@ func (c *Caller) Subject(p *policy.Policy) (*authz.Subject, error) {
 	grants := make([]authz.Grant, len(c.Grants))
 	for i, g := range c.Grants {
 		grants[i] = authz.Grant{Role: p.Role(g.Role), Org: g.Org, Resource: g.Resource}
+		if g.Custom != nil {
+			grants[i].Role = p.CompileCustomRole(*g.Custom)
+		}
 		if grants[i].Role == nil {
 			return nil, fmt.Errorf("the caller holds the role %s, which the policy lacks", g.Role)
 		}

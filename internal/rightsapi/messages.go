@@ -89,11 +89,13 @@ type Caller struct {
 	Memberships []Membership `json:"memberships,omitempty"`
 }
 
-// Grant is a role that is held now.
+// Grant is a role that is held now, directly or through a group.
 type Grant struct {
-	Role     string    `json:"role"`
-	Org      uuid.UUID `json:"org,omitzero"`
-	Resource uuid.UUID `json:"resource,omitzero"`
+	// Role is a role of the policy. For an org's own role it is the base, so a reader that does not know of Custom allows less.
+	Role     string             `json:"role"`
+	Org      uuid.UUID          `json:"org,omitzero"`
+	Resource uuid.UUID          `json:"resource,omitzero"`
+	Custom   *policy.CustomRole `json:"custom,omitempty"`
 }
 
 // Membership is a current one.

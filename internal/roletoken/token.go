@@ -17,7 +17,9 @@ const (
 
 // Role is a role held at a scope. ScopeType and ScopeID are nil on the platform.
 type Role struct {
-	Role      string  `json:"role"`
+	Role string `json:"role"`
+	// Base is set for a role that an org defined.
+	Base      string  `json:"base,omitempty"`
 	ScopeType *string `json:"scope_type"`
 	ScopeID   *string `json:"scope_id"`
 	// Until is nil for a role with no end.

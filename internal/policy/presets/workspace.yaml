@@ -1,9 +1,18 @@
-# The place for a B2B product to start: workspaces (the orgs) whose people see each other, with projects, guests and service accounts.
+# The place for a B2B product to start: workspaces (the orgs) whose people see each other, with projects, guests,
+# groups, roles of their own and service accounts.
 version: 1
 default_role: MEMBER
 # A project's lead can invite anyone to it, by address. An outsider becomes a guest, and sees only what is shared with them.
 guests: true
+groups: true
 permissions: [billing.manage, projects.read, projects.write]
+permission_labels:
+  billing.manage: {label: Manage billing, description: Change the plan and the payment details.}
+  projects.read: {label: View projects, description: Open a project and read what is in it.}
+  projects.write: {label: Edit projects, description: Change what is in a project.}
+# What a workspace may add to one of the roles below, to make a role of its own.
+custom_roles:
+  permissions: [billing.manage, invites.manage, audit.read, projects.write]
 
 resources:
   project: {creator: PROJECT_LEAD, under: [org]}
@@ -26,8 +35,8 @@ roles:
     level: 10
     cascades: true
     exclusive: true
-    permissions: [roles.manage, members.manage, members.read, invites.manage, keys.manage, orgs.create, org.manage,
-                  resources.create, audit.read, billing.manage, projects.read, projects.write]
+    permissions: [roles.manage, members.manage, members.read, invites.manage, keys.manage, groups.manage, roles.define,
+                  orgs.create, org.manage, resources.create, audit.read, billing.manage, projects.read, projects.write]
     view_as: [MEMBER, WORKSPACE_OWNER, WORKSPACE_ADMIN, WORKSPACE_MEMBER]
 
   # Everyone who signs up.
@@ -56,7 +65,8 @@ roles:
     aliases: [ORG_ADMIN]
     inherits: [WORKSPACE_MEMBER]
     cascades: true          # only owners make admins; add appoints_peers to let admins do so too
-    permissions: [roles.manage, members.manage, invites.manage, keys.manage, org.manage, audit.read, projects.read, projects.write]
+    permissions: [roles.manage, members.manage, invites.manage, keys.manage, groups.manage, roles.define,
+                  org.manage, audit.read, projects.read, projects.write]
     view_as: [WORKSPACE_MEMBER]
   WORKSPACE_MEMBER:
     label: Workspace member

@@ -10,7 +10,7 @@ import (
 )
 
 const auditList = `-- name: AuditList :many
-SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
+SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, e.group_id, (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        impersonator.id AS impersonator_id, lintel.membership_change(e)::text AS membership
 FROM (
     SELECT shown.seq
@@ -95,6 +95,7 @@ func (q *Queries) AuditList(ctx context.Context, arg AuditListParams) ([]AuditLi
 			&i.AuditEvent.After,
 			&i.AuditEvent.Reason,
 			&i.AuditEvent.RequestID,
+			&i.AuditEvent.GroupID,
 			&i.HasNames,
 			&i.NameBefore,
 			&i.NameAfter,

@@ -11,7 +11,7 @@ import (
 )
 
 const callers = `-- name: Callers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, p.guest_of, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, p.guest_of, p.custom_role, p.group_grants, (SELECT array_agg(s.id) FROM lintel.ended_sessions s WHERE s.id = ANY ((SELECT $1::text[])::text[]))::text[] AS ended
 FROM lintel.people p
 WHERE (SELECT lintel.require_primary()) AND p.clerk_id = ANY ((SELECT $2::text[])::text[])
 `
@@ -55,6 +55,8 @@ func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []s
 			&i.Person.ClaimRoles,
 			&i.Person.ServiceOf,
 			&i.Person.GuestOf,
+			&i.Person.CustomRole,
+			&i.Person.GroupGrants,
 			&i.Ended,
 		); err != nil {
 			return nil, err
@@ -68,7 +70,7 @@ func (q *Queries) Callers(ctx context.Context, sessionIds []string, clerkIDs []s
 }
 
 const keyCallers = `-- name: KeyCallers :many
-SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, p.guest_of, k.id AS key_id, k.hash, k.state, k.opens_authzen, k.expires_at AS key_expires_at,
+SELECT p.id, p.clerk_id, p.email, p.verified_emails, p.name, p.image_url, p.suspended, p.banned, p.active_org_id, p.created_at, p.deleted_at, p.has_profile, p.role, p.org_id, p.expires_at, p.member_name, p.member_suspended, p.policy_id, p.membership_ends_at, p.claim_roles, p.service_of, p.guest_of, p.custom_role, p.group_grants, k.id AS key_id, k.hash, k.state, k.opens_authzen, k.expires_at AS key_expires_at,
        coalesce(k.last_used_at < statement_timestamp() - interval '5 minutes', true)::boolean AS use_is_unnoted
 FROM lintel.key_states k JOIN lintel.people p ON p.id = k.user_id
 WHERE (SELECT lintel.require_primary()) AND k.hash = ANY ((SELECT $1::bytea[])::bytea[])
@@ -117,6 +119,8 @@ func (q *Queries) KeyCallers(ctx context.Context, hashes [][]byte) ([]KeyCallers
 			&i.Person.ClaimRoles,
 			&i.Person.ServiceOf,
 			&i.Person.GuestOf,
+			&i.Person.CustomRole,
+			&i.Person.GroupGrants,
 			&i.KeyID,
 			&i.Hash,
 			&i.State,
@@ -138,8 +142,9 @@ const rightsDigests = `-- name: RightsDigests :many
 SELECT u.clerk_id, md5(concat_ws('|', u.suspended, u.banned, u.deleted_at, u.active_org_id,
     (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1),
     (SELECT max(e.seq) FROM lintel.audit_events e WHERE e.target_id = u.id),
-    (SELECT string_agg(concat_ws(' ', g.scope_key, g.role, g.expires_at, g.membership_suspended), ',' ORDER BY g.scope_key, g.role)
-     FROM lintel.grant_states g WHERE g.user_id = u.id AND g.held)
+    (SELECT string_agg(concat_ws(' ', g.scope_key, g.role, g.group_id, g.expires_at, g.membership_suspended, lintel.custom_role(g.role)),
+                       ',' ORDER BY g.scope_key, g.role, g.group_id)
+     FROM lintel.grants_of(u.id) g WHERE g.held)
 ))::text AS digest
 FROM lintel.users u WHERE (SELECT lintel.require_primary()) AND u.clerk_id = ANY ($1::text[])
 `

@@ -11,7 +11,7 @@ import (
 )
 
 const exportEvents = `-- name: ExportEvents :many
-SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, actor.clerk_id AS actor, target.clerk_id AS target, o.slug, n.before AS name_before, n.after AS name_after
+SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, e.group_id, actor.clerk_id AS actor, target.clerk_id AS target, o.slug, n.before AS name_before, n.after AS name_after
 FROM lintel.audit_events e
 LEFT JOIN lintel.users actor ON actor.id = e.actor_id
 LEFT JOIN lintel.users target ON target.id = e.target_id
@@ -57,6 +57,7 @@ func (q *Queries) ExportEvents(ctx context.Context, after int64, maxRows int) ([
 			&i.AuditEvent.After,
 			&i.AuditEvent.Reason,
 			&i.AuditEvent.RequestID,
+			&i.AuditEvent.GroupID,
 			&i.Actor,
 			&i.Target,
 			&i.Slug,
@@ -74,7 +75,7 @@ func (q *Queries) ExportEvents(ctx context.Context, after int64, maxRows int) ([
 }
 
 const exportGrants = `-- name: ExportGrants :many
-SELECT g.user_id, g.role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id,
+SELECT g.user_id, lintel.shown_role(g.role)::text AS role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id,
        (g.resource_key IS NOT NULL AND (
            SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest') IS TRUE)::boolean AS as_guest
 FROM lintel.grant_states g

@@ -37,7 +37,7 @@ WITH wanted AS MATERIALIZED (
     ORDER BY found.position
     LIMIT $14::integer
 )
-SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
+SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, e.group_id, (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        impersonator.id AS impersonator_id, lintel.membership_change(e)::text AS membership
 FROM page
 JOIN lintel.audit_events e ON e.seq = page.seq
@@ -116,6 +116,7 @@ func (q *Queries) FeedList(ctx context.Context, arg FeedListParams) ([]FeedListR
 			&i.AuditEvent.After,
 			&i.AuditEvent.Reason,
 			&i.AuditEvent.RequestID,
+			&i.AuditEvent.GroupID,
 			&i.HasNames,
 			&i.NameBefore,
 			&i.NameAfter,
@@ -165,6 +166,30 @@ func (q *Queries) OldestExpiredGrants(ctx context.Context, maxRows int) ([]Oldes
 			return nil, err
 		}
 		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const orgsWithExpiredGroupGrants = `-- name: OrgsWithExpiredGroupGrants :many
+SELECT DISTINCT org_id FROM lintel.expired_group_grants
+`
+
+func (q *Queries) OrgsWithExpiredGroupGrants(ctx context.Context) ([]uuid.UUID, error) {
+	rows, err := q.db.Query(ctx, orgsWithExpiredGroupGrants)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []uuid.UUID
+	for rows.Next() {
+		var org_id uuid.UUID
+		if err := rows.Scan(&org_id); err != nil {
+			return nil, err
+		}
+		items = append(items, org_id)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err

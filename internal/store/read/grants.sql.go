@@ -13,8 +13,8 @@ import (
 const accessList = `-- name: AccessList :many
 WITH page AS (
     SELECT DISTINCT g.scope_key
-    FROM lintel.grant_states g
-    WHERE g.user_id = $1::uuid AND g.held
+    FROM lintel.grants_of($1::uuid) g
+    WHERE g.held
       AND ($2::uuid IS NULL OR g.scope_key > $2)
       AND (g.org_id IS NULL OR g.org_id = ANY ($3::uuid[]))
       AND (g.resource_key IS NULL OR $4::boolean AND g.in_force OR (
@@ -24,8 +24,9 @@ WITH page AS (
     ORDER BY g.scope_key
     LIMIT $10::integer
 )
-SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM lintel.grant_states g JOIN page ON page.scope_key = g.scope_key
-WHERE g.user_id = $1::uuid
+SELECT $1::uuid AS user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, g.group_id,
+       lintel.custom_role(g.role)::jsonb AS custom_role
+FROM lintel.grants_of($1::uuid) g WHERE g.scope_key = ANY (ARRAY(SELECT page.scope_key FROM page))
 ORDER BY g.scope_key
 `
 
@@ -49,6 +50,8 @@ type AccessListRow struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
 // A page of the scopes where a user holds a role, with a row for each grant. They are the platform, the orgs where the viewer
@@ -80,6 +83,8 @@ func (q *Queries) AccessList(ctx context.Context, arg AccessListParams) ([]Acces
 			&i.ResourceKey,
 			&i.ExpiresAt,
 			&i.ScopeKey,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}
@@ -149,23 +154,37 @@ WITH source AS (
     FROM source, lintel.users owner
     WHERE source.own AND (owner.id = $5::uuid OR owner.clerk_id = $6::text
                           OR owner.verified_emails && $7::text[])
-), page AS (
-    SELECT DISTINCT holder.user_id FROM span, LATERAL (
+), holding_group AS MATERIALIZED (
+    SELECT DISTINCT g.group_id, g.org_id, span.low, span.high
+    FROM span JOIN lintel.live_group_grants g ON g.scope_key = span.scope_key AND g.role = span.role
+), group_span AS MATERIALIZED (
+    SELECT DISTINCT below.id, below.org_id, holding_group.low, holding_group.high
+    FROM lintel.groups below CROSS JOIN LATERAL unnest(below.path) above JOIN holding_group ON holding_group.group_id = above
+    WHERE below.org_id = (SELECT one.org_id FROM holding_group one LIMIT 1)
+), holder AS (
+    SELECT found.user_id FROM span, LATERAL (
         SELECT g.user_id FROM lintel.grant_states g
         WHERE g.in_force AND g.scope_key = span.scope_key AND g.role = span.role
           AND g.user_id > $4::uuid AND g.user_id BETWEEN span.low AND span.high
-          AND ((SELECT true FROM lintel.visible_users($8::uuid, $9::integer) u WHERE u.id = g.user_id)
-               OR (SELECT true FROM lintel.visible_members($10::uuid, $8::uuid, $9::integer,
-                                                           $11::integer, $12::integer) m
-                   WHERE m.user_id = g.user_id)
-               OR (SELECT true FROM lintel.visible_guests($10::uuid, $8::uuid, $9::integer,
-                                                          $11::integer, $12::integer) m
-                   WHERE m.user_id = g.user_id))
+          AND (SELECT true FROM lintel.visible_holder(g.user_id, $8::uuid, $9::uuid, $10::integer,
+                                                      $11::integer, $12::integer))
         ORDER BY g.user_id
         LIMIT $13::integer
-    ) holder
-    ORDER BY holder.user_id
-    LIMIT $13::integer
+    ) found
+    UNION ALL
+    SELECT found.user_id FROM group_span, LATERAL (
+        SELECT m.user_id FROM lintel.members_of_group(group_span.id, group_span.org_id) m
+        WHERE m.user_id > $4::uuid AND m.user_id BETWEEN group_span.low AND group_span.high
+          AND (SELECT true FROM lintel.grant_states g
+               WHERE g.user_id = m.user_id AND g.scope_key = group_span.org_id AND g.held AND NOT g.membership_suspended AND NOT g.account_suspended
+               LIMIT 1)
+          AND (SELECT true FROM lintel.visible_holder(m.user_id, $8::uuid, $9::uuid, $10::integer,
+                                                      $11::integer, $12::integer))
+        ORDER BY m.user_id
+        LIMIT $13::integer
+    ) found
+), page AS (
+    SELECT DISTINCT holder.user_id FROM holder ORDER BY holder.user_id LIMIT $13::integer
 )
 SELECT u.id, u.clerk_id FROM lintel.users u WHERE u.id = ANY (ARRAY(SELECT page.user_id FROM page)) ORDER BY u.id
 `
@@ -178,9 +197,9 @@ type HolderListParams struct {
 	OwnerID       uuid.UUID
 	OwnerClerkID  string
 	OwnerEmails   []string
+	Org           uuid.UUID
 	Viewer        uuid.UUID
 	PlatformLevel int
-	Org           uuid.UUID
 	RankPlatform  int
 	RankOrg       int
 	MaxRows       int
@@ -192,8 +211,8 @@ type HolderListRow struct {
 }
 
 // The users under a ceiling who hold one of some roles, each at its scope, with that grant in force. A role marked as
-// own counts for the owner alone. Each role at each scope is read in index order and stops at the page's size, so a
-// page costs the same when nearly everyone holds one.
+// own counts for the owner alone. Each role at each scope, and each group that has one, is read in index order and stops
+// at the page's size, so a page costs the same when nearly everyone holds one.
 func (q *Queries) HolderList(ctx context.Context, arg HolderListParams) ([]HolderListRow, error) {
 	rows, err := q.db.Query(ctx, holderList,
 		arg.ScopeKeys,
@@ -203,9 +222,9 @@ func (q *Queries) HolderList(ctx context.Context, arg HolderListParams) ([]Holde
 		arg.OwnerID,
 		arg.OwnerClerkID,
 		arg.OwnerEmails,
+		arg.Org,
 		arg.Viewer,
 		arg.PlatformLevel,
-		arg.Org,
 		arg.RankPlatform,
 		arg.RankOrg,
 		arg.MaxRows,
@@ -229,7 +248,8 @@ func (q *Queries) HolderList(ctx context.Context, arg HolderListParams) ([]Holde
 }
 
 const shareList = `-- name: ShareList :many
-SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM (SELECT unnest($1::uuid[]) AS key) res,
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, NULL::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
+FROM (SELECT unnest($1::uuid[]) AS key) res,
 LATERAL (
     SELECT DISTINCT share.user_id FROM lintel.grant_states share
     WHERE share.resource_key = res.key AND share.user_id > $2::uuid AND share.held
@@ -247,6 +267,8 @@ type ShareListRow struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
 // One page of people for each of several resources, with a row for each of their grants there.
@@ -266,6 +288,8 @@ func (q *Queries) ShareList(ctx context.Context, keys []uuid.UUID, after uuid.UU
 			&i.ResourceKey,
 			&i.ExpiresAt,
 			&i.ScopeKey,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}
@@ -278,9 +302,15 @@ func (q *Queries) ShareList(ctx context.Context, keys []uuid.UUID, after uuid.UU
 }
 
 const sharesAlongPath = `-- name: SharesAlongPath :many
-SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM lintel.grant_states g
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, NULL::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
+FROM lintel.grant_states g
 WHERE g.user_id = ANY ($1::uuid[]) AND g.held
   AND g.scope_key = ANY ((SELECT res.path FROM lintel.resources res WHERE res.kind = $2 AND res.id = $3)::uuid[])
+UNION ALL
+SELECT person.id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, g.group_id, lintel.custom_role(g.role)
+FROM lintel.resources res, (SELECT DISTINCT unnest($1::uuid[]) AS id) person,
+     LATERAL (SELECT group_id, role, org_id, resource_key, expires_at, scope_key FROM lintel.group_grants_at(person.id, res.org_id, res.path) OFFSET 0) g
+WHERE res.kind = $2 AND res.id = $3
 `
 
 type SharesAlongPathRow struct {
@@ -290,6 +320,8 @@ type SharesAlongPathRow struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
 // The users' shares at a resource and above it.
@@ -309,6 +341,8 @@ func (q *Queries) SharesAlongPath(ctx context.Context, userIds []uuid.UUID, kind
 			&i.ResourceKey,
 			&i.ExpiresAt,
 			&i.ScopeKey,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}
@@ -321,8 +355,14 @@ func (q *Queries) SharesAlongPath(ctx context.Context, userIds []uuid.UUID, kind
 }
 
 const sharesAtResources = `-- name: SharesAtResources :many
-SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM lintel.grant_states g
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, NULL::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
+FROM lintel.grant_states g
 WHERE g.user_id = ANY ($1::uuid[]) AND g.scope_key = ANY ($2::uuid[]) AND g.held
+UNION ALL
+SELECT person.id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, g.group_id, lintel.custom_role(g.role)
+FROM (SELECT DISTINCT shared.org_id FROM lintel.group_grants shared WHERE shared.scope_key = ANY ($2::uuid[])) org,
+     (SELECT DISTINCT unnest($1::uuid[]) AS id) person,
+     lintel.group_grants_at(person.id, org.org_id, $2::uuid[]) g
 `
 
 type SharesAtResourcesRow struct {
@@ -332,6 +372,8 @@ type SharesAtResourcesRow struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
 func (q *Queries) SharesAtResources(ctx context.Context, userIds []uuid.UUID, keys []uuid.UUID) ([]SharesAtResourcesRow, error) {
@@ -350,6 +392,8 @@ func (q *Queries) SharesAtResources(ctx context.Context, userIds []uuid.UUID, ke
 			&i.ResourceKey,
 			&i.ExpiresAt,
 			&i.ScopeKey,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}
@@ -362,15 +406,16 @@ func (q *Queries) SharesAtResources(ctx context.Context, userIds []uuid.UUID, ke
 }
 
 const sharesInForce = `-- name: SharesInForce :many
-SELECT g.role, g.expires_at, g.membership_ends_at, r.kind, r.id
-FROM lintel.grant_states g JOIN lintel.resources r ON r.key = g.resource_key
-WHERE g.user_id = $1 AND g.in_force AND (g.expires_at IS NULL OR g.expires_at > statement_timestamp() + interval '1 second')
-ORDER BY g.scope_key, g.role
+SELECT DISTINCT ON (g.scope_key, g.role) g.role, lintel.custom_role(g.role)::jsonb AS custom_role, g.expires_at, g.membership_ends_at, r.kind, r.id
+FROM lintel.grants_of($1::uuid) g JOIN lintel.resources r ON r.key = g.resource_key
+WHERE g.in_force AND (g.expires_at IS NULL OR g.expires_at > statement_timestamp() + interval '1 second')
+ORDER BY g.scope_key, g.role, g.expires_at DESC NULLS FIRST
 LIMIT $2::integer
 `
 
 type SharesInForceRow struct {
 	Role             string
+	CustomRole       []byte
 	ExpiresAt        *time.Time
 	MembershipEndsAt *time.Time
 	Kind             string
@@ -378,6 +423,7 @@ type SharesInForceRow struct {
 }
 
 // A user's shares that are in force, and not about to end. A share ends with the membership too.
+// Of a role that they hold at one resource by several grants, it gives the longest.
 func (q *Queries) SharesInForce(ctx context.Context, userID uuid.UUID, maxRows int) ([]SharesInForceRow, error) {
 	rows, err := q.db.Query(ctx, sharesInForce, userID, maxRows)
 	if err != nil {
@@ -389,6 +435,7 @@ func (q *Queries) SharesInForce(ctx context.Context, userID uuid.UUID, maxRows i
 		var i SharesInForceRow
 		if err := rows.Scan(
 			&i.Role,
+			&i.CustomRole,
 			&i.ExpiresAt,
 			&i.MembershipEndsAt,
 			&i.Kind,
@@ -405,7 +452,8 @@ func (q *Queries) SharesInForce(ctx context.Context, userID uuid.UUID, maxRows i
 }
 
 const sharesInOrg = `-- name: SharesInOrg :many
-SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM lintel.grant_states g
+SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, NULL::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
+FROM lintel.grant_states g
 WHERE g.user_id = $1 AND g.org_id = $2::uuid AND g.resource_key IS NOT NULL AND g.role = ANY ($3::text[]) AND g.held
 `
 
@@ -416,9 +464,11 @@ type SharesInOrgRow struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
-// A user's shares of some roles, at the resources of one org.
+// The shares of some roles that a user holds directly, at the resources of one org.
 func (q *Queries) SharesInOrg(ctx context.Context, userID uuid.UUID, orgID uuid.UUID, roles []string) ([]SharesInOrgRow, error) {
 	rows, err := q.db.Query(ctx, sharesInOrg, userID, orgID, roles)
 	if err != nil {
@@ -435,6 +485,8 @@ func (q *Queries) SharesInOrg(ctx context.Context, userID uuid.UUID, orgID uuid.
 			&i.ResourceKey,
 			&i.ExpiresAt,
 			&i.ScopeKey,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}
@@ -447,8 +499,10 @@ func (q *Queries) SharesInOrg(ctx context.Context, userID uuid.UUID, orgID uuid.
 }
 
 const sharesOfEachRole = `-- name: SharesOfEachRole :many
-SELECT DISTINCT ON (g.role, g.org_id) g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key FROM lintel.grant_states g
-WHERE g.user_id = $1 AND g.resource_key IS NOT NULL AND g.held
+SELECT $1::uuid AS user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, g.group_id,
+       lintel.custom_role(g.role)::jsonb AS custom_role
+FROM (SELECT DISTINCT ON (share.role, share.org_id) share.role, share.org_id, share.resource_key, share.expires_at, share.scope_key, share.group_id, share.held, share.in_force, share.membership_suspended, share.membership_ends_at FROM lintel.grants_of($1::uuid) share
+      WHERE share.resource_key IS NOT NULL AND share.held) g
 `
 
 type SharesOfEachRoleRow struct {
@@ -458,6 +512,8 @@ type SharesOfEachRoleRow struct {
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
 	ScopeKey    uuid.UUID
+	GroupID     *uuid.UUID
+	CustomRole  []byte
 }
 
 // One share for each role in each org is enough to say whether a role is held anywhere.
@@ -477,6 +533,8 @@ func (q *Queries) SharesOfEachRole(ctx context.Context, userID uuid.UUID) ([]Sha
 			&i.ResourceKey,
 			&i.ExpiresAt,
 			&i.ScopeKey,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}

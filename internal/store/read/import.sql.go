@@ -81,6 +81,7 @@ func (q *Queries) ImportInvitingResources(ctx context.Context) ([]uuid.UUID, err
 
 const importKnownGrants = `-- name: ImportKnownGrants :many
 SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, coalesce(res.kind, '')::text AS kind, g.member_name, g.membership_suspended,
+       lintel.custom_role(g.role)::jsonb AS custom_role,
        (g.resource_key IS NOT NULL AND (
            SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest') IS TRUE)::boolean AS as_guest
 FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
@@ -97,6 +98,7 @@ type ImportKnownGrantsRow struct {
 	Kind                string
 	MemberName          *string
 	MembershipSuspended bool
+	CustomRole          []byte
 	AsGuest             bool
 }
 
@@ -119,6 +121,7 @@ func (q *Queries) ImportKnownGrants(ctx context.Context, userIds []uuid.UUID) ([
 			&i.Kind,
 			&i.MemberName,
 			&i.MembershipSuspended,
+			&i.CustomRole,
 			&i.AsGuest,
 		); err != nil {
 			return nil, err

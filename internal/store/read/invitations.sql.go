@@ -248,6 +248,43 @@ func (q *Queries) OpenInvitationsBySenders(ctx context.Context, senders []uuid.U
 	return items, nil
 }
 
+const openInvitationsInOrg = `-- name: OpenInvitationsInOrg :many
+SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id FROM lintel.invitations WHERE org_id = $1 AND status = 'PENDING' AND expires_at > statement_timestamp()
+`
+
+func (q *Queries) OpenInvitationsInOrg(ctx context.Context, orgID uuid.UUID) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, openInvitationsInOrg, orgID)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.InviteeID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const openInvitationsWithin = `-- name: OpenInvitationsWithin :many
 SELECT id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id FROM lintel.invitations
 WHERE resource_key = ANY (ARRAY(SELECT res.key FROM lintel.resources res WHERE res.path @> ARRAY[$1::uuid]))

@@ -22,16 +22,18 @@ func (q *Queries) AllGuestsCount(ctx context.Context) (int, error) {
 }
 
 const formerMemberships = `-- name: FormerMemberships :many
-SELECT user_id, suspended, ends_at, last_role, (kind IN ('guest', 'former_guest'))::boolean AS was_guest
+SELECT user_id, suspended, ends_at, last_role, lintel.custom_role(last_role)::jsonb AS custom_role,
+       (kind IN ('guest', 'former_guest'))::boolean AS was_guest
 FROM lintel.memberships WHERE org_id = $1 AND user_id = ANY ($2::uuid[])
 `
 
 type FormerMembershipsRow struct {
-	UserID    uuid.UUID
-	Suspended bool
-	EndsAt    *time.Time
-	LastRole  *string
-	WasGuest  bool
+	UserID     uuid.UUID
+	Suspended  bool
+	EndsAt     *time.Time
+	LastRole   *string
+	CustomRole []byte
+	WasGuest   bool
 }
 
 // It is asked only about users who are neither members nor guests.
@@ -49,6 +51,7 @@ func (q *Queries) FormerMemberships(ctx context.Context, orgID uuid.UUID, userId
 			&i.Suspended,
 			&i.EndsAt,
 			&i.LastRole,
+			&i.CustomRole,
 			&i.WasGuest,
 		); err != nil {
 			return nil, err
@@ -172,6 +175,7 @@ FROM (SELECT unnest($1::uuid[]) AS org_id, unnest($2::integer[]) AS rank_platfor
              unnest($3::integer[]) AS rank_org) ceiling,
      lintel.listed_members(ceiling.org_id, $4::uuid, $5::integer, ceiling.rank_platform,
                            ceiling.rank_org, $6::text, $7::text, $8::boolean) m
+WHERE ($9::text IS NULL OR (SELECT true FROM lintel.holds_org_role(m.user_id, m.org_id, $9::text)))
 GROUP BY ceiling.org_id
 `
 
@@ -184,6 +188,7 @@ type MemberCountsParams struct {
 	Pattern       *string
 	Role          *string
 	Suspended     *bool
+	CommonRole    *string
 }
 
 type MemberCountsRow struct {
@@ -201,6 +206,7 @@ func (q *Queries) MemberCounts(ctx context.Context, arg MemberCountsParams) ([]M
 		arg.Pattern,
 		arg.Role,
 		arg.Suspended,
+		arg.CommonRole,
 	)
 	if err != nil {
 		return nil, err
@@ -232,8 +238,7 @@ LATERAL (
           WHEN 'NAME' THEN (m.sort_name, m.user_id) > ($10::text, $11::uuid)
           WHEN 'JOINED' THEN (m.started_at, m.user_id) > ($12::timestamptz, $11::uuid)
           ELSE m.user_id > $11::uuid END
-      AND ($13::text IS NULL OR (
-          SELECT true FROM lintel.live_grants g WHERE g.user_id = m.user_id AND g.scope_key = m.org_id AND g.role = $13::text))
+      AND ($13::text IS NULL OR (SELECT true FROM lintel.holds_org_role(m.user_id, m.org_id, $13::text)))
     ORDER BY CASE WHEN $9::text = 'NAME' THEN m.sort_name END,
              CASE WHEN $9::text = 'JOINED' THEN m.started_at END, m.user_id
     LIMIT $14::integer
@@ -268,7 +273,7 @@ type MemberListRow struct {
 
 // One page for each of several orgs. The three arrays run in step.
 // It is planned for its own arguments, so each CASE folds away and the index of that order serves the page.
-// Given role, Postgres sorts all its holders. Given common_role in its place, it walks the order until the page is full.
+// Given role, Postgres sorts all who hold it directly. Given common_role in its place, it walks the order until the page is full.
 func (q *Queries) MemberList(ctx context.Context, arg MemberListParams) ([]MemberListRow, error) {
 	rows, err := q.db.Query(ctx, memberList,
 		arg.OrgIDs,
@@ -342,10 +347,11 @@ func (q *Queries) MembershipStarts(ctx context.Context, userIds []uuid.UUID) ([]
 const roleIsCommon = `-- name: RoleIsCommon :one
 SELECT EXISTS (
     SELECT FROM (SELECT unnest($1::uuid[]) AS id) org
-    WHERE (SELECT true FROM lintel.grants g WHERE g.scope_key = org.id AND g.role = $2::text ORDER BY g.user_id OFFSET 999 LIMIT 1))
+    WHERE (SELECT true FROM lintel.grants g WHERE g.scope_key = org.id AND g.role = $2::text ORDER BY g.user_id OFFSET 999 LIMIT 1)
+       OR (SELECT true FROM lintel.group_grants g WHERE g.scope_key = org.id AND g.role = $2::text LIMIT 1))
 `
 
-// Whether a thousand members hold the role, in any one of the orgs.
+// Whether a thousand members hold the role, or a group does, in any one of the orgs.
 func (q *Queries) RoleIsCommon(ctx context.Context, orgIDs []uuid.UUID, role string) (bool, error) {
 	row := q.db.QueryRow(ctx, roleIsCommon, orgIDs, role)
 	var exists bool

@@ -25,6 +25,15 @@ type AuditEvent struct {
 	After        []byte
 	Reason       *string
 	RequestID    string
+	GroupID      *uuid.UUID
+}
+
+type CustomRole struct {
+	Key         string
+	OrgID       uuid.UUID
+	Label       string
+	Base        string
+	Permissions []string
 }
 
 type DeletedResource struct {
@@ -33,6 +42,13 @@ type DeletedResource struct {
 	OrgID     *uuid.UUID
 	Path      []uuid.UUID
 	DeletedBy *uuid.UUID
+}
+
+type Group struct {
+	ID    uuid.UUID
+	OrgID uuid.UUID
+	Name  string
+	Path  []uuid.UUID
 }
 
 type Invitation struct {
@@ -94,6 +110,8 @@ type Person struct {
 	ClaimRoles       []string
 	ServiceOf        *uuid.UUID
 	GuestOf          []byte
+	CustomRole       []byte
+	GroupGrants      []byte
 }
 
 type Policy struct {

@@ -40,11 +40,12 @@ func (q *Queries) OrgCount(ctx context.Context, onlyIDs []uuid.UUID, pattern *st
 const orgIDIsUsed = `-- name: OrgIDIsUsed :one
 SELECT (EXISTS (SELECT FROM lintel.orgs o WHERE o.id = $1::uuid)
      OR EXISTS (SELECT FROM lintel.resources res WHERE res.key = $1::uuid)
+     OR EXISTS (SELECT FROM lintel.groups g WHERE g.id = $1::uuid)
      OR EXISTS (SELECT FROM lintel.creations c WHERE c.scope_key = $1::uuid)
      OR EXISTS (SELECT FROM lintel.audit_events e WHERE e.org_id = $1::uuid))::boolean AS used
 `
 
-// Grants name an org and a resource in one column, and a deleted org's events stay under its id.
+// Grants name an org and a resource in one column, the group everyone has its org's id, and a deleted org's events stay under its id.
 func (q *Queries) OrgIDIsUsed(ctx context.Context, id uuid.UUID) (bool, error) {
 	row := q.db.QueryRow(ctx, orgIDIsUsed, id)
 	var used bool

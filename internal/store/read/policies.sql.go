@@ -129,7 +129,7 @@ func (q *Queries) PolicyInForce(ctx context.Context) (uuid.UUID, error) {
 }
 
 const roleKeys = `-- name: RoleKeys :many
-SELECT key FROM lintel.roles
+SELECT key FROM lintel.roles WHERE key NOT LIKE 'custom:%'
 `
 
 func (q *Queries) RoleKeys(ctx context.Context) ([]string, error) {

@@ -9,17 +9,59 @@ import (
 	"github.com/google/uuid"
 )
 
+const allGroupsCount = `-- name: AllGroupsCount :one
+SELECT count(*)::integer FROM lintel.groups g WHERE g.id <> g.org_id OR EXISTS (SELECT FROM lintel.group_grants held WHERE held.group_id = g.id)
+`
+
+// Everyone counts only where it holds a role.
+func (q *Queries) AllGroupsCount(ctx context.Context) (int, error) {
+	row := q.db.QueryRow(ctx, allGroupsCount)
+	var column_1 int
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
+const baseCounts = `-- name: BaseCounts :many
+SELECT base, count(*)::integer AS roles FROM lintel.custom_roles GROUP BY base ORDER BY base
+`
+
+type BaseCountsRow struct {
+	Base  string
+	Roles int
+}
+
+func (q *Queries) BaseCounts(ctx context.Context) ([]BaseCountsRow, error) {
+	rows, err := q.db.Query(ctx, baseCounts)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []BaseCountsRow
+	for rows.Next() {
+		var i BaseCountsRow
+		if err := rows.Scan(&i.Base, &i.Roles); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const grantCounts = `-- name: GrantCounts :many
 
 SELECT at_scope.role::text AS role, at_scope.kind::text AS kind, sum(at_scope.holders)::integer AS holders,
        sum(at_scope.people)::integer AS people, max(at_scope.people)::integer AS most_at_one_scope
 FROM (
-    SELECT g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind, count(*) AS holders,
+    SELECT coalesce(custom.base, g.role) AS role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind, count(*) AS holders,
            count(*) FILTER (WHERE account.id IS NULL) AS people
     FROM lintel.grants g
     LEFT JOIN lintel.resources res ON res.key = g.resource_key
     LEFT JOIN lintel.users account ON account.id = g.user_id AND account.service_of IS NOT NULL
-    GROUP BY g.role, g.scope_key, 2
+    LEFT JOIN lintel.custom_roles custom ON custom.key = g.role
+    GROUP BY 1, g.scope_key, 2
 ) at_scope
 GROUP BY at_scope.role, at_scope.kind
 ORDER BY at_scope.role, at_scope.kind
@@ -35,7 +77,8 @@ type GrantCountsRow struct {
 
 // What a new policy is checked against. These read the table itself, since what has ended is deleted first,
 // and grant_states would hide just the grants that do not fit.
-// For each role at each kind of scope: its holders, how many of them are people, and the most people at one scope.
+// For each role of the policy at each kind of scope: its holders, how many of them are people, and the most people at one scope.
+// Whoever holds an org's own role is a holder of its base.
 func (q *Queries) GrantCounts(ctx context.Context) ([]GrantCountsRow, error) {
 	rows, err := q.db.Query(ctx, grantCounts)
 	if err != nil {
@@ -52,6 +95,42 @@ func (q *Queries) GrantCounts(ctx context.Context) ([]GrantCountsRow, error) {
 			&i.People,
 			&i.MostAtOneScope,
 		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const groupGrantCounts = `-- name: GroupGrantCounts :many
+SELECT coalesce(custom.base, g.role)::text AS role, coalesce(res.kind, 'org')::text AS kind, count(DISTINCT g.group_id)::integer AS groups
+FROM lintel.group_grants g
+LEFT JOIN lintel.resources res ON res.key = g.resource_key
+LEFT JOIN lintel.custom_roles custom ON custom.key = g.role
+GROUP BY 1, 2
+ORDER BY 1, 2
+`
+
+type GroupGrantCountsRow struct {
+	Role   string
+	Kind   string
+	Groups int
+}
+
+// GrantCounts for groups.
+func (q *Queries) GroupGrantCounts(ctx context.Context) ([]GroupGrantCountsRow, error) {
+	rows, err := q.db.Query(ctx, groupGrantCounts)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []GroupGrantCountsRow
+	for rows.Next() {
+		var i GroupGrantCountsRow
+		if err := rows.Scan(&i.Role, &i.Kind, &i.Groups); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

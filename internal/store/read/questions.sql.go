@@ -17,7 +17,8 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        coalesce(res.org_id, '00000000-0000-0000-0000-000000000000')::uuid AS resource_org_id, res.path::uuid[] AS path,
        coalesce(g.role, '')::text AS role, coalesce(g.org_id, '00000000-0000-0000-0000-000000000000')::uuid AS grant_org_id,
        coalesce(g.resource_key, '00000000-0000-0000-0000-000000000000')::uuid AS grant_resource_key,
-       coalesce(g.membership_suspended, false)::boolean AS member_suspended
+       coalesce(g.membership_suspended, false)::boolean AS member_suspended,
+       coalesce(g.group_id, '00000000-0000-0000-0000-000000000000')::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
 FROM (
     SELECT unnest((SELECT $1::integer[])) AS n,
            unnest((SELECT $2::uuid[])) AS user_id, unnest((SELECT $3::text[])) AS clerk_id,
@@ -38,8 +39,11 @@ LEFT JOIN LATERAL (
 ) o ON true
 LEFT JOIN LATERAL (SELECT org_id, path FROM lintel.resources WHERE q.kind <> '' AND kind = q.kind AND id = q.resource_id LIMIT 1) res ON true
 LEFT JOIN LATERAL (
-    SELECT role, org_id, resource_key, membership_suspended FROM lintel.grant_states
+    SELECT role, org_id, resource_key, membership_suspended, NULL::uuid AS group_id FROM lintel.grant_states
     WHERE NOT membership_ended AND user_id = u.id AND scope_key = ANY (ARRAY['00000000-0000-0000-0000-000000000000', coalesce(res.org_id, o.id)] || res.path)
+    UNION ALL
+    SELECT role, org_id, resource_key, NULL, group_id
+    FROM lintel.group_grants_at(u.id, coalesce(res.org_id, o.id), coalesce(res.org_id, o.id) || res.path)
     OFFSET 0
 ) g ON true
 WHERE (SELECT lintel.require_primary())
@@ -69,6 +73,8 @@ type QuestionFactsRow struct {
 	GrantOrgID       uuid.UUID
 	GrantResourceKey uuid.UUID
 	MemberSuspended  bool
+	GroupID          uuid.UUID
+	CustomRole       []byte
 }
 
 // For each question: the policy in force, the user, the org and the resource that it names, and a row for each of the
@@ -106,6 +112,8 @@ func (q *Queries) QuestionFacts(ctx context.Context, arg QuestionFactsParams) ([
 			&i.GrantOrgID,
 			&i.GrantResourceKey,
 			&i.MemberSuspended,
+			&i.GroupID,
+			&i.CustomRole,
 		); err != nil {
 			return nil, err
 		}

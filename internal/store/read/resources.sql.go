@@ -27,8 +27,11 @@ func (q *Queries) DeletedResource(ctx context.Context, kind string, iD string) (
 }
 
 const highestShareLevel = `-- name: HighestShareLevel :one
-SELECT coalesce(max(r.level), 0)::integer FROM lintel.grant_states g JOIN lintel.roles r ON r.key = g.role
-WHERE g.scope_key = ANY ($1::uuid[]) AND g.role = ANY ($2::text[]) AND g.held
+SELECT coalesce(max(r.level), 0)::integer FROM (
+    SELECT own.role FROM lintel.grant_states own WHERE own.scope_key = ANY ($1::uuid[]) AND own.role = ANY ($2::text[]) AND own.held
+    UNION ALL
+    SELECT shared.role FROM lintel.live_group_grants shared WHERE shared.scope_key = ANY ($1::uuid[]) AND shared.role = ANY ($2::text[])
+) g JOIN lintel.roles r ON r.key = g.role
 `
 
 func (q *Queries) HighestShareLevel(ctx context.Context, keys []uuid.UUID, roles []string) (int, error) {
@@ -139,9 +142,14 @@ func (q *Queries) ResourceList(ctx context.Context, arg ResourceListParams) ([]R
 
 const resourceSubtree = `-- name: ResourceSubtree :one
 SELECT max(cardinality(res.path))::integer AS depth, coalesce(max(r.level), 0)::integer AS highest_level,
-       coalesce(max(r.level) FILTER (WHERE res.key = $1::uuid AND g.user_id <> $2::uuid), 0)::integer AS peer_level
+       coalesce(max(r.level) FILTER (WHERE res.key = $1::uuid AND g.holder <> $2::uuid), 0)::integer AS peer_level
 FROM lintel.resources res
-LEFT JOIN LATERAL (SELECT user_id, role FROM lintel.grant_states WHERE resource_key = res.key AND held OFFSET 0) g ON true
+LEFT JOIN LATERAL (
+    SELECT user_id AS holder, role FROM lintel.grant_states WHERE resource_key = res.key AND held
+    UNION ALL
+    SELECT group_id, role FROM lintel.live_group_grants WHERE resource_key = res.key
+    OFFSET 0
+) g ON true
 LEFT JOIN lintel.roles r ON r.key = g.role
 WHERE res.path @> ARRAY[$1::uuid]
 `
@@ -153,7 +161,7 @@ type ResourceSubtreeRow struct {
 }
 
 // How deep the subtree goes, counted from the top of the tree, the highest level held in it,
-// and the highest that anyone but the actor holds at its root.
+// and the highest that a group, or anyone but the actor, holds at its root.
 func (q *Queries) ResourceSubtree(ctx context.Context, key uuid.UUID, actor uuid.UUID) (ResourceSubtreeRow, error) {
 	row := q.db.QueryRow(ctx, resourceSubtree, key, actor)
 	var i ResourceSubtreeRow
@@ -257,7 +265,7 @@ func (q *Queries) ResourcesSharedOutsideOrgs(ctx context.Context, userID uuid.UU
 
 const resourcesSharedWith = `-- name: ResourcesSharedWith :many
 SELECT res.key, res.kind, res.id, res.org_id, res.path FROM lintel.resources res
-WHERE res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grant_states g WHERE g.user_id = $1 AND g.resource_key IS NOT NULL AND g.held))
+WHERE res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grants_of($1::uuid) g WHERE g.resource_key IS NOT NULL AND g.held))
 `
 
 func (q *Queries) ResourcesSharedWith(ctx context.Context, userID uuid.UUID) ([]Resource, error) {

@@ -11,7 +11,7 @@ import (
 )
 
 const peopleByClerkID = `-- name: PeopleByClerkID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of, guest_of FROM lintel.people WHERE clerk_id = ANY ($1::text[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of, guest_of, custom_role, group_grants FROM lintel.people WHERE clerk_id = ANY ($1::text[])
 `
 
 func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Person, error) {
@@ -46,6 +46,8 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 			&i.ClaimRoles,
 			&i.ServiceOf,
 			&i.GuestOf,
+			&i.CustomRole,
+			&i.GroupGrants,
 		); err != nil {
 			return nil, err
 		}
@@ -58,7 +60,7 @@ func (q *Queries) PeopleByClerkID(ctx context.Context, clerkIds []string) ([]Per
 }
 
 const peopleByID = `-- name: PeopleByID :many
-SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of, guest_of FROM lintel.people WHERE id = ANY ($1::uuid[])
+SELECT id, clerk_id, email, verified_emails, name, image_url, suspended, banned, active_org_id, created_at, deleted_at, has_profile, role, org_id, expires_at, member_name, member_suspended, policy_id, membership_ends_at, claim_roles, service_of, guest_of, custom_role, group_grants FROM lintel.people WHERE id = ANY ($1::uuid[])
 `
 
 func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, error) {
@@ -93,6 +95,8 @@ func (q *Queries) PeopleByID(ctx context.Context, ids []uuid.UUID) ([]Person, er
 			&i.ClaimRoles,
 			&i.ServiceOf,
 			&i.GuestOf,
+			&i.CustomRole,
+			&i.GroupGrants,
 		); err != nil {
 			return nil, err
 		}

@@ -1,7 +1,8 @@
 -- name: FeedWork :one
 -- What there is to do. It is all that an idle replica sends, and min keeps each look-up a probe of an index.
 SELECT ((SELECT min(seq) FROM lintel.feed_queue) IS NOT NULL)::boolean AS has_queued_events,
-       ((SELECT min(expires_at) FROM lintel.expired_grants) IS NOT NULL)::boolean AS has_expired_grants,
+       ((SELECT min(expires_at) FROM lintel.expired_grants) IS NOT NULL
+        OR (SELECT min(expires_at) FROM lintel.expired_group_grants) IS NOT NULL)::boolean AS has_expired_grants,
        EXISTS (SELECT FROM lintel.due_endpoints)::boolean AS has_due_endpoints;
 
 -- name: FeedNumber :one

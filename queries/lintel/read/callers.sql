@@ -21,7 +21,8 @@ SELECT id FROM lintel.ended_sessions WHERE id = ANY (sqlc.arg(ids)::text[]);
 SELECT u.clerk_id, md5(concat_ws('|', u.suspended, u.banned, u.deleted_at, u.active_org_id,
     (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1),
     (SELECT max(e.seq) FROM lintel.audit_events e WHERE e.target_id = u.id),
-    (SELECT string_agg(concat_ws(' ', g.scope_key, g.role, g.expires_at, g.membership_suspended), ',' ORDER BY g.scope_key, g.role)
-     FROM lintel.grant_states g WHERE g.user_id = u.id AND g.held)
+    (SELECT string_agg(concat_ws(' ', g.scope_key, g.role, g.group_id, g.expires_at, g.membership_suspended, lintel.custom_role(g.role)),
+                       ',' ORDER BY g.scope_key, g.role, g.group_id)
+     FROM lintel.grants_of(u.id) g WHERE g.held)
 ))::text AS digest
 FROM lintel.users u WHERE (SELECT lintel.require_primary()) AND u.clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);

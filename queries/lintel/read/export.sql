@@ -15,7 +15,7 @@ SELECT id, clerk_id, email, verified_emails, name, suspended, banned, (deleted_a
 FROM lintel.users WHERE clerk_id > sqlc.arg(after)::text AND service_of IS NULL ORDER BY clerk_id LIMIT sqlc.arg(max_rows)::integer;
 
 -- name: ExportGrants :many
-SELECT g.user_id, g.role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id,
+SELECT g.user_id, lintel.shown_role(g.role)::text AS role, g.expires_at, g.role_retired, g.member_name, g.membership_suspended, o.slug, res.kind, res.id,
        (g.resource_key IS NOT NULL AND (
            SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest') IS TRUE)::boolean AS as_guest
 FROM lintel.grant_states g

@@ -41,3 +41,6 @@ JOIN lintel.audit_events e ON e.seq = page.seq
 LEFT JOIN lintel.audit_names n ON n.event_id = e.id
 LEFT JOIN lintel.users impersonator ON impersonator.clerk_id = e.impersonator
 ORDER BY page.position;
+
+-- name: OrgsWithExpiredGroupGrants :many
+SELECT DISTINCT org_id FROM lintel.expired_group_grants;

@@ -13,6 +13,7 @@ FROM lintel.users WHERE clerk_id = ANY (sqlc.arg(clerk_ids)::text[]);
 
 -- name: ImportKnownGrants :many
 SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, coalesce(res.kind, '')::text AS kind, g.member_name, g.membership_suspended,
+       lintel.custom_role(g.role)::jsonb AS custom_role,
        (g.resource_key IS NOT NULL AND (
            SELECT true FROM lintel.memberships m WHERE m.org_id = g.org_id AND m.user_id = g.user_id AND m.kind = 'guest') IS TRUE)::boolean AS as_guest
 FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key

@@ -45,5 +45,8 @@ SELECT * FROM lintel.invitations
 WHERE resource_key = ANY (ARRAY(SELECT res.key FROM lintel.resources res WHERE res.path @> ARRAY[sqlc.arg(key)::uuid]))
   AND status = 'PENDING' AND expires_at > statement_timestamp();
 
+-- name: OpenInvitationsInOrg :many
+SELECT * FROM lintel.invitations WHERE org_id = @org_id AND status = 'PENDING' AND expires_at > statement_timestamp();
+
 -- name: SendersOfOpenInvitations :many
 SELECT DISTINCT sender_id FROM lintel.invitations WHERE status = 'PENDING' AND expires_at > statement_timestamp();

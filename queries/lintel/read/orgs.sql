@@ -21,9 +21,10 @@ SELECT count(*) FROM lintel.orgs WHERE created_by = sqlc.arg(user_id)::uuid;
 SELECT org_id, metadata::text AS metadata FROM lintel.org_metadata WHERE org_id = ANY (sqlc.arg(org_ids)::uuid[]);
 
 -- name: OrgIDIsUsed :one
--- Grants name an org and a resource in one column, and a deleted org's events stay under its id.
+-- Grants name an org and a resource in one column, the group everyone has its org's id, and a deleted org's events stay under its id.
 SELECT (EXISTS (SELECT FROM lintel.orgs o WHERE o.id = sqlc.arg(id)::uuid)
      OR EXISTS (SELECT FROM lintel.resources res WHERE res.key = sqlc.arg(id)::uuid)
+     OR EXISTS (SELECT FROM lintel.groups g WHERE g.id = sqlc.arg(id)::uuid)
      OR EXISTS (SELECT FROM lintel.creations c WHERE c.scope_key = sqlc.arg(id)::uuid)
      OR EXISTS (SELECT FROM lintel.audit_events e WHERE e.org_id = sqlc.arg(id)::uuid))::boolean AS used;
 

@@ -8,7 +8,7 @@ SELECT * FROM lintel.policies WHERE id = @id;
 SELECT * FROM lintel.policies ORDER BY revision DESC LIMIT 1;
 
 -- name: RoleKeys :many
-SELECT key FROM lintel.roles;
+SELECT key FROM lintel.roles WHERE key NOT LIKE 'custom:%';
 
 -- name: HoldingCounts :many
 -- How many people hold each role at each kind of scope.

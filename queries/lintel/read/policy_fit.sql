@@ -2,16 +2,18 @@
 -- and grant_states would hide just the grants that do not fit.
 
 -- name: GrantCounts :many
--- For each role at each kind of scope: its holders, how many of them are people, and the most people at one scope.
+-- For each role of the policy at each kind of scope: its holders, how many of them are people, and the most people at one scope.
+-- Whoever holds an org's own role is a holder of its base.
 SELECT at_scope.role::text AS role, at_scope.kind::text AS kind, sum(at_scope.holders)::integer AS holders,
        sum(at_scope.people)::integer AS people, max(at_scope.people)::integer AS most_at_one_scope
 FROM (
-    SELECT g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind, count(*) AS holders,
+    SELECT coalesce(custom.base, g.role) AS role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind, count(*) AS holders,
            count(*) FILTER (WHERE account.id IS NULL) AS people
     FROM lintel.grants g
     LEFT JOIN lintel.resources res ON res.key = g.resource_key
     LEFT JOIN lintel.users account ON account.id = g.user_id AND account.service_of IS NOT NULL
-    GROUP BY g.role, g.scope_key, 2
+    LEFT JOIN lintel.custom_roles custom ON custom.key = g.role
+    GROUP BY 1, g.scope_key, 2
 ) at_scope
 GROUP BY at_scope.role, at_scope.kind
 ORDER BY at_scope.role, at_scope.kind;
@@ -49,3 +51,19 @@ SELECT res.kind, coalesce(parent.kind, CASE WHEN res.org_id IS NULL THEN 'platfo
 FROM lintel.resources res LEFT JOIN lintel.resources parent ON parent.key = res.path[cardinality(res.path) - 1]
 GROUP BY 1, 2
 ORDER BY 1, 2;
+
+-- name: GroupGrantCounts :many
+-- GrantCounts for groups.
+SELECT coalesce(custom.base, g.role)::text AS role, coalesce(res.kind, 'org')::text AS kind, count(DISTINCT g.group_id)::integer AS groups
+FROM lintel.group_grants g
+LEFT JOIN lintel.resources res ON res.key = g.resource_key
+LEFT JOIN lintel.custom_roles custom ON custom.key = g.role
+GROUP BY 1, 2
+ORDER BY 1, 2;
+
+-- name: AllGroupsCount :one
+-- Everyone counts only where it holds a role.
+SELECT count(*)::integer FROM lintel.groups g WHERE g.id <> g.org_id OR EXISTS (SELECT FROM lintel.group_grants held WHERE held.group_id = g.id);
+
+-- name: BaseCounts :many
+SELECT base, count(*)::integer AS roles FROM lintel.custom_roles GROUP BY base ORDER BY base;

@@ -10,7 +10,8 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        coalesce(res.org_id, '00000000-0000-0000-0000-000000000000')::uuid AS resource_org_id, res.path::uuid[] AS path,
        coalesce(g.role, '')::text AS role, coalesce(g.org_id, '00000000-0000-0000-0000-000000000000')::uuid AS grant_org_id,
        coalesce(g.resource_key, '00000000-0000-0000-0000-000000000000')::uuid AS grant_resource_key,
-       coalesce(g.membership_suspended, false)::boolean AS member_suspended
+       coalesce(g.membership_suspended, false)::boolean AS member_suspended,
+       coalesce(g.group_id, '00000000-0000-0000-0000-000000000000')::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
 FROM (
     SELECT unnest((SELECT sqlc.arg(numbers)::integer[])) AS n,
            unnest((SELECT sqlc.arg(user_ids)::uuid[])) AS user_id, unnest((SELECT sqlc.arg(clerk_ids)::text[])) AS clerk_id,
@@ -31,8 +32,11 @@ LEFT JOIN LATERAL (
 ) o ON true
 LEFT JOIN LATERAL (SELECT org_id, path FROM lintel.resources WHERE q.kind <> '' AND kind = q.kind AND id = q.resource_id LIMIT 1) res ON true
 LEFT JOIN LATERAL (
-    SELECT role, org_id, resource_key, membership_suspended FROM lintel.grant_states
+    SELECT role, org_id, resource_key, membership_suspended, NULL::uuid AS group_id FROM lintel.grant_states
     WHERE NOT membership_ended AND user_id = u.id AND scope_key = ANY (ARRAY['00000000-0000-0000-0000-000000000000', coalesce(res.org_id, o.id)] || res.path)
+    UNION ALL
+    SELECT role, org_id, resource_key, NULL, group_id
+    FROM lintel.group_grants_at(u.id, coalesce(res.org_id, o.id), coalesce(res.org_id, o.id) || res.path)
     OFFSET 0
 ) g ON true
 WHERE (SELECT lintel.require_primary());

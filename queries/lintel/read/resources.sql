@@ -12,11 +12,16 @@ SELECT * FROM lintel.resources WHERE key = ANY (sqlc.arg(keys)::uuid[]);
 
 -- name: ResourceSubtree :one
 -- How deep the subtree goes, counted from the top of the tree, the highest level held in it,
--- and the highest that anyone but the actor holds at its root.
+-- and the highest that a group, or anyone but the actor, holds at its root.
 SELECT max(cardinality(res.path))::integer AS depth, coalesce(max(r.level), 0)::integer AS highest_level,
-       coalesce(max(r.level) FILTER (WHERE res.key = sqlc.arg(key)::uuid AND g.user_id <> sqlc.arg(actor)::uuid), 0)::integer AS peer_level
+       coalesce(max(r.level) FILTER (WHERE res.key = sqlc.arg(key)::uuid AND g.holder <> sqlc.arg(actor)::uuid), 0)::integer AS peer_level
 FROM lintel.resources res
-LEFT JOIN LATERAL (SELECT user_id, role FROM lintel.grant_states WHERE resource_key = res.key AND held OFFSET 0) g ON true
+LEFT JOIN LATERAL (
+    SELECT user_id AS holder, role FROM lintel.grant_states WHERE resource_key = res.key AND held
+    UNION ALL
+    SELECT group_id, role FROM lintel.live_group_grants WHERE resource_key = res.key
+    OFFSET 0
+) g ON true
 LEFT JOIN lintel.roles r ON r.key = g.role
 WHERE res.path @> ARRAY[sqlc.arg(key)::uuid];
 
@@ -37,12 +42,15 @@ WHERE g.user_id = @user_id AND g.org_id IS NULL;
 SELECT * FROM lintel.deleted_resources WHERE kind = @kind AND id = @id;
 
 -- name: HighestShareLevel :one
-SELECT coalesce(max(r.level), 0)::integer FROM lintel.grant_states g JOIN lintel.roles r ON r.key = g.role
-WHERE g.scope_key = ANY (sqlc.arg(keys)::uuid[]) AND g.role = ANY (sqlc.arg(roles)::text[]) AND g.held;
+SELECT coalesce(max(r.level), 0)::integer FROM (
+    SELECT own.role FROM lintel.grant_states own WHERE own.scope_key = ANY (sqlc.arg(keys)::uuid[]) AND own.role = ANY (sqlc.arg(roles)::text[]) AND own.held
+    UNION ALL
+    SELECT shared.role FROM lintel.live_group_grants shared WHERE shared.scope_key = ANY (sqlc.arg(keys)::uuid[]) AND shared.role = ANY (sqlc.arg(roles)::text[])
+) g JOIN lintel.roles r ON r.key = g.role;
 
 -- name: KindsInSubtree :many
 SELECT DISTINCT kind FROM lintel.resources WHERE path @> ARRAY[sqlc.arg(key)::uuid] ORDER BY kind;
 
 -- name: ResourcesSharedWith :many
 SELECT res.* FROM lintel.resources res
-WHERE res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grant_states g WHERE g.user_id = @user_id AND g.resource_key IS NOT NULL AND g.held));
+WHERE res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grants_of(sqlc.arg(user_id)::uuid) g WHERE g.resource_key IS NOT NULL AND g.held));

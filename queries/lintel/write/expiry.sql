@@ -26,3 +26,7 @@ WHERE g.org_id IS NOT DISTINCT FROM sqlc.narg(org_id)::uuid AND g.user_id = ANY 
 
 -- name: ExpireEverywhere :exec
 SELECT lintel.record_expiries(array_agg(g), sqlc.arg(request_id)::text) FROM lintel.expired_grants g;
+
+-- name: ExpireGroupGrants :exec
+-- Those of one org's groups or, for null, of all.
+SELECT lintel.record_group_expiries(sqlc.narg(org_id)::uuid, sqlc.arg(request_id)::text);

@@ -7,13 +7,19 @@ ON CONFLICT (user_id, scope_key, role) DO UPDATE SET expires_at = excluded.expir
 DELETE FROM lintel.grants WHERE user_id = @user_id AND scope_key = @scope_key AND role <> ALL (sqlc.arg(kept_roles)::text[]);
 
 -- name: GrantsDeleteInOrgs :exec
--- All that each user holds in an org and at its resources. The two arrays run in step.
-DELETE FROM lintel.grants g
-USING (SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(user_ids)::uuid[]) AS user_id) member
-WHERE g.user_id = member.user_id AND g.org_id = member.org_id;
+-- All that each user holds in an org and at its resources, and their places in its groups. The two arrays run in step.
+WITH member AS (
+    SELECT unnest(sqlc.arg(org_ids)::uuid[]) AS org_id, unnest(sqlc.arg(user_ids)::uuid[]) AS user_id
+), places AS (
+    DELETE FROM lintel.group_members m USING member WHERE m.user_id = member.user_id AND m.org_id = member.org_id
+)
+DELETE FROM lintel.grants g USING member WHERE g.user_id = member.user_id AND g.org_id = member.org_id;
 
 -- name: GrantsDeleteAll :exec
-DELETE FROM lintel.grants WHERE user_id = @user_id;
+WITH places AS (
+    DELETE FROM lintel.group_members m WHERE m.user_id = @user_id
+)
+DELETE FROM lintel.grants g WHERE g.user_id = @user_id;
 
 -- name: GrantsDeleteStrandedShares :exec
 -- The shares of someone whose org roles were deleted by hand.
@@ -37,11 +43,12 @@ WITH old AS (
     UPDATE lintel.memberships m SET last_role = sqlc.arg(new_role)::text
     WHERE m.last_role = sqlc.arg(old_role)::text AND m.ends_at <= statement_timestamp()
 ), events AS (
-    INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, reason, request_id)
-    SELECT sqlc.arg(action)::text, old.user_id, old.org_id, res.kind, res.id, old.role, sqlc.arg(new_role)::text,
-           jsonb_build_object('role', old.role, 'expiresAt', old.expires_at),
-           jsonb_build_object('role', sqlc.arg(new_role)::text, 'expiresAt', new.expires_at),
-           sqlc.narg(reason)::text, sqlc.arg(request_id)::text
+    INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, reason, request_id,
+                                     actor_id, impersonator)
+    SELECT sqlc.arg(action)::text, old.user_id, old.org_id, res.kind, res.id, lintel.shown_role(old.role), lintel.shown_role(sqlc.arg(new_role)::text),
+           jsonb_build_object('role', lintel.shown_role(old.role), 'expiresAt', old.expires_at),
+           jsonb_build_object('role', lintel.shown_role(sqlc.arg(new_role)::text), 'expiresAt', new.expires_at),
+           sqlc.narg(reason)::text, sqlc.arg(request_id)::text, sqlc.narg(actor_id)::uuid, sqlc.narg(impersonator)::text
     FROM old JOIN new ON new.user_id = old.user_id AND new.scope_key = old.scope_key
     LEFT JOIN lintel.resources res ON res.key = old.resource_key
 )

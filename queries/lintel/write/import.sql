@@ -37,8 +37,8 @@ INSERT INTO lintel.grants (user_id, role, org_id, resource_key, expires_at) VALU
 
 -- name: ImportEvents :copyfrom
 INSERT INTO lintel.audit_events (id, action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
-                                 previous_role, role, before, after, reason, request_id)
-VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14);
+                                 previous_role, role, before, after, reason, request_id, group_id)
+VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15);
 
 -- name: ImportEventNames :copyfrom
 INSERT INTO lintel.audit_names (event_id, user_id, before, after) VALUES ($1, $2, $3, $4);

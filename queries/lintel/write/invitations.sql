@@ -39,13 +39,20 @@ WHERE u.id = @user_id AND i.resource_key = sqlc.arg(resource_key)::uuid AND i.st
 RETURNING i.*;
 
 -- name: InvitationsRevokeOtherRoles :many
--- Those to join an org. One to a resource is judged with its sender.
+-- Those to join an org. One to a resource, or of an org's own role, is judged with its sender.
 UPDATE lintel.invitations SET status = 'REVOKED'
-WHERE role <> ALL (sqlc.arg(roles)::text[]) AND resource_key IS NULL AND status = 'PENDING' AND expires_at > statement_timestamp()
+WHERE role <> ALL (sqlc.arg(roles)::text[]) AND role NOT LIKE 'custom:%' AND resource_key IS NULL
+  AND status = 'PENDING' AND expires_at > statement_timestamp()
 RETURNING *;
 
 -- name: InvitationsMove :exec
-UPDATE lintel.invitations SET role = @new_role WHERE role = @old_role AND status = 'PENDING';
+-- In one org or, for null, in all.
+UPDATE lintel.invitations SET role = @new_role
+WHERE role = @old_role AND status = 'PENDING' AND (sqlc.narg(org_id)::uuid IS NULL OR org_id = sqlc.narg(org_id)::uuid);
+
+-- name: InvitationsRevokeRole :many
+-- Expired ones too, since a later role could get the same key, and they can be sent again.
+UPDATE lintel.invitations SET status = 'REVOKED' WHERE org_id = @org_id AND role = @role AND status = 'PENDING' RETURNING *;
 
 -- name: InvitationsRevoke :many
 UPDATE lintel.invitations SET status = 'REVOKED' WHERE id = ANY (sqlc.arg(ids)::uuid[]) AND status = 'PENDING' RETURNING *;

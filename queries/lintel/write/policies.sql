@@ -13,7 +13,7 @@ SET level = excluded.level, cascades = excluded.cascades, exclusive = excluded.e
     claims = excluded.claims, second_factor = excluded.second_factor;
 
 -- name: RolesDeleteOthers :exec
-DELETE FROM lintel.roles WHERE key <> ALL (sqlc.arg(keys)::text[]);
+DELETE FROM lintel.roles WHERE key NOT LIKE 'custom:%' AND key <> ALL (sqlc.arg(keys)::text[]);
 
 -- name: PermissionsDelete :exec
 DELETE FROM lintel.permissions;

@@ -44,7 +44,7 @@ func (q *Queries) FeedPositionBefore(ctx context.Context, since time.Time) (int6
 }
 
 const feedRange = `-- name: FeedRange :many
-SELECT f.position, e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, lintel.membership_change(e)::text AS membership,
+SELECT f.position, e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, e.group_id, lintel.membership_change(e)::text AS membership,
        (n.event_id IS NOT NULL)::boolean AS has_names, n.before AS name_before, n.after AS name_after,
        actor.clerk_id AS actor_clerk_id, target.clerk_id AS target_clerk_id, impersonator.id AS impersonator_id,
        actor.service_of AS actor_service_of, target.service_of AS target_service_of,
@@ -105,6 +105,7 @@ func (q *Queries) FeedRange(ctx context.Context, after int64, upTo int64, action
 			&i.AuditEvent.After,
 			&i.AuditEvent.Reason,
 			&i.AuditEvent.RequestID,
+			&i.AuditEvent.GroupID,
 			&i.Membership,
 			&i.HasNames,
 			&i.NameBefore,
@@ -154,7 +155,8 @@ func (q *Queries) FeedUnseenActions(ctx context.Context, actions []string) ([]st
 
 const feedWork = `-- name: FeedWork :one
 SELECT ((SELECT min(seq) FROM lintel.feed_queue) IS NOT NULL)::boolean AS has_queued_events,
-       ((SELECT min(expires_at) FROM lintel.expired_grants) IS NOT NULL)::boolean AS has_expired_grants,
+       ((SELECT min(expires_at) FROM lintel.expired_grants) IS NOT NULL
+        OR (SELECT min(expires_at) FROM lintel.expired_group_grants) IS NOT NULL)::boolean AS has_expired_grants,
        EXISTS (SELECT FROM lintel.due_endpoints)::boolean AS has_due_endpoints
 `
 

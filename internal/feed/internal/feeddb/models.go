@@ -25,4 +25,5 @@ type AuditEvent struct {
 	After        []byte
 	Reason       *string
 	RequestID    string
+	GroupID      *uuid.UUID
 }

@@ -11,9 +11,9 @@ import (
 
 const auditInsert = `-- name: AuditInsert :exec
 INSERT INTO lintel.audit_events (id, action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
-                                 previous_role, role, before, after, reason, request_id)
+                                 previous_role, role, before, after, reason, request_id, group_id)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8,
-        $9, $10, $11, $12, $13, $14)
+        $9, $10, $11, $12, $13, $14, $15)
 `
 
 type AuditInsertParams struct {
@@ -31,6 +31,7 @@ type AuditInsertParams struct {
 	After        []byte
 	Reason       *string
 	RequestID    string
+	GroupID      *uuid.UUID
 }
 
 func (q *Queries) AuditInsert(ctx context.Context, arg AuditInsertParams) error {
@@ -49,6 +50,7 @@ func (q *Queries) AuditInsert(ctx context.Context, arg AuditInsertParams) error 
 		arg.After,
 		arg.Reason,
 		arg.RequestID,
+		arg.GroupID,
 	)
 	return err
 }

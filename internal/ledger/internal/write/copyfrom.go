@@ -76,6 +76,7 @@ func (r iteratorForImportEvents) Values() ([]interface{}, error) {
 		r.rows[0].After,
 		r.rows[0].Reason,
 		r.rows[0].RequestID,
+		r.rows[0].GroupID,
 	}, nil
 }
 
@@ -84,7 +85,7 @@ func (r iteratorForImportEvents) Err() error {
 }
 
 func (q *Queries) ImportEvents(ctx context.Context, arg []ImportEventsParams) (int64, error) {
-	return q.db.CopyFrom(ctx, []string{"lintel", "audit_events"}, []string{"id", "action", "actor_id", "impersonator", "target_id", "org_id", "resource_kind", "resource_id", "previous_role", "role", "before", "after", "reason", "request_id"}, &iteratorForImportEvents{rows: arg})
+	return q.db.CopyFrom(ctx, []string{"lintel", "audit_events"}, []string{"id", "action", "actor_id", "impersonator", "target_id", "org_id", "resource_kind", "resource_id", "previous_role", "role", "before", "after", "reason", "request_id", "group_id"}, &iteratorForImportEvents{rows: arg})
 }
 
 // iteratorForImportGrants implements pgx.CopyFromSource.

@@ -72,6 +72,16 @@ func (q *Queries) ExpireForUsers(ctx context.Context, arg ExpireForUsersParams) 
 	return err
 }
 
+const expireGroupGrants = `-- name: ExpireGroupGrants :exec
+SELECT lintel.record_group_expiries($1::uuid, $2::text)
+`
+
+// Those of one org's groups or, for null, of all.
+func (q *Queries) ExpireGroupGrants(ctx context.Context, orgID *uuid.UUID, requestID string) error {
+	_, err := q.db.Exec(ctx, expireGroupGrants, orgID, requestID)
+	return err
+}
+
 const expireInOrg = `-- name: ExpireInOrg :exec
 SELECT lintel.record_expiries(array_agg(g), $1::text) FROM lintel.expired_grants g
 WHERE g.org_id IS NOT DISTINCT FROM $2::uuid

@@ -36,7 +36,10 @@ func (q *Queries) GrantUpsert(ctx context.Context, arg GrantUpsertParams) error 
 }
 
 const grantsDeleteAll = `-- name: GrantsDeleteAll :exec
-DELETE FROM lintel.grants WHERE user_id = $1
+WITH places AS (
+    DELETE FROM lintel.group_members m WHERE m.user_id = $1
+)
+DELETE FROM lintel.grants g WHERE g.user_id = $1
 `
 
 func (q *Queries) GrantsDeleteAll(ctx context.Context, userID uuid.UUID) error {
@@ -45,12 +48,15 @@ func (q *Queries) GrantsDeleteAll(ctx context.Context, userID uuid.UUID) error {
 }
 
 const grantsDeleteInOrgs = `-- name: GrantsDeleteInOrgs :exec
-DELETE FROM lintel.grants g
-USING (SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id) member
-WHERE g.user_id = member.user_id AND g.org_id = member.org_id
+WITH member AS (
+    SELECT unnest($1::uuid[]) AS org_id, unnest($2::uuid[]) AS user_id
+), places AS (
+    DELETE FROM lintel.group_members m USING member WHERE m.user_id = member.user_id AND m.org_id = member.org_id
+)
+DELETE FROM lintel.grants g USING member WHERE g.user_id = member.user_id AND g.org_id = member.org_id
 `
 
-// All that each user holds in an org and at its resources. The two arrays run in step.
+// All that each user holds in an org and at its resources, and their places in its groups. The two arrays run in step.
 func (q *Queries) GrantsDeleteInOrgs(ctx context.Context, orgIDs []uuid.UUID, userIds []uuid.UUID) error {
 	_, err := q.db.Exec(ctx, grantsDeleteInOrgs, orgIDs, userIds)
 	return err
@@ -92,11 +98,12 @@ WITH old AS (
     UPDATE lintel.memberships m SET last_role = $2::text
     WHERE m.last_role = $1::text AND m.ends_at <= statement_timestamp()
 ), events AS (
-    INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, reason, request_id)
-    SELECT $3::text, old.user_id, old.org_id, res.kind, res.id, old.role, $2::text,
-           jsonb_build_object('role', old.role, 'expiresAt', old.expires_at),
-           jsonb_build_object('role', $2::text, 'expiresAt', new.expires_at),
-           $4::text, $5::text
+    INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, reason, request_id,
+                                     actor_id, impersonator)
+    SELECT $3::text, old.user_id, old.org_id, res.kind, res.id, lintel.shown_role(old.role), lintel.shown_role($2::text),
+           jsonb_build_object('role', lintel.shown_role(old.role), 'expiresAt', old.expires_at),
+           jsonb_build_object('role', lintel.shown_role($2::text), 'expiresAt', new.expires_at),
+           $4::text, $5::text, $6::uuid, $7::text
     FROM old JOIN new ON new.user_id = old.user_id AND new.scope_key = old.scope_key
     LEFT JOIN lintel.resources res ON res.key = old.resource_key
 )
@@ -104,11 +111,13 @@ SELECT old.user_id FROM old
 `
 
 type GrantsMoveParams struct {
-	OldRole   string
-	NewRole   string
-	Action    string
-	Reason    *string
-	RequestID string
+	OldRole      string
+	NewRole      string
+	Action       string
+	Reason       *string
+	RequestID    string
+	ActorID      *uuid.UUID
+	Impersonator *string
 }
 
 // Someone who holds both roles keeps the new one, for the longer of the two times.
@@ -119,6 +128,8 @@ func (q *Queries) GrantsMove(ctx context.Context, arg GrantsMoveParams) ([]uuid.
 		arg.Action,
 		arg.Reason,
 		arg.RequestID,
+		arg.ActorID,
+		arg.Impersonator,
 	)
 	if err != nil {
 		return nil, err

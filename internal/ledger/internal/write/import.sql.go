@@ -55,6 +55,7 @@ type ImportEventsParams struct {
 	After        []byte
 	Reason       *string
 	RequestID    string
+	GroupID      *uuid.UUID
 }
 
 type ImportGrantsParams struct {

@@ -95,11 +95,13 @@ func (q *Queries) InvitationRenew(ctx context.Context, senderID uuid.UUID, secon
 }
 
 const invitationsMove = `-- name: InvitationsMove :exec
-UPDATE lintel.invitations SET role = $1 WHERE role = $2 AND status = 'PENDING'
+UPDATE lintel.invitations SET role = $1
+WHERE role = $2 AND status = 'PENDING' AND ($3::uuid IS NULL OR org_id = $3::uuid)
 `
 
-func (q *Queries) InvitationsMove(ctx context.Context, newRole string, oldRole string) error {
-	_, err := q.db.Exec(ctx, invitationsMove, newRole, oldRole)
+// In one org or, for null, in all.
+func (q *Queries) InvitationsMove(ctx context.Context, newRole string, oldRole string, orgID *uuid.UUID) error {
+	_, err := q.db.Exec(ctx, invitationsMove, newRole, oldRole, orgID)
 	return err
 }
 
@@ -295,13 +297,52 @@ func (q *Queries) InvitationsRevokeForUsers(ctx context.Context, arg Invitations
 
 const invitationsRevokeOtherRoles = `-- name: InvitationsRevokeOtherRoles :many
 UPDATE lintel.invitations SET status = 'REVOKED'
-WHERE role <> ALL ($1::text[]) AND resource_key IS NULL AND status = 'PENDING' AND expires_at > statement_timestamp()
+WHERE role <> ALL ($1::text[]) AND role NOT LIKE 'custom:%' AND resource_key IS NULL
+  AND status = 'PENDING' AND expires_at > statement_timestamp()
 RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
 `
 
-// Those to join an org. One to a resource is judged with its sender.
+// Those to join an org. One to a resource, or of an org's own role, is judged with its sender.
 func (q *Queries) InvitationsRevokeOtherRoles(ctx context.Context, roles []string) ([]Invitation, error) {
 	rows, err := q.db.Query(ctx, invitationsRevokeOtherRoles, roles)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []Invitation
+	for rows.Next() {
+		var i Invitation
+		if err := rows.Scan(
+			&i.ID,
+			&i.OrgID,
+			&i.Email,
+			&i.Role,
+			&i.SenderID,
+			&i.InviteeID,
+			&i.Status,
+			&i.CreatedAt,
+			&i.ExpiresAt,
+			&i.ResourceKey,
+			&i.ResourceKind,
+			&i.ResourceID,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const invitationsRevokeRole = `-- name: InvitationsRevokeRole :many
+UPDATE lintel.invitations SET status = 'REVOKED' WHERE org_id = $1 AND role = $2 AND status = 'PENDING' RETURNING id, org_id, email, role, sender_id, invitee_id, status, created_at, expires_at, resource_key, resource_kind, resource_id
+`
+
+// Expired ones too, since a later role could get the same key, and they can be sent again.
+func (q *Queries) InvitationsRevokeRole(ctx context.Context, orgID uuid.UUID, role string) ([]Invitation, error) {
+	rows, err := q.db.Query(ctx, invitationsRevokeRole, orgID, role)
 	if err != nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ func (q *Queries) PolicyInsert(ctx context.Context, name string, source string) 
 }
 
 const rolesDeleteOthers = `-- name: RolesDeleteOthers :exec
-DELETE FROM lintel.roles WHERE key <> ALL ($1::text[])
+DELETE FROM lintel.roles WHERE key NOT LIKE 'custom:%' AND key <> ALL ($1::text[])
 `
 
 func (q *Queries) RolesDeleteOthers(ctx context.Context, keys []string) error {

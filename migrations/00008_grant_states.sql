@@ -92,7 +92,30 @@ CROSS JOIN LATERAL (
 
 COMMENT ON VIEW lintel.held_grants IS 'Only replicas of the first release read this. Use grant_states.';
 
--- Someone's rank as a target. from_platform is what they bring into an org. in_org is null unless they are a member.
+-- It has no rows. It names the columns of the next function, in a way that sqlc can read.
+CREATE VIEW lintel.holding AS
+SELECT g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, g.org_id AS group_id, g.held, g.in_force, g.membership_suspended, g.membership_ends_at
+FROM lintel.grant_states g WHERE false;
+
+-- All that someone holds: grant_states, and the grants of their groups. Those are in the state of their own role in that org.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.grants_of(person uuid)
+RETURNS SETOF lintel.holding LANGUAGE sql STABLE AS $$
+    SELECT g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, NULL, g.held, g.in_force, g.membership_suspended, g.membership_ends_at
+    FROM lintel.grant_states g WHERE g.user_id = person
+    UNION ALL
+    SELECT g.role, member.org_id, g.resource_key, g.expires_at, g.scope_key, g.group_id, true,
+           NOT (member.membership_suspended OR member.account_suspended) AND (SELECT r.level > 0 FROM lintel.roles r WHERE r.key = g.role),
+           member.membership_suspended, member.membership_ends_at
+    FROM (SELECT DISTINCT own.org_id, own.membership_suspended, own.account_suspended, own.membership_ends_at FROM lintel.grant_states own
+          WHERE own.user_id = person AND own.scope_key = own.org_id AND own.held) member,
+         LATERAL (SELECT DISTINCT ids.id FROM lintel.groups_of(person, member.org_id) ids (id)) theirs
+    JOIN lintel.live_group_grants g ON g.group_id = theirs.id
+    WHERE (SELECT true FROM lintel.group_grants LIMIT 1)
+$$;
+-- +goose StatementEnd
+
+-- Someone's rank as a target, without their groups. from_platform is what they bring into an org. in_org is null unless they are a member.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.rank_in(org uuid, person uuid)
 RETURNS TABLE (on_platform integer, from_platform integer, in_org integer) LANGUAGE sql STABLE AS $$
@@ -113,7 +136,7 @@ $$;
 CREATE OR REPLACE FUNCTION lintel.users_above(platform_level integer) RETURNS uuid[]
 LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    higher CONSTANT text[] := ARRAY(SELECT key FROM lintel.roles WHERE level > platform_level);
+    higher CONSTANT text[] := ARRAY(SELECT key FROM lintel.roles WHERE level > platform_level AND key NOT LIKE 'custom:%');
     claimed CONSTANT text[] := ARRAY(SELECT key FROM lintel.roles WHERE key = ANY (higher) AND claims IS NOT NULL);
 BEGIN
     RETURN ARRAY(SELECT user_id FROM lintel.grant_states WHERE scope_key = '00000000-0000-0000-0000-000000000000' AND role = ANY (higher) AND held)
@@ -121,6 +144,7 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
+-- A member's groups are looked at last, and only where they could lift the member above the viewer.
 -- +goose StatementBegin
 CREATE OR REPLACE FUNCTION lintel.visible_members(org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer)
 RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
@@ -128,7 +152,12 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
     WHERE m.org_id = org AND (m.ends_at <= statement_timestamp()) IS NOT TRUE AND theirs.in_org IS NOT NULL
       AND (m.user_id = viewer
            OR theirs.on_platform <= platform_level
-           OR (theirs.from_platform, theirs.in_org) <= (rank_platform, rank_org))
+           OR theirs.from_platform < rank_platform
+           OR theirs.from_platform = rank_platform AND theirs.in_org <= rank_org AND (
+               SELECT true FROM lintel.group_grants_at(m.user_id, m.org_id, ARRAY[m.org_id]) g
+               WHERE (SELECT true FROM lintel.group_grants in_org WHERE in_org.scope_key = m.org_id LIMIT 1)
+                 AND (SELECT r.level > rank_org FROM lintel.roles r WHERE r.key = g.role)
+               LIMIT 1) IS NULL)
 $$;
 -- +goose StatementEnd
 
@@ -142,6 +171,29 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
       AND (m.user_id = viewer
            OR theirs.on_platform <= platform_level
            OR (theirs.from_platform, 0) <= (rank_platform, rank_org))
+$$;
+-- +goose StatementEnd
+
+-- One row if someone is under the ceiling in any way: on the platform, or as a member or a guest of the org.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.visible_holder(person uuid, org uuid, viewer uuid, platform_level integer, rank_platform integer, rank_org integer)
+RETURNS SETOF uuid LANGUAGE sql STABLE AS $$
+    SELECT person
+    WHERE (SELECT true FROM lintel.visible_users(viewer, platform_level) u WHERE u.id = person)
+       OR (SELECT true FROM lintel.visible_members(org, viewer, platform_level, rank_platform, rank_org) m WHERE m.user_id = person)
+       OR (SELECT true FROM lintel.visible_guests(org, viewer, platform_level, rank_platform, rank_org) m WHERE m.user_id = person)
+$$;
+-- +goose StatementEnd
+
+-- A group's members who are under the ceiling. Each rank is the viewer's from the platform and in the org.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.visible_group_members(id uuid, org uuid, viewer uuid, platform_level integer, people_rank integer[], accounts_rank integer[])
+RETURNS SETOF lintel.group_members LANGUAGE sql STABLE AS $$
+    SELECT m.* FROM lintel.members_of_group(id, org) m
+    WHERE (SELECT true FROM lintel.visible_members(org, viewer, platform_level, people_rank[1], people_rank[2]) seen
+           WHERE seen.user_id = m.user_id AND seen.kind = 'member')
+       OR (SELECT true FROM lintel.visible_members(org, viewer, platform_level, accounts_rank[1], accounts_rank[2]) seen
+           WHERE seen.user_id = m.user_id AND seen.kind = 'service')
 $$;
 -- +goose StatementEnd
 
@@ -162,10 +214,10 @@ CREATE FUNCTION lintel.reached_resources(person uuid, everywhere boolean, whole_
 RETURNS SETOF lintel.resources LANGUAGE sql STABLE AS $$
     SELECT res.* FROM lintel.resources res
     WHERE everywhere OR res.org_id = ANY (whole_orgs)
-       OR res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grant_states g
-                               WHERE g.user_id = person AND g.resource_key IS NOT NULL AND g.role = ANY (roles) AND g.in_force))
-       OR res.path && ARRAY(SELECT g.resource_key FROM lintel.grant_states g
-                            WHERE g.user_id = person AND g.resource_key IS NOT NULL AND g.role = ANY (cascading_roles) AND g.in_force)
+       OR res.key = ANY (ARRAY(SELECT g.resource_key FROM lintel.grants_of(person) g
+                               WHERE g.resource_key IS NOT NULL AND g.role = ANY (roles) AND g.in_force))
+       OR res.path && ARRAY(SELECT g.resource_key FROM lintel.grants_of(person) g
+                            WHERE g.resource_key IS NOT NULL AND g.role = ANY (cascading_roles) AND g.in_force)
 $$;
 -- +goose StatementEnd
 
@@ -176,8 +228,8 @@ CREATE OR REPLACE FUNCTION lintel.caller_grants_of(permission text)
 RETURNS TABLE (org_id uuid, resource_key uuid, scope_key uuid, cascades boolean, in_full boolean) LANGUAGE sql STABLE AS $$
     SELECT g.org_id, g.resource_key, g.scope_key, r.cascades, lintel.has_bit(r.every_row, p.position)
     FROM (
-        SELECT stored.role, stored.org_id, stored.resource_key, stored.scope_key FROM lintel.grant_states stored
-        WHERE stored.user_id = nullif(current_setting('lintel.user_id', true), '')::uuid AND stored.in_force
+        SELECT stored.role, stored.org_id, stored.resource_key, stored.scope_key
+        FROM lintel.grants_of(nullif(current_setting('lintel.user_id', true), '')::uuid) stored WHERE stored.in_force
         UNION ALL
         SELECT claimed.key, NULL, NULL, '00000000-0000-0000-0000-000000000000' FROM lintel.roles claimed
         WHERE current_setting('lintel.claim_roles', true) <> '' AND EXISTS (SELECT FROM lintel.caller)
@@ -252,7 +304,19 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 
--- Replacing a view holds up its readers until the commit, so these two come last.
+-- Replacing a view holds up its readers until the commit, so these come last.
+
+-- Only identify reads this, to choose a kind of plan.
+CREATE OR REPLACE VIEW lintel.caller_grants AS
+SELECT g.role, g.org_id, g.resource_key, g.scope_key FROM lintel.live_grants g
+WHERE g.user_id = nullif(current_setting('lintel.user_id', true), '')::uuid
+UNION ALL
+SELECT held.role, held.org_id, NULL, held.scope_key
+FROM lintel.live_grants g, lintel.group_grants_at(g.user_id, g.org_id, ARRAY[g.org_id]) held
+WHERE g.user_id = nullif(current_setting('lintel.user_id', true), '')::uuid AND g.scope_key = g.org_id
+  AND (SELECT true FROM lintel.group_grants LIMIT 1)
+UNION ALL
+SELECT unnest(string_to_array(current_setting('lintel.claim_roles', true), ',')), NULL, NULL, '00000000-0000-0000-0000-000000000000';
 
 -- The holders that keep_one counts: people whose grant is in force and will outlast every expiry. authz says the same in Go.
 CREATE OR REPLACE VIEW lintel.keepers AS
@@ -262,6 +326,7 @@ LEFT JOIN lintel.resources res ON res.key = g.resource_key
 WHERE g.in_force AND g.expires_at IS NULL AND g.membership_ends_at IS NULL AND NOT g.holder_is_service;
 
 -- All that a request needs about a user: a row for each platform and org grant that they hold, and the policy in force.
+-- The row of an org grant has what their groups hold in that org too.
 -- It leaves holder_is_staff to authz.StoredSubject, which has the platform grants at hand, and so spares each request a look-up.
 CREATE OR REPLACE VIEW lintel.people AS
 SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.suspended, u.banned, u.active_org_id,
@@ -269,6 +334,11 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        g.role, g.org_id, g.expires_at, g.member_name, g.membership_suspended AS member_suspended,
        (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
        g.membership_ends_at, u.claim_roles, u.service_of,
-       (CASE WHEN u.was_guest THEN lintel.guest_memberships(u.id) END)::jsonb AS guest_of
+       (CASE WHEN u.was_guest THEN lintel.guest_memberships(u.id) END)::jsonb AS guest_of,
+       lintel.custom_role(g.role)::jsonb AS custom_role,
+       (CASE WHEN g.org_id IS NOT NULL THEN (
+           SELECT json_agg(one) FROM (
+               SELECT theirs.group_id AS g, theirs.role AS r, theirs.expires_at AS e, lintel.custom_role(theirs.role) AS c
+               FROM lintel.group_grants_at(u.id, g.org_id, ARRAY[g.org_id]) theirs) one) END)::json AS group_grants
 FROM lintel.users u
 LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;

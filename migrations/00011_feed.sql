@@ -116,7 +116,7 @@ END $$;
 
 -- The ceiling of the audit log and of the feed, in an org or, for null, on the platform. below adds the scopes under that one.
 -- An event shows if the viewer can see the person that it is about, or could while they were a member.
--- One about nobody, such as an invitation, is judged by its role.
+-- One about nobody, such as an invitation or a group, is judged by its roles. All in an org may know of the roles that it defines.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.visible_events(org uuid, below boolean, viewer uuid, platform_level integer, rank_platform integer,
                                       rank_org integer, owner_level integer, roles_in_sight text[])
@@ -125,7 +125,8 @@ RETURNS SETOF lintel.audit_events LANGUAGE sql STABLE AS $$
     WHERE (org IS NULL OR e.org_id = org)
       AND (below OR e.org_id IS NOT DISTINCT FROM org AND e.resource_id IS NULL)
       AND CASE WHEN e.target_id IS NULL THEN
-            e.role IS NULL OR platform_level >= 0 OR e.role = ANY (roles_in_sight)
+            platform_level >= 0 OR e.action IN ('role.created', 'role.updated', 'role.deleted')
+            OR (e.role IS NULL OR e.role = ANY (roles_in_sight)) AND (e.previous_role IS NULL OR e.previous_role = ANY (roles_in_sight))
           ELSE
             (SELECT true FROM lintel.visible_users(viewer, platform_level) u WHERE u.id = e.target_id)
             OR (SELECT true FROM lintel.visible_members(org, viewer, platform_level, rank_platform, rank_org) m WHERE m.user_id = e.target_id)
@@ -157,12 +158,18 @@ SELECT user_id, role, org_id, resource_key, expires_at, scope_key
 FROM lintel.grants
 WHERE expires_at <= statement_timestamp();
 
+CREATE VIEW lintel.expired_group_grants AS
+SELECT group_id, role, org_id, resource_key, expires_at, scope_key
+FROM lintel.group_grants
+WHERE expires_at <= statement_timestamp();
+
 CREATE INDEX grants_expiry ON lintel.grants (expires_at) WHERE expires_at IS NOT NULL;
+CREATE INDEX group_grants_expiry ON lintel.group_grants (expires_at) WHERE expires_at IS NOT NULL;
 
 -- A grant as an event shows it. The time is spelled as the ledger spells it.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.grant_json(role text, expires_at timestamptz) RETURNS jsonb LANGUAGE sql STABLE AS $$
-    SELECT jsonb_build_object('role', role, 'expiresAt', (to_jsonb(expires_at AT TIME ZONE 'UTC') #>> '{}') || 'Z')
+    SELECT jsonb_build_object('role', lintel.shown_role(role), 'expiresAt', (to_jsonb(expires_at AT TIME ZONE 'UTC') #>> '{}') || 'Z')
 $$;
 -- +goose StatementEnd
 
@@ -193,8 +200,8 @@ BEGIN
         SELECT d.* FROM unnest(due) d JOIN lintel.roles r ON r.key = d.role
         ORDER BY d.expires_at, d.resource_key IS NULL, r.level, d.role COLLATE "C" DESC, d.user_id, d.scope_key
     LOOP
-        SELECT jsonb_agg(lintel.grant_json(g.role, g.expires_at) ORDER BY r.level DESC, g.role COLLATE "C"),
-               coalesce(jsonb_agg(lintel.grant_json(g.role, g.expires_at) ORDER BY r.level DESC, g.role COLLATE "C")
+        SELECT jsonb_agg(lintel.grant_json(g.role, g.expires_at) ORDER BY r.level DESC, g.role NOT LIKE 'custom:%', g.role COLLATE "C"),
+               coalesce(jsonb_agg(lintel.grant_json(g.role, g.expires_at) ORDER BY r.level DESC, g.role NOT LIKE 'custom:%', g.role COLLATE "C")
                         FILTER (WHERE g.role <> ended.role), '[]')
         INTO held, remaining
         FROM lintel.grants g JOIN lintel.roles r ON r.key = g.role
@@ -206,16 +213,46 @@ BEGIN
         CONTINUE WHEN NOT FOUND;
 
         INSERT INTO lintel.audit_events (action, target_id, org_id, resource_kind, resource_id, previous_role, role, before, after, request_id)
-        SELECT 'role.expired', ended.user_id, ended.org_id, res.kind, res.id, ended.role, remaining -> 0 ->> 'role',
+        SELECT 'role.expired', ended.user_id, ended.org_id, res.kind, res.id, lintel.shown_role(ended.role), remaining -> 0 ->> 'role',
                jsonb_build_object('grants', held), jsonb_build_object('grants', remaining), request
         FROM (SELECT) one LEFT JOIN lintel.resources res ON res.key = ended.resource_key;
 
-        -- Shares end with the membership, and have no events of their own.
+        -- Shares and places in groups end with the membership, and have no events of their own.
         IF ended.scope_key = ended.org_id AND remaining = '[]' THEN
             DELETE FROM lintel.grants g WHERE g.user_id = ended.user_id AND g.org_id = ended.org_id;
+            DELETE FROM lintel.group_members m WHERE m.user_id = ended.user_id AND m.org_id = ended.org_id;
         ELSIF ended.scope_key <> ended.org_id THEN
             PERFORM lintel.record_ended_guests(ended.org_id, ended.user_id, request);
         END IF;
+    END LOOP;
+END $$;
+-- +goose StatementEnd
+
+-- record_expiries for the grants of groups, in one org or, for null, in all.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.record_group_expiries(org uuid, request text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    ended record;
+BEGIN
+    FOR ended IN
+        SELECT * FROM lintel.expired_group_grants d WHERE org IS NULL OR d.org_id = org ORDER BY d.expires_at, d.group_id, d.scope_key, d.role
+    LOOP
+        WITH held AS (
+            SELECT g.role, lintel.grant_json(g.role, g.expires_at) AS shown,
+                   row_number() OVER (ORDER BY r.level DESC, g.role NOT LIKE 'custom:%', g.role COLLATE "C") AS place
+            FROM lintel.group_grants g JOIN lintel.roles r ON r.key = g.role
+            WHERE g.group_id = ended.group_id AND g.scope_key = ended.scope_key
+        ), gone AS (
+            DELETE FROM lintel.group_grants g WHERE g.group_id = ended.group_id AND g.scope_key = ended.scope_key AND g.role = ended.role
+            RETURNING g.role
+        )
+        INSERT INTO lintel.audit_events (action, group_id, org_id, resource_kind, resource_id, previous_role, role, before, after, request_id)
+        SELECT 'role.expired', ended.group_id, ended.org_id, res.kind, res.id, lintel.shown_role(gone.role),
+               (SELECT shown ->> 'role' FROM held WHERE held.role <> gone.role ORDER BY place LIMIT 1),
+               (SELECT jsonb_build_object('grants', jsonb_agg(shown ORDER BY place)) FROM held),
+               (SELECT jsonb_build_object('grants', coalesce(jsonb_agg(shown ORDER BY place), '[]')) FROM held WHERE held.role <> gone.role),
+               request
+        FROM gone LEFT JOIN lintel.resources res ON res.key = ended.resource_key;
     END LOOP;
 END $$;
 -- +goose StatementEnd

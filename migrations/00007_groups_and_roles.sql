@@ -1,0 +1,148 @@
+-- +goose Up
+
+-- Writes wait until this commits. Reads go on.
+SELECT pg_advisory_xact_lock(1280201777, 0);
+
+-- The roles that orgs define. Each has a row in roles too, so whatever joins a grant to its role needs to know nothing of them.
+-- That row stays when the role is deleted, because its foreign keys would have Postgres read every grant.
+CREATE TABLE lintel.custom_roles (
+    -- custom:, a slug, @ and the org's id. Clients, invitations and events have only the part before the @.
+    key         text PRIMARY KEY REFERENCES lintel.roles,
+    org_id      uuid NOT NULL REFERENCES lintel.orgs ON DELETE CASCADE,
+    label       text NOT NULL,
+    base        text NOT NULL REFERENCES lintel.roles,
+    permissions text[] NOT NULL
+);
+CREATE INDEX custom_roles_org ON lintel.custom_roles (org_id, key);
+CREATE INDEX roles_of_policy ON lintel.roles (level) WHERE key NOT LIKE 'custom:%';
+
+CREATE FUNCTION lintel.shown_role(role text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
+AS $$ SELECT split_part(role, '@', 1) $$;
+
+-- +goose StatementBegin
+CREATE FUNCTION lintel.read_custom_role(role text) RETURNS jsonb LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN (SELECT jsonb_build_object('org', c.org_id, 'key', lintel.shown_role(c.key), 'label', c.label, 'base', c.base, 'permissions', c.permissions)
+            FROM lintel.custom_roles c WHERE c.key = role);
+END $$;
+-- +goose StatementEnd
+
+-- A role's definition, or null for a role of the policy, which costs no look-up. Each statement that reads a grant
+-- reads this with it, so an edit is in force on the next request.
+CREATE FUNCTION lintel.custom_role(role text) RETURNS jsonb LANGUAGE sql STABLE PARALLEL SAFE
+AS $$ SELECT CASE WHEN starts_with(role, 'custom:') THEN lintel.read_custom_role(role) END $$;
+
+-- An org's built-in group of all its members has the org's id, and no rows in group_members.
+CREATE TABLE lintel.groups (
+    id     uuid PRIMARY KEY,
+    org_id uuid NOT NULL REFERENCES lintel.orgs ON DELETE CASCADE,
+    name   text NOT NULL,
+    -- The ids from the topmost ancestor down to this row.
+    path   uuid[] NOT NULL CHECK (cardinality(path) BETWEEN 1 AND 8 AND path[cardinality(path)] = id)
+);
+CREATE INDEX groups_org ON lintel.groups (org_id, id);
+CREATE UNIQUE INDEX groups_name ON lintel.groups (org_id, lower(name));
+
+-- +goose StatementBegin
+CREATE FUNCTION lintel.add_everyone() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO lintel.groups (id, org_id, name, path) SELECT id, id, 'Everyone', ARRAY[id] FROM created;
+    RETURN NULL;
+END $$;
+-- +goose StatementEnd
+
+-- A trigger, so that it covers COPY and an older replica's orgs.
+CREATE TRIGGER add_everyone AFTER INSERT ON lintel.orgs REFERENCING NEW TABLE AS created
+    FOR EACH STATEMENT EXECUTE FUNCTION lintel.add_everyone();
+INSERT INTO lintel.groups (id, org_id, name, path) SELECT id, id, 'Everyone', ARRAY[id] FROM lintel.orgs;
+
+-- Who was added to which group. The ledger deletes these rows wherever it deletes a member's shares.
+CREATE TABLE lintel.group_members (
+    group_id uuid NOT NULL REFERENCES lintel.groups ON DELETE CASCADE,
+    org_id   uuid NOT NULL,
+    user_id  uuid NOT NULL,
+    PRIMARY KEY (group_id, user_id),
+    FOREIGN KEY (org_id, user_id) REFERENCES lintel.memberships ON DELETE CASCADE
+);
+CREATE INDEX group_members_user ON lintel.group_members (user_id, org_id, group_id);
+
+-- A group holds a role at a scope, perhaps until a time. The columns are those of grants.
+CREATE TABLE lintel.group_grants (
+    group_id     uuid NOT NULL REFERENCES lintel.groups ON DELETE CASCADE,
+    role         text NOT NULL REFERENCES lintel.roles,
+    org_id       uuid NOT NULL,
+    resource_key uuid REFERENCES lintel.resources ON DELETE CASCADE,
+    expires_at   timestamptz,
+    scope_key    uuid NOT NULL GENERATED ALWAYS AS (coalesce(resource_key, org_id)) STORED,
+    PRIMARY KEY (group_id, scope_key, role)
+);
+CREATE INDEX group_grants_scope ON lintel.group_grants (scope_key, role, group_id);
+CREATE INDEX group_grants_resource ON lintel.group_grants (resource_key, group_id) WHERE resource_key IS NOT NULL;
+
+CREATE VIEW lintel.live_group_grants AS
+SELECT group_id, role, org_id, resource_key, expires_at, scope_key
+FROM lintel.group_grants
+WHERE expires_at IS NULL OR expires_at > statement_timestamp();
+
+-- The rule of groups: someone has the grants of each group that they were added to, of the groups above those and, unless they are
+-- a service account, of everyone. They have none without an org role of their own. A group may come more than once.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.groups_of(person uuid, org uuid) RETURNS SETOF uuid LANGUAGE sql STABLE AS $$
+    SELECT theirs.id FROM (
+        SELECT unnest((SELECT added.path FROM lintel.groups added WHERE added.id = m.group_id)) AS id
+        FROM lintel.group_members m WHERE m.user_id = person AND m.org_id = org
+        UNION ALL
+        SELECT org FROM lintel.users u WHERE u.id = person AND u.service_of IS NULL
+    ) theirs
+    WHERE (SELECT true FROM lintel.live_grants own WHERE own.user_id = person AND own.scope_key = org LIMIT 1)
+$$;
+-- +goose StatementEnd
+
+-- groups_of from the other side, and for one group alone: who was added to it or, for everyone, the people among the org's members.
+-- Someone whose membership has just expired may be among them.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.members_of_group(id uuid, org uuid) RETURNS SETOF lintel.group_members LANGUAGE sql STABLE AS $$
+    SELECT m.group_id, m.org_id, m.user_id FROM lintel.group_members m WHERE m.group_id = id
+    UNION ALL
+    SELECT m.org_id, m.org_id, m.user_id FROM lintel.memberships m WHERE id = org AND m.org_id = org AND m.kind = 'member'
+$$;
+-- +goose StatementEnd
+
+-- As PL/pgSQL, it adds nothing to the plan of a statement that does not call it.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.read_group_grants(person uuid, org uuid, scopes uuid[]) RETURNS SETOF lintel.live_group_grants
+LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 2 SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN QUERY
+    SELECT g.* FROM (SELECT DISTINCT theirs.id FROM lintel.groups_of(person, org) theirs (id)) held,
+    LATERAL (SELECT * FROM lintel.live_group_grants here WHERE here.group_id = held.id AND here.scope_key = ANY (scopes) OFFSET 0) g;
+END $$;
+-- +goose StatementEnd
+
+-- What someone has through groups, at some scopes of one org. Two probes spare the search for someone whom no group can give anything.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.group_grants_at(person uuid, org uuid, scopes uuid[]) RETURNS SETOF lintel.live_group_grants LANGUAGE sql STABLE AS $$
+    SELECT * FROM lintel.read_group_grants(person, org, scopes)
+    WHERE org IS NOT NULL AND (
+        (SELECT true FROM lintel.group_members m WHERE m.user_id = person AND m.org_id = org LIMIT 1)
+        OR (SELECT true FROM lintel.group_grants g WHERE g.group_id = org AND g.scope_key = ANY (scopes) LIMIT 1))
+$$;
+-- +goose StatementEnd
+
+-- One row if someone holds the role in the org, directly or through a group. The role is named as clients name it.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.holds_org_role(person uuid, org uuid, shown text) RETURNS SETOF uuid LANGUAGE sql STABLE AS $$
+    SELECT person
+    WHERE (SELECT true FROM lintel.live_grants g WHERE g.user_id = person AND g.scope_key = org AND lintel.shown_role(g.role) = shown LIMIT 1)
+       OR (SELECT true FROM lintel.group_grants_at(person, org, ARRAY[org]) g WHERE lintel.shown_role(g.role) = shown LIMIT 1)
+$$;
+-- +goose StatementEnd
+
+-- The level of the highest org role that a group brings, by itself or by a group above it.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.group_level(g lintel.groups) RETURNS integer LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN (SELECT coalesce(max(r.level), 0) FROM lintel.live_group_grants held JOIN lintel.roles r ON r.key = held.role
+            WHERE held.group_id = ANY (g.path) AND held.scope_key = g.org_id);
+END $$;
+-- +goose StatementEnd
