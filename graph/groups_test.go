@@ -194,7 +194,7 @@ func TestACycleAndEachLimitGetAClearAnswer(t *testing.T) {
 func TestTwoMovesAtOnceMakeNoCycle(t *testing.T) {
 	c := newGroupedCompany(t)
 	a, b := c.manager.Group(c.acme, "A", ""), c.manager.Group(c.acme, "B", "")
-	results := c.Overlap("lintel.groups", func() *Result { return c.manager.MoveGroup(a, b) }, func() *Result { return c.orgAdmin.MoveGroup(b, a) })
+	results := c.Overlap("groups", func() *Result { return c.manager.MoveGroup(a, b) }, func() *Result { return c.orgAdmin.MoveGroup(b, a) })
 	results[0].OK()
 	results[1].Fails("BAD_USER_INPUT", "CYCLE")
 }
@@ -202,7 +202,7 @@ func TestTwoMovesAtOnceMakeNoCycle(t *testing.T) {
 func TestAGroupThatGainsARoleWhileAnAdditionWaitsIsJudgedWithIt(t *testing.T) {
 	c := newGroupedCompany(t)
 	team := c.manager.Group(c.acme, "Team", "")
-	results := c.Overlap("lintel.group_grants",
+	results := c.Overlap("group_grants",
 		func() *Result { return c.orgOwner.GrantGroup(team, "ORG_ADMIN", c.acme) },
 		func() *Result { return c.manager.AddToGroup(team, c.member) })
 	results[0].OK()

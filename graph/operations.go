@@ -17,6 +17,9 @@ func operations(ctx context.Context, c *rights.Caller, args rights.ScopeArgs) ([
 	var names []string
 	isSignedIn := c.RequireSignedIn() == nil
 	for _, f := range rootFields {
+		if !c.Rules.Groups && f.FieldDefinition.Type.Name() == "Group" {
+			continue
+		}
 		if !f.Guarded() || isSignedIn && f.CheckUnder(c.Rules).Passes(c.Subject, at) {
 			names = append(names, f.Name)
 		}
