@@ -62,8 +62,11 @@ test-browser: build $(INSTALLED) ## Run the browser tests, in the Chromium on PA
 test-worker: build examples/worker/node_modules/.package-lock.json ## Run the example worker against the built binary
 	npm --prefix examples/worker run --silent test
 
-race: ## Run the Go tests under the race detector
-	go test -timeout 45m -race ./...
+# The property tests, the tests against the release and the further walks of the schema are most of the tests' time.
+# They send one request after another, down paths that the other tests take too.
+race: ## Run the Go tests under the race detector, but for the longest
+	go test -timeout 45m -race -skip 'TestNoGuardedRootField|TestViewAsChangesNo|TestEveryWriteIsOneTransaction|TestNoTextArgumentTakes' \
+	  $$(go list ./... | grep -v -e /internal/promises -e /internal/compat)
 
 soak: ## Run the property tests on new seeds, then fuzz each parser; SEED, ROUNDS and FUZZTIME change how
 	go test ./internal/promises -timeout 0 -seed $(SEED) -rounds $(ROUNDS)

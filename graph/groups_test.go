@@ -189,6 +189,11 @@ func TestACycleAndEachLimitGetAClearAnswer(t *testing.T) {
 	c.manager.AddToGroup(last, c.member).OK()
 	c.manager.AddToGroup(last, c.member).OK()
 	c.manager.AddToGroup(other, c.member).Fails("CONFLICT", "TOO_MANY").Says("200")
+
+	c.Exec(`SET session_replication_role = replica`) // so that these members need no accounts
+	c.Exec(`INSERT INTO lintel.group_members SELECT $1, $2, gen_random_uuid() FROM generate_series(1, 99999)`, other, c.acme.Org)
+	c.orgAdmin.AddToGroup(other, c.manager, c.orgAdmin).Fails("CONFLICT", "TOO_MANY").Says("100000")
+	c.orgAdmin.AddToGroup(other, c.manager).OK()
 }
 
 func TestTwoMovesAtOnceMakeNoCycle(t *testing.T) {
@@ -255,6 +260,10 @@ func TestARoleThatExpiresCannotBeKeptThroughAGroup(t *testing.T) {
 		c.member.GrantGroupUntil(own, "MANAGER", c.acme, "2127-01-01T00:00:00Z").Fails("FORBIDDEN", "SELF")
 	})
 	c.member.GrantGroupUntil(own, "MANAGER", c.acme, nextCentury).OK()
+
+	// Nor by someone whose whole membership expires, since they may be given a lower role for good.
+	revoke(c.orgOwner, c.member, "ORG_MEMBER", c.acme).OK()
+	c.member.GrantGroup(c.acme.String(), "MANAGER", c.acme).Fails("FORBIDDEN", "SELF")
 }
 
 func TestAGroupNeverOwnsAnOrgOrKeepsAScope(t *testing.T) {

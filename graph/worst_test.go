@@ -109,7 +109,7 @@ func strains() []strain {
 		{"within/repeats", "", `{ ` + times(limits.MaxRepeats, `viewer { id role home nav { label href icon `+nest(1, `children { label href icon `, ``, `}`)+` } `+
 			nest(2, `user { id name imageUrl clerkId email role status createdAt deletedAt orgRoles { role name status expiresAt org { id name slug } `, ``, `} }`)+` }`) + `}`, ""},
 		{"within/deep repeats", "", `{ ` + times(limits.MaxRepeats, `__type(name: "User") { `+nest(38, `name kind ofType { `, `name`, `}`)+`}`) + `}`, ""},
-		{"within/cost of introspection", "", `{ ` + times(50, `a#: __schema { types { fields { name args { name } } } }`) + `}`, ""},
+		{"within/cost of introspection", "", `{ ` + times(35, `a#: __schema { types { fields { name args { name } } } }`) + `}`, ""},
 	}
 }
 

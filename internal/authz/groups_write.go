@@ -130,11 +130,11 @@ func (r *Rules) mayGiveToMany(actor *Subject, g GrantAt, to Recipients) error {
 }
 
 // requireNoGain refuses an actor who would get from the grant a rank, a permission or a time that they do not have.
+// The end of their membership is left out: it ends both sides alike, and can be put off afterwards.
 func (r *Rules) requireNoGain(actor *Subject, g GrantAt) error {
-	lasting := actor.lastingUntil(actor.endOf(&g.Grant))
-	if g.appliesBelow() {
-		lasting = lasting.keeping(func(own Grant) bool { return own.appliesBelow() })
-	}
+	lasting := actor.keeping(func(own Grant) bool {
+		return compareEnds(own.ExpiresAt, g.ExpiresAt) >= 0 && (own.appliesBelow() || !g.appliesBelow())
+	})
 	lacked := r.lackedOf(lasting, g.Grant, g.At)
 	if lacked == "" && RankOf(g.Role, g.At).Above(lasting.Reach(g.At)) {
 		lacked = "its rank"

@@ -68,10 +68,6 @@ func changeRoles(ctx context.Context, l *ledger.Ledger, args RoleArgs, plan plan
 		return outcome, in.Err()
 	}
 	err = Run(ctx, l, reason, func(o Operator) error {
-		role, err := o.Rules.NamedRole(args.Role)
-		if err != nil {
-			return err
-		}
 		user, err := o.findHolder(ctx, args)
 		if err != nil {
 			return err
@@ -80,6 +76,10 @@ func changeRoles(ctx context.Context, l *ledger.Ledger, args RoleArgs, plan plan
 			return fmt.Errorf("the user %s is deleted", user.ClerkID)
 		}
 		at, err := o.findScope(ctx, args.Org, args.Resource)
+		if err != nil {
+			return err
+		}
+		role, err := o.NamedRoleIn(ctx, at.Org, args.Role)
 		if err != nil {
 			return err
 		}
