@@ -29,7 +29,8 @@ func imports(w *World, text string) bulk.Imported {
 	Must(w.T, err)
 	w.Unchanged(func() {
 		again, err := tryImport(w, text)
-		if Must(w.T, err); again.Users+again.Orgs+again.Resources+again.Updated+again.Grants+again.Replaced != 0 {
+		if Must(w.T, err); again.Users+again.Orgs+again.Resources+again.Updated+again.Grants+again.Replaced+
+			again.Groups+again.Places+again.GroupGrants+again.CustomRoles+again.Redefined != 0 {
 			w.T.Errorf("a second run reports %+v", again)
 		}
 	})

@@ -25,8 +25,8 @@ type commands struct {
 	SeedOwner seedOwnerCommand `cmd:"" help:"Give the top platform role to someone who has signed in once."`
 	Role      roleCommands     `cmd:"" help:"Change someone's roles, above every rank."`
 	Key       keyCommands      `cmd:"" help:"Make, list and revoke the keys that back ends call with."`
-	Import    importCommand    `cmd:"" help:"Bring in people, orgs and grants from CSV, all or nothing."`
-	Export    exportCommand    `cmd:"" help:"Write people and grants, or the audit log, as CSV."`
+	Import    importCommand    `cmd:"" help:"Bring in people, orgs, groups and grants from CSV, all or nothing."`
+	Export    exportCommand    `cmd:"" help:"Write people, groups and grants, or the audit log, as CSV."`
 	Sync      syncCommand      `cmd:"" help:"Bring users in step with Clerk's Backend API."`
 	Webhook   webhookCommands  `cmd:"" help:"Send events to your own back end."`
 	Policy    policyCommands   `cmd:"" help:"Work on a policy."`

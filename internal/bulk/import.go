@@ -45,6 +45,13 @@ type Imported struct {
 	Grants, Replaced int
 	// Given breaks Grants down by scope and role.
 	Given []RolesGiven
+	// Groups and CustomRoles count the new ones. Redefined counts the orgs' own roles that get another label or other permissions.
+	Groups, CustomRoles, Redefined int
+	// Places counts each person once for each group that they are added to.
+	Places int
+	// GroupGrants and GivenToGroups are Grants and Given for groups.
+	GroupGrants   int
+	GivenToGroups []RolesGiven
 	// Admins has each role given that makes a platform admin, in the file's order.
 	Admins []NewAdmin
 	// MatchedOrgs has each org that existed and was found by a name, in the file's order.
@@ -71,15 +78,19 @@ type importRun struct {
 	// noted has the lines that each note is about.
 	noted map[string][]int
 
-	roles  roleNames
-	doubts doubts
-	tally  tally
+	// rulesIn has the rules of each org with roles of its own, as the import leaves them. roleNames is filled as it is needed.
+	rulesIn           map[uuid.UUID]*authz.Rules
+	roleNames         map[uuid.UUID]roleNames
+	doubts            doubts
+	tally, groupTally tally
 
 	orgs         map[string]uuid.UUID
 	orgsByID     map[uuid.UUID]read.Org
 	newOrgs      []read.Org
 	resources    map[string]*importedResource
 	newResources []ledger.NewResource
+	roleChanges  []ledger.RoleChange
+	groups       groupPlan
 	users        []*importedUser
 }
 
@@ -93,7 +104,7 @@ func Import(ctx context.Context, l *ledger.Ledger, job Job) (Imported, error) {
 	if job.Progress == nil {
 		job.Progress = func(string, int, int) {}
 	}
-	r := &importRun{Job: job, problems: slices.Clone(job.File.Problems), noted: map[string][]int{}, tally: tally{}}
+	r := &importRun{Job: job, problems: slices.Clone(job.File.Problems), noted: map[string][]int{}, tally: tally{}, groupTally: tally{}}
 	err := l.Run(ctx, ledger.Write{Lock: ledger.LockPlatform(), WithoutRules: true, DryRun: job.DryRun}, func(tx *ledger.Tx) error {
 		r.Tx = tx
 		if err := r.takePolicy(ctx, l.Rights); err != nil {
@@ -118,15 +129,16 @@ func (r *importRun) run(ctx context.Context) (err error) {
 	if r.now, err = r.Queries.BulkBegin(ctx); err != nil {
 		return err
 	}
-	r.roles = newRoleNames(r.Rules)
+	r.ignoreForeignGroups()
 	r.doubts = doubtsAbout(r.File, r.Rules)
-	for _, step := range []func(context.Context) error{r.planOrgs, r.planResources, r.planUsers} {
+	for _, step := range []func(context.Context) error{r.planOrgs, r.planResources, r.planRoles, r.planGroups, r.planUsers} {
 		if err := step(ctx); err != nil {
 			return err
 		}
 	}
 	violations, err := r.Import(ctx, ledger.Import{
 		NewOrgs: r.newOrgs, NewResources: r.newResources, Users: lists.Map(r.users, func(u *importedUser) *ledger.UserChange { return &u.UserChange }),
+		Roles: r.roleChanges, NewGroups: r.groups.created, GroupGrants: r.groups.changes,
 		Reason: r.Reason, Now: r.now, CheckOnly: len(r.problems) > 0, Progress: r.Progress,
 	})
 	if err != nil {

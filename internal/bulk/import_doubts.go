@@ -40,6 +40,20 @@ func doubtsAbout(file *sheet.File, rules *authz.Rules) doubts {
 	return d
 }
 
+// ignoreForeignGroups takes a column group for the file's own, if the policy has no groups and only people's rows fill it.
+func (r *importRun) ignoreForeignGroups() {
+	column := r.File.LoneGroupColumn
+	isGroupsOwn := func(row sheet.Row) bool { return row.Group != "" && row.ClerkID == "" }
+	if r.Rules.Groups || column == "" || slices.ContainsFunc(r.File.Rows, isGroupsOwn) {
+		return
+	}
+	for i := range r.File.Rows {
+		r.File.Rows[i].Group = ""
+	}
+	r.File.Unknown = append(r.File.Unknown, column)
+	r.Notes = append(r.Notes, "The column "+fault.Quote(string(column))+" was ignored, since the policy has no groups.")
+}
+
 func (r *importRun) makesAdmin(role *policy.Role, at authz.Scope) bool {
 	return at == authz.Platform && r.Rules.IsAdmin(authz.Holder(at.Grant(role)))
 }
@@ -50,7 +64,7 @@ func (r *importRun) checkMeant(row *sheet.Row, role *policy.Role, at authz.Scope
 	if at.Resource != nil || onPlatform && role == r.Rules.DefaultRole || !onPlatform && len(r.doubts.scopeLike) == 0 {
 		return nil
 	}
-	narrower := lists.Filter(r.roles.kindsFor(row.Role), func(kind string) bool { return kind != policy.Platform && kind != at.Kind() })
+	narrower := lists.Filter(r.rolesIn(at.Org).kindsFor(row.Role), func(kind string) bool { return kind != policy.Platform && kind != at.Kind() })
 	switch {
 	case !onPlatform && len(narrower) == 0:
 		return nil

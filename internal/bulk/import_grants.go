@@ -18,7 +18,7 @@ const (
 )
 
 func indexOfRole(grants []authz.Grant, role *policy.Role) int {
-	return slices.IndexFunc(grants, func(g authz.Grant) bool { return g.Role == role })
+	return slices.IndexFunc(grants, func(g authz.Grant) bool { return g.Role.Is(role) })
 }
 
 func hasGrant(grants []authz.Grant, g authz.Grant) bool { return slices.ContainsFunc(grants, g.Equal) }
@@ -55,6 +55,7 @@ func (r *importRun) planScopes(u *importedUser, rows []*sheet.Row) {
 		at, ok := r.scopeOfRow(*row)
 		switch {
 		case row.Role == "" && row.Org+row.Resource+row.MemberName+row.MemberStatus == "" && row.ExpiresAt == nil:
+		case row.Role == "" && row.Group != "" && row.Resource+row.MemberName+row.MemberStatus == "":
 		case row.Role == "" && !isSuspensionRow(row):
 			r.refusef(row.Line, "role is empty.")
 		case u.Is.Deleted:
@@ -91,6 +92,7 @@ func (r *importRun) planScopes(u *importedUser, rows []*sheet.Row) {
 		r.countGrants(u, p)
 		u.noteLines(p)
 	}
+	r.planPlaces(u, rows, byKey)
 }
 
 func (p *scopeRows) isShareInOrg() bool { return p.Scope.Resource != nil && p.Scope.Org != authz.NoOrg }
@@ -140,19 +142,26 @@ func (u *importedUser) noteLines(p *scopeRows) {
 	}
 }
 
+// grantOfRow is what a row gives to a group or, for the nil UUID, to a person. held is what they have at the scope.
+func (r *importRun) grantOfRow(row *sheet.Row, at authz.Scope, group uuid.UUID, held []authz.Grant) (authz.Grant, error) {
+	role, err := r.rolesIn(at.Org).find(row.Role, at.Kind())
+	if err != nil {
+		return authz.Grant{}, err
+	}
+	g := at.Grant(role)
+	g.Group, g.ExpiresAt = group, row.ExpiresAt
+	asGiven := *role
+	asGiven.Retired = role.Retired && !row.Retired && !hasGrant(held, g)
+	return g, authz.Givable(&asGiven, at)
+}
+
 // takeRow adds a row's grant to the others that the file gives the user at that scope.
 func (r *importRun) takeRow(p *scopeRows, row *sheet.Row) {
-	role, err := r.roles.find(row.Role, p.Scope.Kind())
+	g, err := r.grantOfRow(row, p.Scope, uuid.Nil, p.Before)
 	if r.refuse(row.Line, err) {
 		return
 	}
-	g := p.Scope.Grant(role)
-	g.ExpiresAt = row.ExpiresAt
-	asGiven := *role
-	asGiven.Retired = role.Retired && !row.Retired && !hasGrant(p.Before, g)
-	if r.refuse(row.Line, authz.Givable(&asGiven, p.Scope)) {
-		return
-	}
+	role := g.Role
 	if row.MemberName+row.MemberStatus != "" {
 		r.takeMemberCells(p, row)
 	}

@@ -52,7 +52,7 @@ func (r *importRun) planResources(ctx context.Context) error {
 	err := oneByOne(ctx, r, "", r.File.Rows, func(row sheet.Row) {
 		if row.Resource == "" {
 			if row.Parent != "" {
-				r.refusef(row.Line, "parent needs a resource in the same row.")
+				r.refusef(row.Line, "parent needs a resource in the same row. A group's parent goes in parent_group.")
 			}
 			return
 		}

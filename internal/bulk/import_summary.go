@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
@@ -23,7 +24,7 @@ const orgsShown = 20
 type RolesGiven struct {
 	// Where is a phrase such as "on the platform".
 	Where string
-	// Roles has the highest first.
+	// Roles has the policy's, highest first, and then the orgs' own.
 	Roles []RoleCount
 }
 
@@ -52,24 +53,29 @@ type tallyKey struct {
 	org  uuid.UUID
 }
 
-type roleCounts map[*policy.Role]int
+// roleCounts is by the role's key.
+type roleCounts map[string]int
 
 type tally map[tallyKey]roleCounts
 
+func (t tally) add(at authz.Scope, role *policy.Role) {
+	key := tallyKey{kind: at.Kind()}
+	if key.kind == policy.Org {
+		key.org = at.Org
+	}
+	if t[key] == nil {
+		t[key] = roleCounts{}
+	}
+	t[key][role.Key]++
+}
+
 // countGrants counts what is new among the file's grants at one scope.
 func (r *importRun) countGrants(u *importedUser, p *scopeRows) {
-	key := tallyKey{kind: p.Scope.Kind()}
-	if key.kind == policy.Org {
-		key.org = p.Scope.Org
-	}
 	for i, g := range p.grants {
 		if hasGrant(p.Before, g) {
 			continue
 		}
-		if r.tally[key] == nil {
-			r.tally[key] = roleCounts{}
-		}
-		r.tally[key][g.Role]++
+		r.tally.add(p.Scope, g.Role)
 		r.Grants++
 		if r.makesAdmin(g.Role, p.Scope) {
 			r.Admins = append(r.Admins, NewAdmin{
@@ -83,36 +89,39 @@ func (r *importRun) countGrants(u *importedUser, p *scopeRows) {
 func (r *importRun) summarize() {
 	slices.SortFunc(r.Admins, func(a, b NewAdmin) int { return cmp.Compare(a.Line, b.Line) })
 	slices.SortFunc(r.MatchedOrgs, func(a, b MatchedOrg) int { return cmp.Compare(a.Line, b.Line) })
+	r.Given, r.GivenToGroups = r.given(r.tally), r.given(r.groupTally)
+}
 
-	r.addGiven("on the platform", r.tally[tallyKey{kind: policy.Platform}])
-	orgs := lists.Filter(slices.Collect(maps.Keys(r.tally)), func(key tallyKey) bool { return key.kind == policy.Org })
+func (r *importRun) given(t tally) (all []RolesGiven) {
+	add := func(where string, counts roleCounts) {
+		if len(counts) > 0 {
+			all = append(all, RolesGiven{Where: where, Roles: r.inOrder(counts)})
+		}
+	}
+	add("on the platform", t[tallyKey{kind: policy.Platform}])
+	orgs := lists.Filter(slices.Collect(maps.Keys(t)), func(key tallyKey) bool { return key.kind == policy.Org })
 	slices.SortFunc(orgs, func(a, b tallyKey) int { return cmp.Compare(r.orgsByID[a.org].Slug, r.orgsByID[b.org].Slug) })
 	rest := roleCounts{}
 	for i, key := range orgs {
 		if org := r.orgsByID[key.org]; i < orgsShown {
-			r.addGiven(fmt.Sprintf("in the org %s (%s)", fault.Quote(org.Name), org.Slug), r.tally[key])
+			add(fmt.Sprintf("in the org %s (%s)", fault.Quote(org.Name), org.Slug), t[key])
 			continue
 		}
-		for role, count := range r.tally[key] {
+		for role, count := range t[key] {
 			rest[role] += count
 		}
 	}
-	r.addGiven(fmt.Sprintf("in the other orgs (%d)", len(orgs)-orgsShown), rest)
+	add(fmt.Sprintf("in the other orgs (%d)", len(orgs)-orgsShown), rest)
 	for _, kind := range slices.Sorted(maps.Keys(r.Rules.Kinds)) {
-		r.addGiven("at resources of the kind "+kind, r.tally[tallyKey{kind: kind}])
+		add("at resources of the kind "+kind, t[tallyKey{kind: kind}])
 	}
+	return all
 }
 
-func (r *importRun) addGiven(where string, counts roleCounts) {
-	given := RolesGiven{Where: where}
-	for _, role := range r.Rules.Roles {
-		if counts[role] > 0 {
-			given.Roles = append(given.Roles, RoleCount{Role: role.Key, Count: counts[role]})
-		}
-	}
-	if len(given.Roles) > 0 {
-		r.Given = append(r.Given, given)
-	}
+func (r *importRun) inOrder(counts roleCounts) []RoleCount {
+	ofPolicy := lists.Filter(policy.Keys(r.Rules.Roles), func(key string) bool { return counts[key] > 0 })
+	ofOrgs := lists.Filter(slices.Sorted(maps.Keys(counts)), policy.IsCustomKey)
+	return lists.Map(slices.Concat(ofPolicy, ofOrgs), func(key string) RoleCount { return RoleCount{Role: key, Count: counts[key]} })
 }
 
 // Summary is the result as lines for the operator. It leaves out no admin and no matched org, however many there are.
@@ -120,9 +129,19 @@ func (done Imported) Summary() []string {
 	totals := fmt.Sprintf("New users: %d, orgs: %d, resources: %d. Users updated: %d. Roles given: %d, replaced: %d.",
 		done.Users, done.Orgs, done.Resources, done.Updated, done.Grants, done.Replaced)
 	return slices.Concat([]string{totals},
+		totalsIfAny("New groups: %d. Places in groups: %d. Roles given to groups: %d.", done.Groups, done.Places, done.GroupGrants),
+		totalsIfAny("Orgs' own roles defined: %d, changed: %d.", done.CustomRoles, done.Redefined),
 		section("Roles given:", done.Given),
+		section("Roles given to groups:", done.GivenToGroups),
 		section("Existing orgs, matched by name:", done.MatchedOrgs),
 		section("New platform admins:", done.Admins))
+}
+
+func totalsIfAny(format string, counts ...int) []string {
+	if slices.Max(counts) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf(format, lists.Map(counts, func(count int) any { return count })...)}
 }
 
 func section[T fmt.Stringer](title string, items []T) []string {

@@ -14,6 +14,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/sheet"
+	"github.com/lintel-authz/lintel/internal/store/read"
 )
 
 // The words of the status columns, as an export writes them.
@@ -47,6 +48,8 @@ type importedUser struct {
 	line                  int
 	lines                 []scopeLines
 	hasProfile, isService bool
+	// places are those that are stored. They are read only if the file names a group.
+	places []read.ImportKnownPlacesRow
 }
 
 type scopeLines struct {
@@ -70,12 +73,14 @@ func (r *importRun) planUsers(ctx context.Context) error {
 		id := in.Line("clerk_id", row.ClerkID, input.MaxClerkID)
 		switch {
 		case r.refuse(row.Line, in.Err()):
+		case row.DefinesRole() || id == "" && row.Group != "":
+			// planRoles or planGroups has taken it.
 		case id != "":
 			if rowsOf[id] == nil {
 				r.users = append(r.users, &importedUser{UserChange: ledger.UserChange{ClerkID: id}, line: row.Line})
 			}
 			rowsOf[id] = append(rowsOf[id], row)
-		case row.Org+row.Resource == "" || row.ExpiresAt != nil || row.Email+row.Name+row.Role+row.Status+row.MemberStatus+row.MemberName != "":
+		case row.Org+row.Resource == "" || row.ExpiresAt != nil || row.Role != "" || describesPerson(row):
 			r.refusef(row.Line, "clerk_id is empty.")
 		default:
 			r.scopeOfRow(*row)
@@ -84,6 +89,9 @@ func (r *importRun) planUsers(ctx context.Context) error {
 	r.File.Rows = nil
 	return inBatches(ctx, r, "Checking people", r.users, func(batch []*importedUser) error {
 		if err := r.loadUsers(ctx, batch); err != nil {
+			return err
+		}
+		if err := r.loadPlaces(ctx, batch); err != nil {
 			return err
 		}
 		for _, u := range batch {
@@ -107,6 +115,10 @@ func (r *importRun) planUsers(ctx context.Context) error {
 		}
 		return nil
 	})
+}
+
+func describesPerson(row *sheet.Row) bool {
+	return row.Email+row.Name+row.Status+row.MemberStatus+row.MemberName != ""
 }
 
 func (r *importRun) countUser(u *importedUser) {

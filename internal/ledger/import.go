@@ -25,8 +25,12 @@ const (
 type Import struct {
 	NewOrgs      []read.Org
 	NewResources []NewResource
-	Users        []*UserChange
-	Reason       string
+	Roles        []RoleChange
+	NewGroups    []NewGroup
+	// GroupGrants only give roles, or move their ends.
+	GroupGrants []authz.GroupChange
+	Users       []*UserChange
+	Reason      string
 	// Now is the database's time.
 	Now time.Time
 	// CheckOnly writes nothing.
@@ -50,6 +54,8 @@ type UserChange struct {
 	Is  Account
 	// Scopes has every scope where they hold a role, or will, and each org where they are a guest, or are or were suspended.
 	Scopes []*ScopeChange
+	// NewGroups are those that they are added to.
+	NewGroups []authz.Group
 }
 
 // Account is what an import can say of a user. Verified has the addresses with spaces between.
@@ -132,8 +138,13 @@ func (u *UserChange) transition() authz.Transition {
 	}
 	return authz.Transition{
 		Before: u.subject(was, func(s *ScopeChange) ([]authz.Grant, Member) { return s.Before, s.Was }),
-		After:  u.subject(u.Is, func(s *ScopeChange) ([]authz.Grant, Member) { return s.After, s.Is }),
+		After:  u.SubjectAfter(),
 	}
+}
+
+// SubjectAfter is the user as the import leaves them, without what groups give.
+func (u *UserChange) SubjectAfter() *authz.Subject {
+	return u.subject(u.Is, func(s *ScopeChange) ([]authz.Grant, Member) { return s.After, s.Is })
 }
 
 func (u *UserChange) subject(account Account, side func(*ScopeChange) ([]authz.Grant, Member)) *authz.Subject {
@@ -169,6 +180,9 @@ func (w *importWriter) run(ctx context.Context) error {
 		return err
 	}
 	if err := writeInBatches(ctx, w, "Writing resources", w.plan.NewResources, (*batch).addResource); err != nil {
+		return err
+	}
+	if err := w.writeRolesAndGroups(ctx); err != nil {
 		return err
 	}
 	if err := writeInBatches(ctx, w, "Writing people", w.plan.Users, (*batch).addUser); err != nil || w.events < analyzeFrom {

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -25,6 +26,8 @@ type batch struct {
 	newMembers    []write.ImportMembershipsParams
 	memberChanges write.ImportMembershipChangesParams
 	guests        guestChanges
+	roles         []*policy.Role
+	groups        groupRows
 	// invitedShares are the shares that change at resources with a pending invitation.
 	invitedShares []shareOf
 	// These two run in step: the known users whose grants change, and where.
@@ -56,6 +59,8 @@ func (b *batch) send(ctx context.Context) error {
 		copying(ctx, q.ImportMemberships, b.newMembers),
 		func() error { return q.ImportMembershipChanges(ctx, b.memberChanges) },
 		copying(ctx, q.ImportGrants, b.grants),
+		func() error { return b.sendRoles(ctx) },
+		func() error { return b.sendGroups(ctx) },
 		copying(ctx, q.ImportEvents, b.eventRows),
 		copying(ctx, q.ImportEventNames, b.eventNames),
 	} {
@@ -64,7 +69,7 @@ func (b *batch) send(ctx context.Context) error {
 		}
 	}
 	b.events += len(b.eventRows)
-	return b.queueSignOuts(ctx, b.changedUsers)
+	return b.queueSignOuts(ctx, slices.Concat(b.changedUsers, b.groups.knownMembers))
 }
 
 func copying[Row any](ctx context.Context, into func(context.Context, []Row) (int64, error), rows []Row) func() error {
@@ -107,6 +112,7 @@ func (b *batch) addUser(u *UserChange) {
 		b.addGrants(u, s)
 		b.addStatusEvents(u.ID, s.Scope.Org, s.Was, s.Is)
 	}
+	b.addPlaces(u)
 	was, is := null.OrZero(u.Was), u.Is
 	if u.Was == nil {
 		b.addAccount(u)

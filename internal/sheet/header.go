@@ -81,5 +81,17 @@ func headerOf(headings []string, names naming) (h *header, known int) {
 	return h, known
 }
 
-// ofLintel reports whether the file has every column of Lintel's export.
+// ofLintel reports whether the file has every column that Lintel's export always has.
 func (h *header) ofLintel() bool { return !slices.Contains(h.at[:retired+1], -1) }
+
+// loneGroupColumn is empty if the file has parent_group too, or if the operator named the column.
+func (h *header) loneGroupColumn() UnknownColumn {
+	if !h.has(group) || h.has(parentGroup) {
+		return ""
+	}
+	heading := h.headings[h.at[group]]
+	if _, named := h.naming.columns[fold(heading)]; named {
+		return ""
+	}
+	return UnknownColumn(heading)
+}

@@ -26,7 +26,7 @@ func namingOf(o Options) (naming, error) {
 		meant, kind, hasKind := strings.Cut(o.Columns[heading], ":")
 		c := columnNamed(meant)
 		if c == unknown || hasKind && (c != resource || kind == "") {
-			return n, fmt.Errorf("--column: there is no column %s. Use resource:KIND or one of %s", fault.Quote(o.Columns[heading]), strings.Join(Headings(), ", "))
+			return n, fmt.Errorf("--column: there is no column %s. Use resource:KIND or one of %s", fault.Quote(o.Columns[heading]), strings.Join(AllHeadings(), ", "))
 		}
 		if isSecret(heading) {
 			return n, fmt.Errorf("--column: %s holds secrets, and is never read", fault.Quote(heading))

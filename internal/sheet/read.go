@@ -38,8 +38,12 @@ type File struct {
 	Notes []string
 	// Unknown has the columns that were ignored, other than those of Clerk's export and those in Options.Ignore.
 	Unknown []UnknownColumn
-	// IsExport is set for a file with every column of Lintel's export.
+	// IsExport is set for a file with every column that Lintel's export always has.
 	IsExport bool
+	// ListsPermissions is set for a file with the column custom_permissions, where an empty cell means none.
+	ListsPermissions bool
+	// LoneGroupColumn is the column group of a file in which nothing else speaks of groups, so that it may be the file's own.
+	LoneGroupColumn UnknownColumn
 }
 
 func (f *File) note(format string, args ...any) {
@@ -70,6 +74,8 @@ func Read(data []byte, o Options) (*File, error) {
 		return nil, err
 	}
 	f.IsExport = h.ofLintel()
+	f.ListsPermissions = h.has(customPermissions)
+	f.LoneGroupColumn = h.loneGroupColumn()
 	unheaded := h.unheaded()
 	ends, strict := map[int]string{}, h.ofClerk()
 	for r := newReader(body, h.delimiter); ; {
@@ -147,6 +153,8 @@ func (h *header) row(cells []string) (r Row, end, cause string) {
 		Name:    cmp.Or(cell(name), strings.TrimSpace(cell(firstName)+" "+cell(lastName)), cell(username)),
 		OrgName: cell(orgName), Parent: cell(parent), Status: cell(status), MemberStatus: cell(memberStatus), MemberName: cell(memberName),
 		VerifiedEmails: addresses(cell(verifiedEmails)),
+		Group:          cell(group), ParentGroup: cell(parentGroup), CustomLabel: cell(customLabel), CustomBase: cell(customBase),
+		CustomPermissions: slices.Collect(strings.FieldsFuncSeq(cell(customPermissions), partsList)),
 	}
 	if r.Resource != "" && h.naming.resourceKind != "" {
 		r.Resource = h.naming.resourceKind + ":" + r.Resource
@@ -173,9 +181,11 @@ func (h *header) row(cells []string) (r Row, end, cause string) {
 	return r, cell(expiresAt), cause
 }
 
+func partsList(r rune) bool { return isBlank(r) || r == ',' || r == ';' }
+
 // addresses splits a list. Clerk parts addresses with a bar, which one address may also contain.
 func addresses(list string) (all []string) {
-	for part := range strings.FieldsFuncSeq(list, func(r rune) bool { return isBlank(r) || r == ',' || r == ';' }) {
+	for part := range strings.FieldsFuncSeq(list, partsList) {
 		if strings.Count(part, "@") > 1 {
 			all = append(all, strings.Split(part, "|")...)
 		} else {

@@ -9,7 +9,8 @@ import (
 	"unicode"
 )
 
-// Row is one grant. With no role it only says that a person, an org or a resource exists. Any text may be empty.
+// Row is one grant, a place in a group, or the definition of an org's own role.
+// Failing those, it only says that a person, an org, a resource or a group exists. Any text may be empty.
 type Row struct {
 	// Line is where the row starts in its file, counted from 1.
 	Line                                      int
@@ -22,6 +23,16 @@ type Row struct {
 	OrgID string
 	// Retired says that the role is known to be retired, and is to be held all the same.
 	Retired bool
+	// Group is one that the person is in or, in a row with no person, the one that holds the role.
+	Group, ParentGroup string
+	// These three define the org's own role whose key is in Role.
+	CustomLabel, CustomBase string
+	CustomPermissions       []string
+}
+
+// DefinesRole reports whether the row has any cell of a role's definition.
+func (r Row) DefinesRole() bool {
+	return r.CustomLabel+r.CustomBase != "" || len(r.CustomPermissions) > 0
 }
 
 // Problem is what is wrong with one line.
@@ -50,6 +61,11 @@ const (
 	memberName
 	verifiedEmails
 	retired
+	group
+	parentGroup
+	customLabel
+	customBase
+	customPermissions
 	firstName
 	lastName
 	username
@@ -69,26 +85,31 @@ const (
 
 // spellings has each column's own name first.
 var spellings = [columnCount][]string{
-	clerkID:        {"clerk_id", "clerk_user_id"},
-	email:          {"email", "email_address"},
-	name:           {"name", "full_name"},
-	role:           {"role"},
-	org:            {"org", "organization", "organisation", "org_slug"},
-	resource:       {"resource"},
-	expiresAt:      {"expires_at", "expires", "expiry"},
-	orgName:        {"org_name"},
-	parent:         {"parent"},
-	status:         {"status"},
-	memberStatus:   {"member_status"},
-	memberName:     {"member_name"},
-	verifiedEmails: {"verified_emails", "verified_email_addresses"},
-	retired:        {"retired"},
-	firstName:      {"first_name"},
-	lastName:       {"last_name"},
-	username:       {"username"},
-	primaryEmail:   {"primary_email_address"},
-	plainID:        {"id", "user_id"},
-	orgID:          {"org_id", "organization_id", "organisation_id"},
+	clerkID:           {"clerk_id", "clerk_user_id"},
+	email:             {"email", "email_address"},
+	name:              {"name", "full_name"},
+	role:              {"role"},
+	org:               {"org", "organization", "organisation", "org_slug"},
+	resource:          {"resource"},
+	expiresAt:         {"expires_at", "expires", "expiry"},
+	orgName:           {"org_name"},
+	parent:            {"parent"},
+	status:            {"status"},
+	memberStatus:      {"member_status"},
+	memberName:        {"member_name"},
+	verifiedEmails:    {"verified_emails", "verified_email_addresses"},
+	retired:           {"retired"},
+	group:             {"group"},
+	parentGroup:       {"parent_group"},
+	customLabel:       {"custom_label"},
+	customBase:        {"custom_base"},
+	customPermissions: {"custom_permissions"},
+	firstName:         {"first_name"},
+	lastName:          {"last_name"},
+	username:          {"username"},
+	primaryEmail:      {"primary_email_address"},
+	plainID:           {"id", "user_id"},
+	orgID:             {"org_id", "organization_id", "organisation_id"},
 }
 
 // fold keeps a heading's letters and digits, in lower case.
@@ -102,20 +123,27 @@ func fold(heading string) string {
 }
 
 // Headings are the columns that Cells fills.
-func Headings() []string {
+func Headings() []string { return AllHeadings()[:retired+1] }
+
+// AllHeadings are the columns that AllCells fills.
+func AllHeadings() []string {
 	var headings []string
-	for _, names := range spellings[:retired+1] {
+	for _, names := range spellings[:customPermissions+1] {
 		headings = append(headings, names[0])
 	}
 	return headings
 }
 
-// Cells is the row as Read takes it back.
-func (r Row) Cells() []string {
+// Cells is AllCells without the columns of groups and of an org's own roles.
+func (r Row) Cells() []string { return r.AllCells()[:retired+1] }
+
+// AllCells is the row as Read takes it back.
+func (r Row) AllCells() []string {
 	cells := []string{
 		clerkID: r.ClerkID, email: r.Email, name: r.Name, role: r.Role, org: r.Org, resource: r.Resource, orgName: r.OrgName,
 		parent: r.Parent, status: r.Status, memberStatus: r.MemberStatus, memberName: r.MemberName,
-		verifiedEmails: strings.Join(r.VerifiedEmails, " "), retired: "",
+		verifiedEmails: strings.Join(r.VerifiedEmails, " "), group: r.Group, parentGroup: r.ParentGroup,
+		customLabel: r.CustomLabel, customBase: r.CustomBase, customPermissions: strings.Join(r.CustomPermissions, " "),
 	}
 	if r.ExpiresAt != nil {
 		cells[expiresAt] = Time(*r.ExpiresAt)

@@ -10,6 +10,52 @@ import (
 	"github.com/google/uuid"
 )
 
+const exportCustomRoles = `-- name: ExportCustomRoles :many
+SELECT o.slug, lintel.shown_role(c.key)::text AS key, c.label, c.base, c.permissions, (base.level = 0)::boolean AS retired
+FROM lintel.orgs o
+JOIN lintel.custom_roles c ON c.org_id = o.id
+JOIN lintel.roles base ON base.key = c.base
+WHERE o.slug >= $1::text AND (o.slug, lintel.shown_role(c.key)) > ($1::text, $2::text)
+ORDER BY o.slug, lintel.shown_role(c.key)
+LIMIT $3::integer
+`
+
+type ExportCustomRolesRow struct {
+	Slug        string
+	Key         string
+	Label       string
+	Base        string
+	Permissions []string
+	Retired     bool
+}
+
+func (q *Queries) ExportCustomRoles(ctx context.Context, afterSlug string, afterKey string, maxRows int) ([]ExportCustomRolesRow, error) {
+	rows, err := q.db.Query(ctx, exportCustomRoles, afterSlug, afterKey, maxRows)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ExportCustomRolesRow
+	for rows.Next() {
+		var i ExportCustomRolesRow
+		if err := rows.Scan(
+			&i.Slug,
+			&i.Key,
+			&i.Label,
+			&i.Base,
+			&i.Permissions,
+			&i.Retired,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const exportEvents = `-- name: ExportEvents :many
 SELECT e.seq, e.id, e.at, e.action, e.actor_id, e.impersonator, e.target_id, e.org_id, e.resource_kind, e.resource_id, e.previous_role, e.role, e.before, e.after, e.reason, e.request_id, e.group_id, actor.clerk_id AS actor, target.clerk_id AS target, o.slug, n.before AS name_before, n.after AS name_after
 FROM lintel.audit_events e
@@ -82,7 +128,7 @@ FROM lintel.grant_states g
 LEFT JOIN lintel.orgs o ON o.id = g.org_id
 LEFT JOIN lintel.resources res ON res.key = g.resource_key
 WHERE g.user_id = ANY ($1::uuid[]) AND g.held
-ORDER BY o.slug NULLS FIRST, res.kind NULLS FIRST, res.id, g.role
+ORDER BY o.slug NULLS FIRST, res.kind NULLS FIRST, res.id, lintel.shown_role(g.role)
 `
 
 type ExportGrantsRow struct {
@@ -129,6 +175,118 @@ func (q *Queries) ExportGrants(ctx context.Context, userIds []uuid.UUID) ([]Expo
 	return items, nil
 }
 
+const exportGroupGrants = `-- name: ExportGroupGrants :many
+SELECT g.group_id, lintel.shown_role(g.role)::text AS role, g.expires_at, (r.level = 0)::boolean AS role_retired, res.kind, res.id
+FROM lintel.live_group_grants g
+JOIN lintel.roles r ON r.key = g.role
+LEFT JOIN lintel.resources res ON res.key = g.resource_key
+WHERE g.group_id = ANY ($1::uuid[])
+ORDER BY res.kind NULLS FIRST, res.id, lintel.shown_role(g.role)
+`
+
+type ExportGroupGrantsRow struct {
+	GroupID     uuid.UUID
+	Role        string
+	ExpiresAt   *time.Time
+	RoleRetired bool
+	Kind        *string
+	ID          *string
+}
+
+func (q *Queries) ExportGroupGrants(ctx context.Context, groupIds []uuid.UUID) ([]ExportGroupGrantsRow, error) {
+	rows, err := q.db.Query(ctx, exportGroupGrants, groupIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ExportGroupGrantsRow
+	for rows.Next() {
+		var i ExportGroupGrantsRow
+		if err := rows.Scan(
+			&i.GroupID,
+			&i.Role,
+			&i.ExpiresAt,
+			&i.RoleRetired,
+			&i.Kind,
+			&i.ID,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const exportGroups = `-- name: ExportGroups :many
+SELECT g.id, o.slug, g.name, parent.name AS parent_name, (g.id = g.org_id)::boolean AS is_everyone
+FROM lintel.orgs o
+JOIN lintel.groups g ON g.org_id = o.id
+LEFT JOIN lintel.groups parent ON parent.id = g.path[cardinality(g.path) - 1]
+WHERE o.slug >= $1::text AND (o.slug, g.name) > ($1::text, $2::text)
+ORDER BY o.slug, g.name
+LIMIT $3::integer
+`
+
+type ExportGroupsRow struct {
+	ID         uuid.UUID
+	Slug       string
+	Name       string
+	ParentName *string
+	IsEveryone bool
+}
+
+func (q *Queries) ExportGroups(ctx context.Context, afterSlug string, afterName string, maxRows int) ([]ExportGroupsRow, error) {
+	rows, err := q.db.Query(ctx, exportGroups, afterSlug, afterName, maxRows)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ExportGroupsRow
+	for rows.Next() {
+		var i ExportGroupsRow
+		if err := rows.Scan(
+			&i.ID,
+			&i.Slug,
+			&i.Name,
+			&i.ParentName,
+			&i.IsEveryone,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const exportHasGroupEvents = `-- name: ExportHasGroupEvents :one
+SELECT EXISTS (SELECT FROM lintel.audit_events WHERE group_id IS NOT NULL)::boolean
+`
+
+func (q *Queries) ExportHasGroupEvents(ctx context.Context) (bool, error) {
+	row := q.db.QueryRow(ctx, exportHasGroupEvents)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
+const exportHasGroupsOrRoles = `-- name: ExportHasGroupsOrRoles :one
+SELECT (EXISTS (SELECT FROM lintel.custom_roles) OR EXISTS (SELECT FROM lintel.live_group_grants)
+        OR EXISTS (SELECT FROM lintel.groups g WHERE g.id <> g.org_id))::boolean
+`
+
+func (q *Queries) ExportHasGroupsOrRoles(ctx context.Context) (bool, error) {
+	row := q.db.QueryRow(ctx, exportHasGroupsOrRoles)
+	var column_1 bool
+	err := row.Scan(&column_1)
+	return column_1, err
+}
+
 const exportOrgs = `-- name: ExportOrgs :many
 SELECT id, name, slug, created_at, created_by FROM lintel.orgs WHERE slug > $1::text ORDER BY slug LIMIT $2::integer
 `
@@ -149,6 +307,43 @@ func (q *Queries) ExportOrgs(ctx context.Context, after string, maxRows int) ([]
 			&i.CreatedAt,
 			&i.CreatedBy,
 		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const exportPlaces = `-- name: ExportPlaces :many
+SELECT m.user_id, o.slug, g.name
+FROM lintel.group_members m
+JOIN lintel.groups g ON g.id = m.group_id
+JOIN lintel.orgs o ON o.id = m.org_id
+WHERE m.user_id = ANY ($1::uuid[])
+  AND (SELECT true FROM lintel.grant_states own WHERE own.user_id = m.user_id AND own.scope_key = m.org_id AND own.held LIMIT 1)
+ORDER BY o.slug, g.name
+`
+
+type ExportPlacesRow struct {
+	UserID uuid.UUID
+	Slug   string
+	Name   string
+}
+
+// A place outlasts a membership that has expired, until the expiry is recorded.
+func (q *Queries) ExportPlaces(ctx context.Context, userIds []uuid.UUID) ([]ExportPlacesRow, error) {
+	rows, err := q.db.Query(ctx, exportPlaces, userIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ExportPlacesRow
+	for rows.Next() {
+		var i ExportPlacesRow
+		if err := rows.Scan(&i.UserID, &i.Slug, &i.Name); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

@@ -55,6 +55,36 @@ func (q *Queries) ImportDeletedResources(ctx context.Context, kinds []string, id
 	return items, nil
 }
 
+const importFoldNames = `-- name: ImportFoldNames :many
+SELECT given.name::text AS name, lower(given.name)::text AS folded FROM (SELECT unnest($1::text[]) AS name) given
+`
+
+type ImportFoldNamesRow struct {
+	Name   string
+	Folded string
+}
+
+// Each name as the index groups_name has it, which depends on the database's locale.
+func (q *Queries) ImportFoldNames(ctx context.Context, names []string) ([]ImportFoldNamesRow, error) {
+	rows, err := q.db.Query(ctx, importFoldNames, names)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ImportFoldNamesRow
+	for rows.Next() {
+		var i ImportFoldNamesRow
+		if err := rows.Scan(&i.Name, &i.Folded); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const importInvitingResources = `-- name: ImportInvitingResources :many
 SELECT DISTINCT resource_key::uuid FROM lintel.invitations WHERE resource_key IS NOT NULL AND status = 'PENDING'
 `
@@ -134,6 +164,44 @@ func (q *Queries) ImportKnownGrants(ctx context.Context, userIds []uuid.UUID) ([
 	return items, nil
 }
 
+const importKnownGroups = `-- name: ImportKnownGroups :many
+SELECT g.id, g.org_id, g.name, g.path, lower(g.name)::text AS folded, (SELECT count(*) FROM lintel.group_members m WHERE m.group_id = g.id)::integer AS members
+FROM lintel.groups g WHERE g.org_id = ANY ($1::uuid[])
+`
+
+type ImportKnownGroupsRow struct {
+	Group   Group
+	Folded  string
+	Members int
+}
+
+func (q *Queries) ImportKnownGroups(ctx context.Context, orgIds []uuid.UUID) ([]ImportKnownGroupsRow, error) {
+	rows, err := q.db.Query(ctx, importKnownGroups, orgIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ImportKnownGroupsRow
+	for rows.Next() {
+		var i ImportKnownGroupsRow
+		if err := rows.Scan(
+			&i.Group.ID,
+			&i.Group.OrgID,
+			&i.Group.Name,
+			&i.Group.Path,
+			&i.Folded,
+			&i.Members,
+		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const importKnownOrgs = `-- name: ImportKnownOrgs :many
 SELECT id, name, slug, created_at, created_by FROM lintel.orgs
 `
@@ -154,6 +222,36 @@ func (q *Queries) ImportKnownOrgs(ctx context.Context) ([]Org, error) {
 			&i.CreatedAt,
 			&i.CreatedBy,
 		); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const importKnownPlaces = `-- name: ImportKnownPlaces :many
+SELECT user_id, org_id, group_id FROM lintel.group_members WHERE user_id = ANY ($1::uuid[])
+`
+
+type ImportKnownPlacesRow struct {
+	UserID  uuid.UUID
+	OrgID   uuid.UUID
+	GroupID uuid.UUID
+}
+
+func (q *Queries) ImportKnownPlaces(ctx context.Context, userIds []uuid.UUID) ([]ImportKnownPlacesRow, error) {
+	rows, err := q.db.Query(ctx, importKnownPlaces, userIds)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ImportKnownPlacesRow
+	for rows.Next() {
+		var i ImportKnownPlacesRow
+		if err := rows.Scan(&i.UserID, &i.OrgID, &i.GroupID); err != nil {
 			return nil, err
 		}
 		items = append(items, i)

@@ -32,3 +32,14 @@ JOIN lintel.resources res ON res.kind = named.kind AND res.id = named.id;
 -- name: ImportDeletedResources :many
 SELECT gone.kind, gone.id FROM (SELECT unnest(sqlc.arg(kinds)::text[]) AS kind, unnest(sqlc.arg(ids)::text[]) AS id) named
 JOIN lintel.deleted_resources gone ON gone.kind = named.kind AND gone.id = named.id;
+
+-- name: ImportFoldNames :many
+-- Each name as the index groups_name has it, which depends on the database's locale.
+SELECT given.name::text AS name, lower(given.name)::text AS folded FROM (SELECT unnest(sqlc.arg(names)::text[]) AS name) given;
+
+-- name: ImportKnownGroups :many
+SELECT sqlc.embed(g), lower(g.name)::text AS folded, (SELECT count(*) FROM lintel.group_members m WHERE m.group_id = g.id)::integer AS members
+FROM lintel.groups g WHERE g.org_id = ANY (sqlc.arg(org_ids)::uuid[]);
+
+-- name: ImportKnownPlaces :many
+SELECT user_id, org_id, group_id FROM lintel.group_members WHERE user_id = ANY (sqlc.arg(user_ids)::uuid[]);

@@ -35,6 +35,21 @@ ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = ex
 -- name: ImportGrants :copyfrom
 INSERT INTO lintel.grants (user_id, role, org_id, resource_key, expires_at) VALUES ($1, $2, $3, $4, $5);
 
+-- name: ImportGroups :copyfrom
+INSERT INTO lintel.groups (id, org_id, name, path) VALUES ($1, $2, $3, $4);
+
+-- name: ImportGroupMembers :copyfrom
+INSERT INTO lintel.group_members (group_id, org_id, user_id) VALUES ($1, $2, $3);
+
+-- name: ImportClearGroupGrants :exec
+-- Makes room for each group's new grants at a scope.
+DELETE FROM lintel.group_grants g
+USING (SELECT unnest(sqlc.arg(group_ids)::uuid[]) AS group_id, unnest(sqlc.arg(scope_keys)::uuid[]) AS scope_key) changed
+WHERE g.group_id = changed.group_id AND g.scope_key = changed.scope_key;
+
+-- name: ImportGroupGrants :copyfrom
+INSERT INTO lintel.group_grants (group_id, role, org_id, resource_key, expires_at) VALUES ($1, $2, $3, $4, $5);
+
 -- name: ImportEvents :copyfrom
 INSERT INTO lintel.audit_events (id, action, actor_id, impersonator, target_id, org_id, resource_kind, resource_id,
                                  previous_role, role, before, after, reason, request_id, group_id)
@@ -51,4 +66,5 @@ WHERE c.relnamespace = 'lintel'::regnamespace AND am.amname = 'gin' AND pg_has_r
 -- name: ImportAnalyze :exec
 -- Only the columns that plans turn on and that are quick to sample. Autovacuum does the rest.
 ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at, service_of), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
+        lintel.groups (id, org_id), lintel.group_members, lintel.group_grants,
         lintel.audit_events (seq, id, action, actor_id, target_id, org_id);

@@ -124,6 +124,111 @@ func (q *Queries) ImportGrants(ctx context.Context, arg []ImportGrantsParams) (i
 	return q.db.CopyFrom(ctx, []string{"lintel", "grants"}, []string{"user_id", "role", "org_id", "resource_key", "expires_at"}, &iteratorForImportGrants{rows: arg})
 }
 
+// iteratorForImportGroupGrants implements pgx.CopyFromSource.
+type iteratorForImportGroupGrants struct {
+	rows                 []ImportGroupGrantsParams
+	skippedFirstNextCall bool
+}
+
+func (r *iteratorForImportGroupGrants) Next() bool {
+	if len(r.rows) == 0 {
+		return false
+	}
+	if !r.skippedFirstNextCall {
+		r.skippedFirstNextCall = true
+		return true
+	}
+	r.rows = r.rows[1:]
+	return len(r.rows) > 0
+}
+
+func (r iteratorForImportGroupGrants) Values() ([]interface{}, error) {
+	return []interface{}{
+		r.rows[0].GroupID,
+		r.rows[0].Role,
+		r.rows[0].OrgID,
+		r.rows[0].ResourceKey,
+		r.rows[0].ExpiresAt,
+	}, nil
+}
+
+func (r iteratorForImportGroupGrants) Err() error {
+	return nil
+}
+
+func (q *Queries) ImportGroupGrants(ctx context.Context, arg []ImportGroupGrantsParams) (int64, error) {
+	return q.db.CopyFrom(ctx, []string{"lintel", "group_grants"}, []string{"group_id", "role", "org_id", "resource_key", "expires_at"}, &iteratorForImportGroupGrants{rows: arg})
+}
+
+// iteratorForImportGroupMembers implements pgx.CopyFromSource.
+type iteratorForImportGroupMembers struct {
+	rows                 []ImportGroupMembersParams
+	skippedFirstNextCall bool
+}
+
+func (r *iteratorForImportGroupMembers) Next() bool {
+	if len(r.rows) == 0 {
+		return false
+	}
+	if !r.skippedFirstNextCall {
+		r.skippedFirstNextCall = true
+		return true
+	}
+	r.rows = r.rows[1:]
+	return len(r.rows) > 0
+}
+
+func (r iteratorForImportGroupMembers) Values() ([]interface{}, error) {
+	return []interface{}{
+		r.rows[0].GroupID,
+		r.rows[0].OrgID,
+		r.rows[0].UserID,
+	}, nil
+}
+
+func (r iteratorForImportGroupMembers) Err() error {
+	return nil
+}
+
+func (q *Queries) ImportGroupMembers(ctx context.Context, arg []ImportGroupMembersParams) (int64, error) {
+	return q.db.CopyFrom(ctx, []string{"lintel", "group_members"}, []string{"group_id", "org_id", "user_id"}, &iteratorForImportGroupMembers{rows: arg})
+}
+
+// iteratorForImportGroups implements pgx.CopyFromSource.
+type iteratorForImportGroups struct {
+	rows                 []ImportGroupsParams
+	skippedFirstNextCall bool
+}
+
+func (r *iteratorForImportGroups) Next() bool {
+	if len(r.rows) == 0 {
+		return false
+	}
+	if !r.skippedFirstNextCall {
+		r.skippedFirstNextCall = true
+		return true
+	}
+	r.rows = r.rows[1:]
+	return len(r.rows) > 0
+}
+
+func (r iteratorForImportGroups) Values() ([]interface{}, error) {
+	return []interface{}{
+		r.rows[0].ID,
+		r.rows[0].OrgID,
+		r.rows[0].Name,
+		r.rows[0].Path,
+	}, nil
+}
+
+func (r iteratorForImportGroups) Err() error {
+	return nil
+}
+
+func (q *Queries) ImportGroups(ctx context.Context, arg []ImportGroupsParams) (int64, error) {
+	return q.db.CopyFrom(ctx, []string{"lintel", "groups"}, []string{"id", "org_id", "name", "path"}, &iteratorForImportGroups{rows: arg})
+}
+
 // iteratorForImportMemberships implements pgx.CopyFromSource.
 type iteratorForImportMemberships struct {
 	rows                 []ImportMembershipsParams

@@ -12,6 +12,7 @@ import (
 
 const importAnalyze = `-- name: ImportAnalyze :exec
 ANALYZE lintel.users (id, clerk_id, suspended, banned, deleted_at, service_of), lintel.orgs, lintel.memberships, lintel.resources, lintel.grants,
+        lintel.groups (id, org_id), lintel.group_members, lintel.group_grants,
         lintel.audit_events (seq, id, action, actor_id, target_id, org_id)
 `
 
@@ -30,6 +31,18 @@ WHERE g.user_id = changed.user_id AND g.scope_key = changed.scope_key
 // Makes room for each user's new grants at a scope.
 func (q *Queries) ImportClear(ctx context.Context, userIds []uuid.UUID, scopeKeys []uuid.UUID) error {
 	_, err := q.db.Exec(ctx, importClear, userIds, scopeKeys)
+	return err
+}
+
+const importClearGroupGrants = `-- name: ImportClearGroupGrants :exec
+DELETE FROM lintel.group_grants g
+USING (SELECT unnest($1::uuid[]) AS group_id, unnest($2::uuid[]) AS scope_key) changed
+WHERE g.group_id = changed.group_id AND g.scope_key = changed.scope_key
+`
+
+// Makes room for each group's new grants at a scope.
+func (q *Queries) ImportClearGroupGrants(ctx context.Context, groupIDs []uuid.UUID, scopeKeys []uuid.UUID) error {
+	_, err := q.db.Exec(ctx, importClearGroupGrants, groupIDs, scopeKeys)
 	return err
 }
 
@@ -64,6 +77,27 @@ type ImportGrantsParams struct {
 	OrgID       *uuid.UUID
 	ResourceKey *uuid.UUID
 	ExpiresAt   *time.Time
+}
+
+type ImportGroupGrantsParams struct {
+	GroupID     uuid.UUID
+	Role        string
+	OrgID       uuid.UUID
+	ResourceKey *uuid.UUID
+	ExpiresAt   *time.Time
+}
+
+type ImportGroupMembersParams struct {
+	GroupID uuid.UUID
+	OrgID   uuid.UUID
+	UserID  uuid.UUID
+}
+
+type ImportGroupsParams struct {
+	ID    uuid.UUID
+	OrgID uuid.UUID
+	Name  string
+	Path  []uuid.UUID
 }
 
 const importMembershipChanges = `-- name: ImportMembershipChanges :exec
