@@ -30,7 +30,7 @@ func TestBadDefinitionsOfRolesAreNamed(t *testing.T) {
 ,custom:storedone,acme,C,WORKSPACE_MEMBER, # only in hyphens
 ,custom:stored-one,acme,,WORKSPACE_ADMIN, # base cannot be changed
 a,custom:c,acme,C,WORKSPACE_MEMBER, # a row of its own
-b,custom:fine,Globex,,, # There is no role
+b,custom:fine,Globex,,, # no role "custom:fine" in the org "Globex"
 c,custom:fine,,,, # There is no role
 d,custom:fine,acme,,,`)
 	refuses(w, roleColumns+numberedRows(2, authz.MaxCustomRoles, ",custom:r%d,acme,R%[1]d,WORKSPACE_MEMBER,")+

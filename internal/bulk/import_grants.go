@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/ledger"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/sheet"
@@ -145,6 +146,10 @@ func (u *importedUser) noteLines(p *scopeRows) {
 // grantOfRow is what a row gives to a group or, for the nil UUID, to a person. held is what they have at the scope.
 func (r *importRun) grantOfRow(row *sheet.Row, at authz.Scope, group uuid.UUID, held []authz.Grant) (authz.Grant, error) {
 	role, err := r.rolesIn(at.Org).find(row.Role, at.Kind())
+	if err != nil && policy.IsCustomKey(row.Role) && at.Org != authz.NoOrg {
+		err = fault.New(fault.BadInput, "There is no role %s in the org %s. A row with custom_label and custom_base defines one.",
+			fault.Quote(row.Role), fault.Quote(r.orgsByID[at.Org].Name))
+	}
 	if err != nil {
 		return authz.Grant{}, err
 	}
