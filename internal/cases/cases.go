@@ -56,9 +56,11 @@ func (s *Suite) Run(name string, source []byte) error {
 		return err
 	}
 	w := &world{Document: doc, rules: s.rules, suite: s}
-	f := doc.Fields(doc.Root, "the file", "orgs", "resources", "people", "cases")
+	f := doc.Fields(doc.Root, "the file", "orgs", "resources", "custom_roles", "people", "groups", "cases")
 	w.readScopes(f["orgs"], f["resources"])
+	w.readCustomRoles(f["custom_roles"])
 	w.readPeople(f["people"])
+	w.readGroups(f["groups"])
 	var cases []testCase
 	for _, n := range doc.List(f["cases"]) {
 		cases = append(cases, w.readCase(n))
@@ -70,6 +72,7 @@ func (s *Suite) Run(name string, source []byte) error {
 		return err
 	}
 	for _, c := range cases {
+		w.setClock(c.when)
 		if got, passed := c.run(); passed {
 			s.Passed++
 		} else {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 	"go.yaml.in/yaml/v3"
@@ -18,7 +19,9 @@ import (
 type testCase struct {
 	line       int
 	name, want string
-	run        func() (got string, passed bool)
+	// when is the zero time for a case that is asked before any grant ends.
+	when time.Time
+	run  func() (got string, passed bool)
 }
 
 type fields = map[string]*yaml.Node
@@ -35,8 +38,22 @@ var questions = []question{
 	{"route", []string{"expect"}, []string{"as", "org", "redirect"}, (*world).route},
 	{"nav", nil, []string{"as", "org", "view_as", "home", "language"}, (*world).nav},
 	{"change_role", []string{"as", "role", "expect"}, []string{"at", "reason"}, (*world).change},
+	{"grant_role", []string{"as", "role", "expect"}, []string{"at", "until", "reason"}, (*world).change},
 	{"revoke_role", []string{"as", "role", "expect"}, []string{"at", "reason"}, (*world).change},
 	{"invite", []string{"as", "role", "at", "expect"}, []string{"reason"}, (*world).change},
+
+	{"create_group", []string{"as", "at", "expect"}, []string{"under", "reason"}, (*world).createGroup},
+	{"rename_group", []string{"as", "expect"}, []string{"reason"}, (*world).renameGroup},
+	{"move_group", []string{"as", "expect"}, []string{"under", "reason"}, (*world).moveGroup},
+	{"delete_group", []string{"as", "expect"}, []string{"reason"}, (*world).deleteGroup},
+	{"add_to_group", []string{"as", "group", "expect"}, []string{"reason"}, (*world).changeMember},
+	{"remove_from_group", []string{"as", "group", "expect"}, []string{"reason"}, (*world).changeMember},
+	{"grant_group_role", []string{"as", "role", "at", "expect"}, []string{"until", "reason"}, (*world).changeGroupRole},
+	{"revoke_group_role", []string{"as", "role", "at", "expect"}, []string{"reason"}, (*world).changeGroupRole},
+
+	{"create_role", []string{"as", "at", "base", "expect"}, []string{"permissions", "reason"}, (*world).createRole},
+	{"update_role", []string{"as", "at", "permissions", "expect"}, []string{"reason"}, (*world).updateRole},
+	{"delete_role", []string{"as", "at", "expect"}, []string{"move_to", "reason"}, (*world).deleteRole},
 }
 
 func (w *world) readCase(n *yaml.Node) testCase {
@@ -52,12 +69,13 @@ func (w *world) readCase(n *yaml.Node) testCase {
 	}
 	q := asked[0]
 	what := "a case with " + q.key
-	f := w.Fields(n, what, slices.Concat([]string{q.key, "name"}, q.required, q.optional)...)
+	f := w.Fields(n, what, slices.Concat([]string{q.key, "name", "when"}, q.required, q.optional)...)
 	w.Require(n, what, f, q.required...)
 	c := q.read(w, w.person(f["as"], "as"), q.key, f)
+	c.when = w.readWhen(f)
 
 	var parts []string
-	for _, key := range []string{"as", "view_as", q.key, "role", "at", "org", "owner"} {
+	for _, key := range []string{"as", "view_as", q.key, "group", "role", "base", "under", "move_to", "at", "org", "owner", "until", "when"} {
 		if f[key] != nil {
 			parts = append(parts, strings.TrimSpace(key+" "+f[key].Value))
 		}
@@ -90,16 +108,30 @@ func verdict(err error) (answer, reason, described string) {
 	return deny, reason, fmt.Sprintf("%s %s (%s)", deny, reason, refusal.Message)
 }
 
-// cover counts the roles of the grants as having taken part in a case.
+// write makes the case of a mutation, which needs the permission at the scope. decide returns the refusal, if there is one.
+// The world stays as it was, so that cases do not depend on their order.
+func (w *world) write(actor *person, f fields, p policy.Permission, at authz.Scope, decide func() error) testCase {
+	expect, wantReason := w.expectation(f, "reason")
+	return testCase{want: strings.TrimSpace(expect + " " + wantReason), run: func() (string, bool) {
+		w.coverAt(actor, at)
+		if !p.IsOff() {
+			w.suite.permissions[p.Name] = true
+		}
+		answer, reason, got := verdict(decide())
+		return got, answer == expect && (wantReason == "" || wantReason == reason)
+	}}
+}
+
+// cover counts the roles of the grants as having taken part in a case. An org's own role counts for its base.
 func (w *world) cover(grants ...authz.Grant) {
 	for _, g := range grants {
-		w.suite.roles[g.Role] = true
+		w.suite.roles[g.Role.InPolicy()] = true
 	}
 }
 
 // coverAt counts the roles that apply at a scope, and those held there that do not, such as a retired one.
 func (w *world) coverAt(p *person, at authz.Scope) {
-	w.cover(slices.Concat(p.acting.InForce(at), p.acting.HeldAt(at))...)
+	w.cover(slices.Concat(p.acting.InForce(at), p.acting.AllHeldAt(at))...)
 }
 
 func (w *world) can(actor *person, key string, f fields) testCase {
@@ -185,7 +217,7 @@ func (w *world) route(actor *person, key string, f fields) testCase {
 }
 
 func (w *world) nav(actor *person, key string, f fields) testCase {
-	org, preview := w.org(f["org"], "org"), w.role(f["view_as"], "view_as")
+	org, preview := w.org(f["org"], "org"), w.role(f["view_as"], "view_as", authz.NoOrg)
 	home, language := w.Text(f["home"], "home"), w.Text(f["language"], "language")
 	if f[key].ShortTag() == "!!null" {
 		w.Fail(f[key], "nav must list the labels. Write [] for none.")
@@ -224,10 +256,10 @@ func flatten(prefix string, items []authz.NavItem) []string {
 	return labels
 }
 
-// change tries a write. The world stays as it was, so that cases do not depend on their order.
+// change tries a write to one person's roles.
 func (w *world) change(actor *person, key string, f fields) testCase {
-	target, role := w.person(f[key], key), w.role(f["role"], "role")
 	at := w.scope(f["at"], "at")
+	target, role := w.person(f[key], key), w.role(f["role"], "role", at.Org)
 	permission, plan := policy.RolesManage, w.rules.ChangeRole
 	switch key {
 	case "invite":
@@ -240,22 +272,23 @@ func (w *world) change(actor *person, key string, f fields) testCase {
 			err := cmp.Or(w.rules.MayInvite(sender, invitee, at, role), w.rules.MayInvite(actor.stored, nil, at, role))
 			return authz.SetRole(invitee, at, role).AsGuest(), err
 		}
+	case "grant_role":
+		until := w.readUntil(f)
+		plan = func(giver, to *authz.Subject, at authz.Scope, role *policy.Role) (authz.Change, error) {
+			return w.rules.GrantRole(giver, to, at, role, until)
+		}
 	case "revoke_role":
 		plan = w.rules.RevokeRole
 	}
-	expect, wantReason := w.expectation(f, "reason")
 	if role != nil && !role.HeldAt(at.Kind()) && f["at"] == nil {
 		w.Fail(f["role"], "%s cannot be held on the platform, so this is denied to everyone. Name a scope with at.", role.Key)
 	}
-	return testCase{want: strings.TrimSpace(expect + " " + wantReason), run: func() (string, bool) {
-		w.coverAt(actor, at)
+	return w.write(actor, f, permission, at, func() error {
 		w.cover(authz.Grant{Role: role})
-		w.suite.permissions[permission.Name] = true
 		c, err := plan(actor.acting, target.stored, at, role)
 		if err = cmp.Or(w.rules.Require(actor.acting, permission, at), err); err == nil && !c.IsNoop() {
 			err = w.checkInvariants(c)
 		}
-		answer, reason, got := verdict(err)
-		return got, answer == expect && (wantReason == "" || wantReason == reason)
-	}}
+		return err
+	})
 }

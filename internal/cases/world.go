@@ -1,8 +1,10 @@
 package cases
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 	"go.yaml.in/yaml/v3"
@@ -13,19 +15,27 @@ import (
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
-// world is the scopes and people of one file. It refuses a state that Lintel itself would never be in.
+// world is the scopes, people and groups of one file. It refuses a state that Lintel itself would never be in.
 type world struct {
 	*policy.Document
 	rules  *authz.Rules
 	suite  *Suite
 	scopes map[string]authz.Scope
 	people map[string]*person
+	groups map[string]*group
+	// inOrg has the rules of each org that has roles of its own.
+	inOrg map[uuid.UUID]*authz.Rules
+	// now is nil until the first case runs.
+	now *time.Time
 }
 
 type person struct {
-	// stored is the person as others see them. acting has the roles from their token too.
+	// declared has the grants that the file gives them directly, whenever those end.
+	declared *authz.Subject
+	// claimed come from their token, and unverified would with a second factor.
+	claimed, unverified []authz.Grant
+	// stored is the person as others see them now. acting has the claimed roles too.
 	stored, acting *authz.Subject
-	unverified     []authz.Grant
 }
 
 func (w *world) readScopes(orgs, resources *yaml.Node) {
@@ -82,9 +92,10 @@ func (w *world) org(n *yaml.Node, what string) uuid.UUID {
 	return at.Org
 }
 
-func (w *world) role(n *yaml.Node, what string) *policy.Role {
+// role reads the name of a role of the policy, or of one that the org defined.
+func (w *world) role(n *yaml.Node, what string, org uuid.UUID) *policy.Role {
 	name := w.Text(n, what)
-	role, err := w.rules.NamedRole(name)
+	role, err := cmp.Or(w.inOrg[org], w.rules).NamedRole(name)
 	if err != nil && name != "" {
 		w.refuse(n, err)
 	}
@@ -101,9 +112,9 @@ func (w *world) person(n *yaml.Node, what string) *person {
 
 // held is the roles that the file gives someone at one scope.
 type held struct {
-	node  *yaml.Node
-	at    authz.Scope
-	roles []*policy.Role
+	node   *yaml.Node
+	at     authz.Scope
+	grants []authz.Grant
 }
 
 func (w *world) readPeople(n *yaml.Node) {
@@ -113,9 +124,7 @@ func (w *world) readPeople(n *yaml.Node) {
 		f := w.Fields(value, "person "+name, "roles", "guest_of", "suspended", "suspended_in", "second_factor")
 		p := &person{stored: &authz.Subject{ID: uuid.New(), Suspended: w.Flag(f["suspended"], "suspended", false)}}
 		all, claimed := w.readRoles(f["roles"])
-		if !slices.ContainsFunc(all, func(h held) bool { return h.at == authz.Platform }) {
-			all = append(all, held{key, authz.Platform, []*policy.Role{w.rules.DefaultRole}})
-		}
+		all = w.withDefaultRole(key, all)
 		guestOf := w.Names(f["guest_of"], "guest_of")
 		guestOrgs := lists.Map(guestOf, func(n *yaml.Node) uuid.UUID { return w.org(n, "guest_of") })
 		// A share in an org needs the membership first.
@@ -138,17 +147,43 @@ func (w *world) readPeople(n *yaml.Node) {
 				p.stored = p.stored.WithSuspension(org, true)
 			}
 		}
-		p.acting = p.stored
+		p.declared = p.stored
 		verified := w.Flag(f["second_factor"], "second_factor", true)
 		for _, role := range claimed {
 			if verified || !role.Claim.SecondFactor {
-				p.acting = p.acting.With(authz.Platform.Grant(role))
+				p.claimed = append(p.claimed, authz.Platform.Grant(role))
 			} else if !role.Retired {
 				p.unverified = append(p.unverified, authz.Platform.Grant(role))
 			}
 		}
 		w.people[name] = p
 	})
+}
+
+// withDefaultRole gives the default role to someone who has no standing role on the platform.
+func (w *world) withDefaultRole(n *yaml.Node, all []held) []held {
+	i := slices.IndexFunc(all, func(h held) bool { return h.at == authz.Platform })
+	if i < 0 {
+		i = len(all)
+		all = append(all, held{node: n, at: authz.Platform})
+	}
+	if !slices.ContainsFunc(all[i].grants, authz.Grant.Standing) {
+		all[i].grants = append(all[i].grants, authz.Platform.Grant(w.rules.DefaultRole))
+	}
+	return all
+}
+
+// readGrant reads ROLE, or {role: ROLE, until: TIME}. The grant has no role if the name is unknown.
+func (w *world) readGrant(n *yaml.Node, at authz.Scope) authz.Grant {
+	if n.Kind != yaml.MappingNode {
+		return at.Grant(w.role(n, "each of roles", at.Org))
+	}
+	const what = "a role with an end"
+	f := w.Fields(n, what, "role", "until")
+	w.Require(n, what, f, "role", "until")
+	grant := at.Grant(w.role(f["role"], "role", at.Org))
+	grant.ExpiresAt = w.time(f["until"], "until")
+	return grant
 }
 
 func (w *world) readRoles(n *yaml.Node) (all []held, claimed []*policy.Role) {
@@ -160,18 +195,27 @@ func (w *world) readRoles(n *yaml.Node) (all []held, claimed []*policy.Role) {
 		if _, known := w.scopes[key.Value]; !known {
 			return
 		}
-		for _, item := range w.Names(value, "roles") {
-			switch role := w.role(item, "a role"); {
+		var named []*policy.Role
+		for _, item := range w.List(value) {
+			grant := w.readGrant(item, h.at)
+			role := grant.Role
+			switch {
 			case role == nil:
+				continue
+			case slices.Contains(named, role):
+				w.Fail(item, "duplicate %q in roles.", role.Key)
 			case !role.HeldAt(h.at.Kind()):
 				w.Fail(item, "%s cannot be held at %s. Its scope is %s.", role.Key, key.Value, role.Scopes[0])
+			case role.Claim != nil && !grant.Standing():
+				w.Fail(item, "%s comes from a token claim, so it has no end.", role.Key)
 			case role.Claim != nil:
 				claimed = append(claimed, role)
 			default:
-				h.roles = append(h.roles, role)
+				h.grants = append(h.grants, grant)
 			}
+			named = append(named, role)
 		}
-		if len(h.roles) > 0 {
+		if len(h.grants) > 0 {
 			all = append(all, h)
 		}
 	})
@@ -192,7 +236,7 @@ func (w *world) checkGuest(n *yaml.Node, name string, s *authz.Subject, org uuid
 }
 
 func (w *world) give(s *authz.Subject, h held, asGuest bool) *authz.Subject {
-	c := authz.Change{Target: s, Scope: h.at, After: lists.Map(h.roles, h.at.Grant)}
+	c := authz.Change{Target: s, Scope: h.at, After: h.grants}
 	if asGuest {
 		c = c.AsGuest()
 	} else if w.rules.Guests && h.at.Resource != nil && !s.MayHoldIn(h.at.Org) {
