@@ -3,6 +3,9 @@ package policy
 // ForgetLines clears what the policy knows of where things stand in its file.
 func (p *Policy) ForgetLines() {
 	p.permissionLines = nil
+	if p.CustomRoles != nil {
+		p.CustomRoles.Line = 0
+	}
 	for _, role := range p.Roles {
 		role.Line = 0
 	}

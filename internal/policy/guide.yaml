@@ -9,9 +9,15 @@
 # max_orgs_per_user  A limit on memberships.
 # max_orgs_created   A limit on the orgs that one user makes. It is 1000 unless set.
 # reserved_slugs     Slugs that no org may take, such as [new, settings].
+# guests             true lets someone outside an org hold roles at its resources.
+# groups             true gives orgs groups, which hold roles for their members. Give a role groups.manage too.
+# custom_roles       {permissions: […]} lists what an org may add to one of your roles, to make its own.
+#                    Give a role roles.define too.
 # permissions        Your own, under any names. These are built in: roles.manage, members.manage,
 #                    invites.manage, orgs.create, org.manage, org.delete, resources.create, audit.read.
-#                    So is keys.manage, for service accounts, once a role names it.
+#                    So are these, once a role names them: keys.manage (service accounts), members.read,
+#                    groups.manage and roles.define.
+# permission_labels  How people read a permission: {reports.read: {label: Read reports, description: …}}.
 # resources          Your kinds of things to share, each with a `creator` role and what it hangs `under`.
 #                    With `implicit: true` they hang under the platform and need no registering.
 #                    With `managed: true` only your back end registers, moves and deletes them.
