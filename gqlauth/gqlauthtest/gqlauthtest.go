@@ -5,6 +5,7 @@
 package gqlauthtest
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"maps"
@@ -33,6 +34,8 @@ type Lintel struct {
 	resources map[authz.ResourceRef]authz.Scope
 	// people is by token.
 	people map[string]*person
+	// inOrg has the rules of each org that has roles of its own.
+	inOrg  map[uuid.UUID]*authz.Rules
 	isDown bool
 	calls  int
 }
@@ -58,6 +61,7 @@ func New(policyFile string) *Lintel {
 	return &Lintel{
 		rules: rules, policy: rightsapi.PolicyOf(rules),
 		orgs: map[string]uuid.UUID{}, resources: map[authz.ResourceRef]authz.Scope{}, people: map[string]*person{},
+		inOrg: map[uuid.UUID]*authz.Rules{},
 	}
 }
 
@@ -113,6 +117,21 @@ func (l *Lintel) AddResource(kind, id string, under gqlauth.Scope) gqlauth.Scope
 	return added
 }
 
+// AddRole defines a role of an org's own, from a base and the permissions that it adds. It returns the key, for SetRoles.
+func (l *Lintel) AddRole(org gqlauth.Scope, slug, base string, permissions ...string) string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	at, key := l.scope(org), policy.CustomPrefix+slug
+	rules := cmp.Or(l.inOrg[at.Org], l.rules)
+	if at.Kind() != policy.Org || !input.IsSlug(slug) || rules.Role(key) != nil {
+		must(fmt.Errorf("the role %q needs an org, and a slug that is free there", slug))
+	}
+	role, err := l.rules.NewCustomRole(policy.CustomRole{Org: at.Org, Key: key, Label: slug, Base: base, Permissions: permissions})
+	must(err)
+	l.inOrg[at.Org] = l.rules.WithCustomRoles(append(lists.Filter(rules.Roles, (*policy.Role).IsCustom), role))
+	return key
+}
+
 // AddUser signs someone up, with the policy's default role.
 func (l *Lintel) AddUser(clerkID string) User {
 	l.mu.Lock()
@@ -135,7 +154,7 @@ func (l *Lintel) SetRoles(user User, at gqlauth.Scope, roles ...string) {
 	change := authz.ClearRoles(p.subject, scope)
 	var claimed []authz.Grant
 	for _, name := range roles {
-		role, err := l.rules.NamedRole(name)
+		role, err := cmp.Or(l.inOrg[scope.Org], l.rules).NamedRole(name)
 		must(err)
 		if role.Claim != nil && scope == authz.Platform { // it comes with the token, so no invariant binds it
 			claimed = append(claimed, scope.Grant(role))

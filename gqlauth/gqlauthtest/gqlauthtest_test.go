@@ -25,6 +25,8 @@ func TestAStateThatLintelWouldRefuseIsAPanic(t *testing.T) {
 		"cannot be held":              func() { l.SetRoles(ann, acme, "ADMIN") },
 		"member":                      func() { l.SetRoles(ann, plans, "FOLDER_VIEW") },
 		"no active Org owner":         func() { l.SetRoles(olga, acme) },
+		"has no custom_roles":         func() { l.AddRole(acme, "payer", "MANAGER") },
+		"needs an org":                func() { l.AddRole(plans, "payer", "MANAGER") },
 		"is not from this Lintel":     func() { l.SetRoles(gqlauthtest.User{}, acme) },
 	} {
 		if got := panicOf(mistake); !strings.Contains(got, want) {
