@@ -8,6 +8,7 @@ import (
 
 	"github.com/lintel-authz/lintel/internal/analysis"
 	"github.com/lintel-authz/lintel/internal/ledger"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/rights"
 	"github.com/lintel-authz/lintel/internal/rollout"
 )
@@ -71,11 +72,19 @@ func (p *policyDiffCommand) Run(ctx context.Context, t terminal) error {
 	return err
 }
 
-// addPeople tells the diff who holds the roles that it changes.
+// addPeople tells the diff who holds the roles that it changes, and how many of the orgs' own roles lose a permission.
 func addPeople(ctx context.Context, source *rights.Source, diff *analysis.Diff, all bool) error {
 	var holdings []string
 	for _, e := range diff.Entries {
 		holdings = append(holdings, rollout.Holding(e.Role, e.Scope))
+	}
+	for i, withdrawn := range diff.Withdrawn {
+		roles, err := rollout.RolesAdding(ctx, source, withdrawn.Forms)
+		if err != nil {
+			return err
+		}
+		diff.Withdrawn[i].Roles = &roles
+		holdings = append(holdings, lists.Map(withdrawn.Forms, rollout.HoldingAdded)...)
 	}
 	limit := new(int64(peopleShown))
 	if all {

@@ -5,7 +5,7 @@ import "github.com/lintel-authz/lintel/internal/analysis"
 type policyMatrixCommand struct {
 	Policy string   `arg:"" help:"A file, or a preset's name."`
 	Format string   `enum:"markdown,csv,mermaid" default:"markdown" help:"One of ${enum}."`
-	Table  []string `enum:"permissions,routes,sharing,fields" placeholder:"NAME" help:"Only these tables: ${enum}."`
+	Table  []string `enum:"permissions,routes,sharing,delegation,fields" placeholder:"NAME" help:"Only these tables: ${enum}."`
 	Role   []string `placeholder:"ROLE" help:"Only these roles."`
 	Match  string   `placeholder:"TEXT" help:"Only the rows whose name contains this."`
 }

@@ -18,6 +18,10 @@ var powers = []struct {
 	{"may invite", (*stance).invites},
 	{"may invite a guest as", (*stance).invitesGuest},
 	{"may give any colleague", (*stance).sharesWithColleague},
+	{"may give a group", (*stance).givesToGroup},
+	{"may add people to a group that holds", (*stance).addsToGroupWith},
+	{"may build a role on", (*stance).buildsOn},
+	{"may issue a key for", (*stance).issuesKeyFor},
 	{"may act on", (*stance).actsOn},
 	{"may see", (*stance).sees},
 	{"ranks as", (*stance).passesFor},
@@ -81,6 +85,7 @@ func (d *differ) holders(before, after *holder) []Change {
 		changes = merge(changes, d.grants(was.inForce(), is.inForce()), name)
 		changes = merge(changes, d.fields(was, is), name)
 		changes = merge(changes, d.creations(was, is), name)
+		changes = merge(changes, additions(was, is), name)
 		for _, power := range powers {
 			c := Change{Aspect: power.aspect}
 			for _, role := range d.roles {

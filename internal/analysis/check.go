@@ -41,7 +41,7 @@ const withdrawnFinding = "lifted-rank:"
 
 // Check finds ways up, org owners who cannot list their members, unused permissions,
 // nav items, previews and redirects that lead nowhere, redirect loops,
-// gaps in sessions.reverify, and acceptances that match none of these.
+// gaps in sessions.reverify, settings for groups and orgs' own roles that cannot work, and acceptances that match none of these.
 func (m *Model) Check() Findings {
 	c := &checker{Model: m, Findings: Findings{File: m.rules.Name}, accepted: map[string]policy.Acceptance{}, found: map[string]bool{}}
 	for _, a := range m.rules.Accepted {
@@ -55,7 +55,11 @@ func (m *Model) Check() Findings {
 	c.deadRedirects()
 	c.redirectLoops()
 	c.reverifyGaps()
+	c.unusableGroups()
+	c.unusableCustomRoles()
 	c.shadowedPermissions()
+	c.noteGroupManagers()
+	c.noteAddablePermissions()
 
 	var open []string
 	for _, f := range c.Open {
@@ -163,7 +167,11 @@ func (fs Findings) WriteText(w io.Writer, all bool) error {
 			show(f)
 		}
 	}
-	for _, f := range fs.Notes {
+	for i, f := range fs.Notes {
+		if i == entriesShown && !all {
+			out.line("… and %d more notes. --all shows them.", len(fs.Notes)-i)
+			break
+		}
 		show(f)
 	}
 	out.line("%s: %d open, %d accepted.", fs.File, len(fs.Open), len(fs.Accepted))

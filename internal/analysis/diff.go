@@ -17,6 +17,8 @@ type Diff struct {
 	Widens   bool      `json:"widens"`
 	Entries  []Entry   `json:"entries"`
 	Settings []Setting `json:"settings"`
+	// Withdrawn lists the permissions that orgs may no longer add to their roles.
+	Withdrawn []Withdrawal `json:"withdrawn,omitempty"`
 	// People is nil when no database was asked.
 	People *People `json:"people"`
 }
@@ -46,6 +48,7 @@ type People struct {
 }
 
 // Person is someone whom a change touches. Holds has the roles by which it does, as ROLE@scope.
+// An org's own role is there as its base, or as "custom:* with PERMISSION" if it loses that.
 type Person struct {
 	ID      string   `json:"id"`
 	ClerkID string   `json:"clerkId"`
@@ -82,7 +85,7 @@ func Compare(was, is *Model, moves []Move) (*Diff, error) {
 	d.pairRoles(moved)
 	d.pairPermissions()
 
-	diff := &Diff{Old: was.rules.Name, New: is.rules.Name, Entries: []Entry{}, Settings: d.settings(moved)}
+	diff := &Diff{Old: was.rules.Name, New: is.rules.Name, Entries: []Entry{}, Settings: d.settings(moved), Withdrawn: d.withdrawals()}
 	add := func(e Entry) {
 		if len(e.Changes) > 0 {
 			diff.Entries = append(diff.Entries, e)

@@ -17,6 +17,19 @@ type field struct {
 	name  string
 	// The scopes where a caller can have the rule judged.
 	onPlatform, atOrg, atResource bool
+	// isOff is set for a field of a feature that the policy lacks.
+	isOff bool
+}
+
+// groupFields ask only for roles.manage, which a policy with no groups gives too.
+var groupFields = []string{"Mutation.grantGroupRole", "Mutation.revokeGroupRole", "Resource.groupShares"}
+
+func (f field) isOffUnder(rules *authz.Rules) bool {
+	asksFor := func(p policy.Permission) bool { return f.check.Permission != nil && *f.check.Permission == p }
+	if asksFor(rules.RolesDefine) {
+		return rules.CustomRoles == nil
+	}
+	return !rules.Groups && (asksFor(rules.GroupsManage) || slices.Contains(groupFields, f.name))
 }
 
 func fieldsOf(schema *ast.Schema, rules *authz.Rules) []field {
@@ -27,6 +40,7 @@ func fieldsOf(schema *ast.Schema, rules *authz.Rules) []field {
 		}
 		resolved := field{Field: f, check: f.CheckUnder(rules), name: f.String()}
 		resolved.onPlatform, resolved.atOrg, resolved.atResource = f.Scopes(schema)
+		resolved.isOff = resolved.isOffUnder(rules)
 		fields = append(fields, resolved)
 	}
 	return fields
@@ -41,5 +55,5 @@ func (f field) allows(s *authz.Subject, at authz.Scope) bool {
 	case policy.Org:
 		judged = f.atOrg
 	}
-	return judged && f.check.Passes(s, s.At(at))
+	return judged && !f.isOff && f.check.Passes(s, s.At(at))
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/sheet"
 )
@@ -20,7 +21,7 @@ const (
 
 // Selection narrows a matrix. The zero Selection is all of it.
 type Selection struct {
-	// Tables has any of permissions, routes, sharing and fields.
+	// Tables has any of permissions, routes, sharing, delegation and fields.
 	Tables []string
 	Roles  []string
 	// Match keeps the rows whose name contains it.
@@ -104,7 +105,7 @@ func (x *Matrix) tables() []table {
 	for _, f := range x.fields {
 		tables[2].rows = append(tables[2].rows, f.name)
 	}
-	tables = slices.Insert(tables, 2, x.sharingTable())
+	tables = slices.Insert(tables, 2, x.sharingTable(), x.delegationTable())
 	return slices.DeleteFunc(tables, func(t table) bool { return len(t.rows) == 0 || x.Tables != nil && !slices.Contains(x.Tables, t.name) })
 }
 
@@ -157,11 +158,31 @@ func (x *Matrix) WriteMarkdown(w io.Writer) error {
 		})
 	}
 	if x.Tables == nil {
+		x.labels(out)
 		out.line("\n## Who manages whom\n\nAn arrow is left out where two others lead the same way.\n\n```mermaid")
 		x.graph(out)
 		out.line("```")
 	}
 	return out.Flush()
+}
+
+// labels prints the permissions to which the policy gives a description, and those of its own to which it gives a label.
+func (x *Matrix) labels(out printer) {
+	labelled := lists.Filter(x.rules.Permissions(), func(p policy.Permission) bool {
+		text := x.rules.TextOf(p)
+		hasText := text.Description != nil || x.rules.LineOf(p) > 0 && text.Label.String() != p.Name
+		return hasText && strings.Contains(p.Name, x.Match)
+	})
+	if len(labelled) > 0 {
+		out.line("\n## Labels\n\nWhat people read in a role editor.\n\n| Permission | Label | Description |\n|---|---|---|")
+	}
+	for _, p := range labelled {
+		text, description := x.rules.TextOf(p), ""
+		if text.Description != nil {
+			description = text.Description.String()
+		}
+		out.line("| %s | %s | %s |", codeCell(p.Name), codeCell(text.Label.String()), codeCell(description))
+	}
 }
 
 // WriteCSV prints the tables as one. A name that could run as a formula gets an apostrophe.

@@ -60,17 +60,21 @@ func New(schema *ast.Schema, rules *authz.Rules) *Model {
 	}
 	m.colleague = colleagueRole(rules)
 	for _, kind := range rules.ScopeKinds() {
-		places := m.places(kind)
-		m.placesOf[kind] = places
+		m.placesOf[kind] = m.places(kind)
 		for _, role := range rules.Roles {
 			if role.HeldAt(kind) {
-				subject := (&authz.Subject{ID: actorID}).With(places[0].scope.Grant(role))
-				h := &holder{holding{role, kind}, len(m.holders), subject, places}
+				h := m.newHolder(role, kind, len(m.holders))
 				m.holders, m.byRole[h.holding] = append(m.holders, h), h
 			}
 		}
 	}
 	return m
+}
+
+func (m *Model) newHolder(role *policy.Role, kind string, index int) *holder {
+	places := m.placesOf[kind]
+	subject := (&authz.Subject{ID: actorID}).With(places[0].scope.Grant(role))
+	return &holder{holding{role, kind}, index, subject, places}
 }
 
 func (m *Model) places(kind string) []place {

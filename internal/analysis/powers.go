@@ -109,32 +109,37 @@ type appointments struct {
 func (m *Model) appointments() []appointments {
 	all := make([]appointments, len(m.holders))
 	for _, h := range m.holders {
-		a := &all[h.index]
-		for i, place := range h.places {
-			made := &a.below
-			if i == 0 {
-				made = &a.here
-			}
-			s, kind := m.stance(h, place.scope), place.scope.Kind()
-			for _, other := range m.holders {
-				switch {
-				case other.kind != kind:
-					continue
-				case s.gives(other.role):
-					a.given.SetBit(&a.given, other.index, 1)
-				case s.invites(other.role):
-					a.invited.SetBit(&a.invited, other.index, 1)
-				default:
-					continue
-				}
-				made.SetBit(made, other.index, 1)
-			}
-		}
-		if role := m.stepsDownTo(h); role != nil {
-			a.here.SetBit(&a.here, m.byRole[holding{role, policy.Org}].index, 1)
-		}
+		all[h.index] = *m.appointmentsOf(h)
 	}
 	return all
+}
+
+func (m *Model) appointmentsOf(h *holder) *appointments {
+	a := &appointments{}
+	for i, place := range h.places {
+		made := &a.below
+		if i == 0 {
+			made = &a.here
+		}
+		s, kind := m.stance(h, place.scope), place.scope.Kind()
+		for _, other := range m.holders {
+			switch {
+			case other.kind != kind:
+				continue
+			case s.gives(other.role):
+				a.given.SetBit(&a.given, other.index, 1)
+			case s.invites(other.role):
+				a.invited.SetBit(&a.invited, other.index, 1)
+			default:
+				continue
+			}
+			made.SetBit(made, other.index, 1)
+		}
+	}
+	if role := m.stepsDownTo(h); role != nil {
+		a.here.SetBit(&a.here, m.byRole[holding{role, policy.Org}].index, 1)
+	}
+	return a
 }
 
 // members visits the indexes in a set, lowest first.

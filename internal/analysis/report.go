@@ -89,7 +89,15 @@ func (d *Diff) write(w io.Writer, all bool, s style) error {
 	}
 	more(len(settings) - mostEntries)
 
-	if d.People != nil && len(entries) > 0 {
+	if len(d.Withdrawn) > 0 {
+		out.line(s.heading, "Taken from the orgs' own roles, for good")
+	}
+	for _, withdrawn := range d.Withdrawn[:min(mostEntries, len(d.Withdrawn))] {
+		out.line("%s%s%s", s.item, s.name(withdrawn.Permission), withdrawn.count())
+	}
+	more(len(d.Withdrawn) - mostEntries)
+
+	if d.People != nil && len(entries)+len(d.Withdrawn) > 0 {
 		out.line(s.heading, "This touches "+countPeople(d.People.Total))
 		for _, p := range d.People.Listed {
 			who := strings.TrimSpace(fmt.Sprintf("%s <%s>", p.Name, cmp.Or(p.Email, p.ClerkID)))

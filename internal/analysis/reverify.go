@@ -42,6 +42,23 @@ var substitutes = []substitute{
 	{"removeMember", []string{"setUserStatus"}, "shut a member out", (*stance).removesMembers},
 
 	{"deleteOrg", []string{"deleteResource"}, "delete resources", (*stance).deletesOrgWithResources},
+
+	// Nobody can use the rest, or has reason to list them, unless the policy has groups or custom_roles.
+	{"grantGroupRole", []string{"changeRole", "grantRole", "addGroupMembers"}, "give a role", (*stance).givesToAnyGroup},
+	{"grantGroupRole", []string{"revokeRole", "revokeGroupRole"}, "end a group's timed role early", (*stance).givesToAnyGroup},
+	{"revokeGroupRole", []string{"changeRole", "revokeRole", "removeGroupMembers", "deleteGroup"}, "take a role away", (*stance).givesToAnyGroup},
+	{"addGroupMembers", []string{"changeRole", "grantRole", "grantGroupRole"}, "give a role", (*stance).regroups},
+	{"removeGroupMembers", []string{"changeRole", "revokeRole", "revokeGroupRole", "deleteGroup"}, "take a role away", (*stance).regroups},
+	{"moveGroup", []string{"changeRole", "grantRole", "grantGroupRole", "addGroupMembers"}, "give a role", (*stance).regroups},
+	{"moveGroup", []string{"revokeRole", "revokeGroupRole", "removeGroupMembers"}, "take a role away", (*stance).regroups},
+	{"deleteGroup", []string{"changeRole", "revokeRole", "revokeGroupRole", "removeGroupMembers"}, "take a role away", (*stance).regroups},
+	{"changeRole", []string{"grantGroupRole", "addGroupMembers"}, "give a role", (*stance).givesToAnyGroup},
+	{"grantRole", []string{"grantGroupRole", "addGroupMembers"}, "give a role", (*stance).givesToAnyGroup},
+
+	{"updateRole", []string{"changeRole", "grantRole", "revokeRole", "grantGroupRole", "revokeGroupRole", "createRole"},
+		"change what a role's holders may do", (*stance).addsAnyPermission},
+	{"deleteRole", []string{"changeRole", "grantRole", "revokeRole", "grantGroupRole", "revokeGroupRole", "updateRole"},
+		"move a role's holders to another", (*stance).movesHolders},
 }
 
 // reverifyGaps finds the mutations that are not under sessions.reverify, and can do the work of one that is.
@@ -64,13 +81,16 @@ func (c *checker) reverifyGaps() {
 // firstHolderWho returns nil if no holder can do it at any of their places.
 func (m *Model) firstHolderWho(can func(*stance) bool) *holder {
 	for _, h := range m.holders {
-		for _, place := range h.places {
-			if can(m.stance(h, place.scope)) {
-				return h
-			}
+		if m.canAnywhere(h, can) {
+			return h
 		}
 	}
 	return nil
+}
+
+// canAnywhere reports whether the holder can do it at one of their places.
+func (m *Model) canAnywhere(h *holder, can func(*stance) bool) bool {
+	return slices.ContainsFunc(h.places, func(p place) bool { return can(m.stance(h, p.scope)) })
 }
 
 func (s *stance) inOrg() bool { return s.at.Kind() == policy.Org }

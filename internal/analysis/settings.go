@@ -52,6 +52,8 @@ func (d *differ) settings(moved map[*policy.Role]*policy.Role) []Setting {
 	s.note("default_role", d.renamed(was.DefaultRole)[0], is.DefaultRole.Key, false) // its entry says whether it widens
 	s.note("multiple_roles", was.MultipleRoles, is.MultipleRoles, is.MultipleRoles)
 	s.note("guests", was.Guests, is.Guests, is.Guests)
+	s.note("groups", was.Groups, is.Groups, is.Groups)
+	d.customRoles(&s)
 	s.note("built-in "+policy.MembersRead, !was.MembersRead.IsOff(), !is.MembersRead.IsOff(), !is.MembersRead.IsOff())
 	s.note("max_orgs_per_user", wasText, isText, isMost > wasMost)
 	s.note("max_orgs_created", was.MaxOrgsCreated, is.MaxOrgsCreated, is.MaxOrgsCreated > was.MaxOrgsCreated)

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 )
 
@@ -52,53 +53,72 @@ func (s *step) path(graph []appointments) string {
 
 // waysUp finds, for each role, the permissions that it can bring about and lacks itself, with a shortest path to each.
 // Creating an org or a resource is no step: the creator's role reaches nothing that was there before.
+// Nor is a group, a key or defining a role: by those, nobody can pass on more than they could give directly, or have themself.
 func (c *checker) waysUp() {
 	graph := c.appointments()
 	for _, role := range c.rules.Roles {
-		f := Finding{Name: "way-up:" + role.Key, Line: role.Line}
-		// met tells which of the permissions that the policy accepts by name were found.
-		met := map[string]bool{}
-		for _, name := range c.accepted[f.Name].Permissions {
-			met[name] = false
-		}
-		meant := f
-		var open, closed int
+		starts := lists.Map(role.Scopes, func(kind string) *holder { return c.byRole[holding{role, kind}] })
+		c.waysUpFrom(role, role.Key, starts, graph)
+	}
+	for _, role := range c.appointingCustomRoles() {
+		// The starts come after the policy's holders, and nobody in the graph leads to them.
+		var starts []*holder
+		wider := slices.Clip(graph)
 		for _, kind := range role.Scopes {
-			c.climb(c.byRole[holding{role, kind}], graph, func(to *step, lacked []policy.Permission, where string) {
-				var known, unknown []policy.Permission
-				for _, p := range lacked {
-					if _, listed := met[p.String()]; listed {
-						met[p.String()], known = true, append(known, p)
-					} else {
-						unknown = append(unknown, p)
-					}
-				}
-				note := func(f *Finding, ways *int, permissions []policy.Permission) {
-					if len(permissions) == 0 {
-						return
-					}
-					if *ways++; *ways <= waysShown {
-						f.Details = append(f.Details, fmt.Sprintf("%s, who has %s %s", to.path(graph), abridge(permissions, len(permissions)), where))
-					}
-				}
-				note(&f, &open, unknown)
-				note(&meant, &closed, known)
-			})
+			start := c.newHolder(role, kind, len(wider))
+			starts = append(starts, start)
+			wider = append(wider, *c.appointmentsOf(start))
 		}
-		report := func(f Finding, ways int, accepted bool) {
-			if ways > waysShown {
-				f.Details = append(f.Details, fmt.Sprintf("and %d more ways", ways-waysShown))
+		who := fmt.Sprintf("A role that an org builds on %s, adding %s,", role.Base.Key, role.Custom.Permissions[0])
+		c.waysUpFrom(role, who, starts, wider)
+	}
+}
+
+// waysUpFrom files the ways up of one role. starts has a holder of it at each kind of scope.
+func (c *checker) waysUpFrom(role *policy.Role, who string, starts []*holder, graph []appointments) {
+	f := Finding{Name: "way-up:" + role.Key, Line: role.Line}
+	// met tells which of the permissions that the policy accepts by name were found.
+	met := map[string]bool{}
+	for _, name := range c.accepted[f.Name].Permissions {
+		met[name] = false
+	}
+	meant := f
+	var open, closed int
+	for _, start := range starts {
+		c.climb(start, graph, func(to *step, lacked []policy.Permission, where string) {
+			var known, unknown []policy.Permission
+			for _, p := range lacked {
+				if _, listed := met[p.String()]; listed {
+					met[p.String()], known = true, append(known, p)
+				} else {
+					unknown = append(unknown, p)
+				}
 			}
-			if f.Message = role.Key + " can appoint its way to permissions that it lacks."; ways > 0 {
-				c.add(f, accepted)
+			note := func(f *Finding, ways *int, permissions []policy.Permission) {
+				if len(permissions) == 0 {
+					return
+				}
+				if *ways++; *ways <= waysShown {
+					f.Details = append(f.Details, fmt.Sprintf("%s, who has %s %s", to.path(graph), abridge(permissions, len(permissions)), where))
+				}
 			}
+			note(&f, &open, unknown)
+			note(&meant, &closed, known)
+		})
+	}
+	report := func(f Finding, ways int, accepted bool) {
+		if ways > waysShown {
+			f.Details = append(f.Details, fmt.Sprintf("and %d more ways", ways-waysShown))
 		}
-		report(meant, closed, true)
-		report(f, open, len(met) == 0)
-		if a := c.accepted[f.Name]; open+closed > 0 {
-			if stale := slices.DeleteFunc(slices.Clone(a.Permissions), func(name string) bool { return met[name] }); len(stale) > 0 {
-				c.stale(a, fmt.Sprintf("%s has no way up to %s. Take that out of the acceptance.", role.Key, abridge(stale, namesShown)))
-			}
+		if f.Message = who + " can appoint its way to permissions that it lacks."; ways > 0 {
+			c.add(f, accepted)
+		}
+	}
+	report(meant, closed, true)
+	report(f, open, len(met) == 0)
+	if a := c.accepted[f.Name]; open+closed > 0 {
+		if stale := slices.DeleteFunc(slices.Clone(a.Permissions), func(name string) bool { return met[name] }); len(stale) > 0 {
+			c.stale(a, fmt.Sprintf("%s has no way up to %s. Take that out of the acceptance.", role.Key, abridge(stale, namesShown)))
 		}
 	}
 }

@@ -10,12 +10,24 @@ import (
 )
 
 const holdingCounts = `-- name: HoldingCounts :many
-SELECT g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END)::text AS kind,
-       count(DISTINCT g.user_id) AS people
-FROM lintel.grant_states g
-JOIN lintel.users u ON u.id = g.user_id AND u.deleted_at IS NULL
-LEFT JOIN lintel.resources res ON res.key = g.resource_key
-WHERE g.held
+WITH group_role AS (
+    SELECT DISTINCT g.group_id, g.org_id, g.role, coalesce(res.kind, 'org') AS kind
+    FROM lintel.live_group_grants g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+), held AS (
+    SELECT g.user_id, g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind
+    FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+    WHERE g.held
+    UNION ALL
+    SELECT member.user_id, group_role.role, group_role.kind
+    FROM lintel.grant_states member
+    CROSS JOIN LATERAL lintel.groups_of(member.user_id, member.org_id) theirs (id)
+    JOIN group_role ON group_role.group_id = theirs.id
+    WHERE member.held AND member.scope_key IN (SELECT giving.org_id FROM group_role giving)
+)
+SELECT coalesce(custom.base, held.role)::text AS role, held.kind::text AS kind, count(DISTINCT held.user_id) AS people
+FROM held
+JOIN lintel.users u ON u.id = held.user_id AND u.deleted_at IS NULL
+LEFT JOIN lintel.custom_roles custom ON custom.key = held.role
 GROUP BY 1, 2
 `
 
@@ -25,7 +37,7 @@ type HoldingCountsRow struct {
 	People int64
 }
 
-// How many people hold each role at each kind of scope.
+// How many people hold each role of the policy at each kind of scope: directly, through a group, or as the base of an org's own role.
 func (q *Queries) HoldingCounts(ctx context.Context) ([]HoldingCountsRow, error) {
 	rows, err := q.db.Query(ctx, holdingCounts)
 	if err != nil {
@@ -47,16 +59,32 @@ func (q *Queries) HoldingCounts(ctx context.Context) ([]HoldingCountsRow, error)
 }
 
 const holdingPeople = `-- name: HoldingPeople :many
+WITH group_role AS (
+    SELECT DISTINCT g.group_id, g.org_id, g.role, coalesce(res.kind, 'org') AS kind
+    FROM lintel.live_group_grants g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+), held AS (
+    SELECT g.user_id, g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind
+    FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+    WHERE g.held
+    UNION ALL
+    SELECT member.user_id, group_role.role, group_role.kind
+    FROM lintel.grant_states member
+    CROSS JOIN LATERAL lintel.groups_of(member.user_id, member.org_id) theirs (id)
+    JOIN group_role ON group_role.group_id = theirs.id
+    WHERE member.held AND member.scope_key IN (SELECT giving.org_id FROM group_role giving)
+)
 SELECT u.id, u.clerk_id, u.email, u.name, h.holdings::text[] AS holdings, count(*) OVER () AS total
 FROM (
-    SELECT held.user_id, array_agg(DISTINCT held.holding) AS holdings
+    SELECT named.user_id, array_agg(DISTINCT named.holding) AS holdings
     FROM (
-        SELECT g.user_id, g.role || '@' || coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS holding
-        FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
-        WHERE g.held
-    ) held
-    WHERE held.holding = ANY ($1::text[])
-    GROUP BY held.user_id
+        SELECT held.user_id, coalesce(custom.base, held.role) || '@' || held.kind AS holding
+        FROM held LEFT JOIN lintel.custom_roles custom ON custom.key = held.role
+        UNION ALL
+        SELECT held.user_id, 'custom:* with ' || unnest(custom.permissions)
+        FROM held JOIN lintel.custom_roles custom ON custom.key = held.role
+    ) named
+    WHERE named.holding = ANY ($1::text[])
+    GROUP BY named.user_id
 ) h
 JOIN lintel.users u ON u.id = h.user_id AND u.deleted_at IS NULL
 ORDER BY u.id
@@ -72,7 +100,8 @@ type HoldingPeopleRow struct {
 	Total    int64
 }
 
-// The first of the people who have any of the holdings, each written ROLE@kind, and how many there are in all.
+// The first of the people who have any of the holdings, and how many there are in all. A holding is ROLE@kind, counted as
+// HoldingCounts does, or "custom:* with PERMISSION" for an org's own role that adds the permission.
 func (q *Queries) HoldingPeople(ctx context.Context, holdings []string, maxRows *int64) ([]HoldingPeopleRow, error) {
 	rows, err := q.db.Query(ctx, holdingPeople, holdings, maxRows)
 	if err != nil {
@@ -150,6 +179,17 @@ func (q *Queries) RoleKeys(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	return items, nil
+}
+
+const rolesAddingCount = `-- name: RolesAddingCount :one
+SELECT count(*) FROM lintel.custom_roles custom WHERE custom.permissions && $1::text[]
+`
+
+func (q *Queries) RolesAddingCount(ctx context.Context, permissions []string) (int64, error) {
+	row := q.db.QueryRow(ctx, rolesAddingCount, permissions)
+	var count int64
+	err := row.Scan(&count)
+	return count, err
 }
 
 const storedPolicy = `-- name: StoredPolicy :one
