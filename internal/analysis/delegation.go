@@ -69,7 +69,7 @@ func (m *Model) customRole(base *policy.Role, added ...string) *policy.Role {
 }
 
 func (s *stance) defines(base *policy.Role, added ...string) bool {
-	if !s.mayDefine() {
+	if !s.mayDefine() || base.HeldAt(policy.Org) && !s.within(base) {
 		return false
 	}
 	role := s.customRole(base, added...)
