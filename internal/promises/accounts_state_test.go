@@ -67,6 +67,7 @@ func (s *state) revokeKeys(revokes func(key) bool) {
 func (s *state) deleteService(account string) {
 	s.users = without(s.users, []string{account})
 	s.drop(func(g grant) bool { return g.user == account })
+	s.dropPlacesOfOutsiders()
 	s.setSuspended(membership{account, platform}, false)
 	s.revokeKeys(func(k key) bool { return k.account == account })
 	s.closeInvitations(func(i invitation) bool { return i.sender == account })
@@ -79,17 +80,22 @@ func (s *state) keysAreOn() bool {
 }
 
 // askable lists the built-in permissions, and keys.manage if the policy has it, as its own or not.
+// Once an org has groups or roles of its own, it lists the permissions that those bear on too.
 func (s *state) askable() []string {
+	if len(s.groups)+len(s.ownRoles) > 0 {
+		return slices.Concat(builtIn, []string{groupsManage, rolesDefine}, without(s.addable(), append(slices.Clone(builtIn), groupsManage)))
+	}
 	if _, known := s.policy.Permission(keysManage); known {
 		return append(slices.Clone(builtIn), keysManage)
 	}
 	return builtIn
 }
 
-// lastingUntil is the state with only those of the user's grants that last until the hour.
+// lastingUntil is the state with only those of the user's grants that last until the hour. It says nothing of anyone else's groups.
 func (s *state) lastingUntil(user string, end hour) *state {
 	next := *s
 	next.grants = where(s.grants, func(g grant) bool { return g.user != user || s.endOf(g) >= end })
+	next.groupGrants = where(s.groupGrants, func(g grant) bool { return g.ends >= end })
 	return &next
 }
 

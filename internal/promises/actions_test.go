@@ -52,6 +52,18 @@ var actions = map[string]action{
 	"issueApiKey":          {(*generator).drawNewKey, (*verdict).issueKey, 8},
 	"revokeApiKey":         {(*generator).drawKey, (*verdict).revokeKey, 1},
 	"key create":           {(*generator).drawOperatorsKey, (*verdict).createKey, 1},
+
+	"createGroup":        {(*generator).drawNewGroup, (*verdict).createGroup, 3},
+	"renameGroup":        {(*generator).drawGroup, (*verdict).renameGroup, 2},
+	"moveGroup":          {(*generator).drawGroupMove, (*verdict).moveGroup, 10},
+	"deleteGroup":        {(*generator).drawSpareGroup, (*verdict).deleteGroup, 3},
+	"addGroupMembers":    {(*generator).drawNewPlace, (*verdict).addGroupMembers, 12},
+	"removeGroupMembers": {(*generator).drawPlace, (*verdict).removeGroupMembers, 4},
+	"grantGroupRole":     {(*generator).drawGroupsRole, (*verdict).grantGroupRole, 12},
+	"revokeGroupRole":    {(*generator).drawHeldGroupsRole, (*verdict).revokeGroupRole, 4},
+	"createRole":         {(*generator).drawNewRole, (*verdict).createRole, 6},
+	"updateRole":         {(*generator).drawRoleEdit, (*verdict).updateRole, 6},
+	"deleteRole":         {(*generator).drawSpareRole, (*verdict).deleteRole, 6},
 }
 
 func TestEveryMutationIsInTheModel(t *testing.T) {
@@ -130,7 +142,35 @@ func (w *world) argumentsAndSelection(st step) string {
 		return fmt.Sprintf("(role: %q) { id }", st.role)
 	case "issueRoleToken":
 		return " { token }"
+	case "createGroup":
+		return input("id", "%s, name: %q, parentId: %s", at, w.name("group"), quotedOrNull(st.parentGroup))
+	case "renameGroup":
+		return fmt.Sprintf("(id: %q, name: %q) { id }", st.group, w.name("group"))
+	case "moveGroup":
+		return fmt.Sprintf("(id: %q, parentId: %s) { id }", st.group, quotedOrNull(st.parentGroup))
+	case "deleteGroup":
+		return fmt.Sprintf("(id: %q)", st.group)
+	case "addGroupMembers", "removeGroupMembers":
+		return input("id", "groupId: %q, userIds: [%q]", st.group, st.target)
+	case "grantGroupRole", "revokeGroupRole":
+		if st.at.tier() != resourceTier {
+			at = ""
+		}
+		return input("id", "groupId: %q, role: %q, %s %s", st.group, st.role, at, end)
+	case "createRole":
+		return input("key", "%s, label: %q, base: %q, permissions: %q", at, strings.TrimPrefix(st.role, "custom:"), st.base, st.added)
+	case "updateRole":
+		return input("key", "%s, role: %q, permissions: %q", at, st.role, st.added)
+	case "deleteRole":
+		return fmt.Sprintf("(input: {%s, role: %q, moveTo: %s})", at, st.role, quotedOrNull(st.moveTo))
 	}
 	w.T.Fatalf("%s has no GraphQL", st.action)
 	return ""
+}
+
+func quotedOrNull(text string) string {
+	if text == "" {
+		return "null"
+	}
+	return fmt.Sprintf("%q", text)
 }

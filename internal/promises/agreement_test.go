@@ -20,6 +20,11 @@ func TestEveryDoorGivesTheSameAnswer(t *testing.T) {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				t.Parallel()
 				w := randomWithServices(t, seed, func(c *server.Config) { c.APIKeys = []string{apiKey} })
+				before := everyDecision(w, "notes.read")
+				addGroupsAndOwnRoles(w, seed)
+				if everyDecision(w, "notes.read") != before {
+					seen.add("a group or an own role decided")
+				}
 				d := newDoors(w)
 				app, guarded := guardEveryPlace(w)
 				for _, p := range w.People {
@@ -38,7 +43,7 @@ func TestEveryDoorGivesTheSameAnswer(t *testing.T) {
 			})
 		}
 	})
-	seen.require(t, "t", "f", "t for a key", "f for a key")
+	seen.require(t, "t", "f", "t for a key", "f for a key", "a group or an own role decided")
 	if allowed, denied := seen.counts["t"], seen.counts["f"]; allowed < denied/20 || denied < allowed/20 {
 		t.Errorf("%d allowed and %d denied say too little", allowed, denied)
 	}

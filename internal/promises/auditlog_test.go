@@ -11,28 +11,29 @@ import (
 	. "github.com/lintel-authz/lintel/internal/testkit"
 )
 
-// auditLog rebuilds the grants from the audit log alone, from its first event on.
+// auditLog rebuilds the grants, the groups and the orgs' own roles from the audit log alone, from its first event on.
 type auditLog struct {
 	seq int64
-	// rebuilt has only grants, and each resource directly under its org.
+	// rebuilt has only those, and each resource directly under its org.
 	rebuilt state
 }
 
 // catchUp reads the new events. A grant stays until an event takes it, so an expiry that is lost, late or told twice fails the next
-// event's check. The grants that it returns have also ended by the world's clock, since an expiry may not be recorded yet.
-func (l *auditLog) catchUp(w *world) []grant {
+// event's check. The grants in the state that it returns have also ended by the world's clock, since an expiry may not be recorded yet.
+func (l *auditLog) catchUp(w *world) *state {
 	s := &l.rebuilt
 	if s.parent == nil {
 		s.parent = map[scope]scope{}
 		s.guests = map[membership]bool{}
+		s.groups, s.ownRoles = map[string]group{}, map[string]ownRole{}
 	}
 	s.now = w.now
 	rows, _ := w.conn.Query(w.T.Context(), `
 		SELECT seq, action, concat(target_id), concat(org_id), coalesce(resource_kind || '/' || resource_id, concat(org_id)), concat(before), concat(after),
-		       lintel.membership_change(e)
+		       lintel.membership_change(e), concat(group_id), coalesce(role, previous_role, '')
 		FROM lintel.audit_events e WHERE seq > $1 ORDER BY seq`, l.seq)
-	var action, userID, orgID, scopeID, before, after, change string
-	_, err := pgx.ForEachRow(rows, []any{&l.seq, &action, &userID, &orgID, &scopeID, &before, &after, &change}, func() error {
+	var action, userID, orgID, scopeID, before, after, change, groupID, role string
+	_, err := pgx.ForEachRow(rows, []any{&l.seq, &action, &userID, &orgID, &scopeID, &before, &after, &change, &groupID, &role}, func() error {
 		named := w.names.toNames.Replace
 		user, org, at := named(userID), scope(named(orgID)), scope(named(scopeID))
 		if at.tier() == resourceTier {
@@ -47,6 +48,10 @@ func (l *auditLog) catchUp(w *world) []grant {
 			}
 			return grants
 		}
+		told := groupEvent{action, named(groupID), user, role, org, gjson.Parse(named(before)), gjson.Parse(named(after))}
+		if change == "" && l.followGroupOrRole(w, told, at, read) {
+			return nil
+		}
 		wasMember := org != platform && s.member(user, org)
 		switch {
 		case gjson.Get(after, "grants").Exists():
@@ -56,11 +61,14 @@ func (l *auditLog) catchUp(w *world) []grant {
 			s.grants = without(s.grants, []grant{read(gjson.Parse(before))})
 			s.add(read(gjson.Parse(after)))
 		case action == "org.deleted":
+			s.deleteGroupsAndRolesOf(org)
 			maps.DeleteFunc(s.guests, func(m membership, _ bool) bool { return m.org == org })
 			s.drop(func(g grant) bool { return s.within(g.at, org) })
 		case action == "resource.deleted":
 			for _, r := range gjson.Get(before, "resources").Array() {
-				s.drop(func(g grant) bool { return g.at == scope(r.Get("kind").Str+"/"+r.Get("id").Str) })
+				isThere := func(g grant) bool { return g.at == scope(r.Get("kind").Str+"/"+r.Get("id").Str) }
+				s.drop(isThere)
+				s.groupGrants = slices.DeleteFunc(s.groupGrants, isThere)
 			}
 		}
 		isMember := org != platform && s.member(user, org)
@@ -79,13 +87,14 @@ func (l *auditLog) catchUp(w *world) []grant {
 		}
 		if wasMember && !isMember {
 			s.drop(func(g grant) bool { return g.user == user && s.within(g.at, org) })
+			s.dropPlacesOfOutsiders()
 		}
 		return nil
 	})
 	Must(w.T, err)
 	inForce := s.clone()
 	inForce.dropEnded()
-	return inForce.grants
+	return inForce
 }
 
 // followGuest plays an event that begins or ends a guest's membership, and returns which of the two it must say.
@@ -114,6 +123,9 @@ func (w *world) expiriesAreAllTold() {
 	w.RecordExpiries()
 	w.log.catchUp(w)
 	same(w.T, "the grants that the audit log gives with no clock", w.log.rebuilt.grants, w.grants)
+	w.hasSameGroupsAndRoles("the audit log with no clock", &w.log.rebuilt)
+	w.storedPlaces = w.readTables(w.state).storedPlaces
+	same(w.T, "the places in groups that are stored", w.storedPlaces, w.places)
 	same(w.T, "the guests that the audit log gives", slices.Collect(maps.Keys(w.log.rebuilt.guests)), slices.Collect(maps.Keys(w.guests)))
 }
 

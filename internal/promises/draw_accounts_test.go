@@ -64,6 +64,7 @@ func (g *generator) drawOperatorsKey(st *step) bool {
 	st.actor = ""
 	st.target, st.role = g.newName("@Service"), g.roleAt(platform)
 	st.keyID, st.hours = g.newName("@Key"), g.keyHours()
+	st.role = g.inPolicy(st.role)
 	existing := where(g.services(), func(user string) bool { return g.isServiceOf(user, platform) })
 	if len(existing) > 0 && (len(existing) >= mostServices/2 || g.oneIn(3)) {
 		st.target = pick(g.dice, existing)

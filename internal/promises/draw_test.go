@@ -68,6 +68,11 @@ func (g *generator) withSomethingPending(org scope) []string {
 
 // roleAt is nearly always a role that can be held at the scope.
 func (g *generator) roleAt(at scope) string {
+	if len(g.ownRoles) > 0 && g.oneIn(2) {
+		if key := g.ownRoleAt(at); key != "" {
+			return key
+		}
+	}
 	roles := where(g.policy.Roles, func(r *policy.Role) bool { return r.HeldAt(at.kind()) })
 	if len(roles) == 0 || g.oneIn(30) {
 		roles = g.policy.Roles
@@ -270,12 +275,15 @@ func (g *generator) drawRow() (step, bool) {
 	if row.at.tier() != resourceTier && g.oneIn(4) {
 		row.status = g.statusFor(membership{row.target, row.at})
 	}
-	return row, found && !g.policy.Role(row.role).Retired && !g.isService(row.target) && !g.bearsOnGuests(row)
+	return row, found && !isOwnKey(row.role) && !g.policy.Role(row.role).Retired && !g.isService(row.target) && !g.bearsOnGuests(row)
 }
 
 func (g *generator) drawPolicy(st *step) bool {
 	st.actor = ""
 	st.edit = drawPolicyEdit(g.dice, g.policy)
+	if g.playsGroups {
+		st.edit = g.keepGroupsInEdit(st.edit)
+	}
 	return true
 }
 
@@ -287,5 +295,5 @@ func (g *generator) drawWait(st *step) bool {
 		st.hours = end - g.now
 	}
 	keyWillEnd := slices.ContainsFunc(g.keys, func(k key) bool { return k.ends > g.now && k.ends != never })
-	return keyWillEnd || slices.ContainsFunc(g.grants, grant.timed)
+	return keyWillEnd || slices.ContainsFunc(slices.Concat(g.grants, g.groupGrants), grant.timed)
 }

@@ -35,6 +35,9 @@ type generator struct {
 	aimsAtServices bool
 	// aimsAtGuests is set during the guest theme.
 	aimsAtGuests bool
+	// playsGroups is set for a whole sequence with groups and own roles. firstSteps counts those that make the first of them.
+	playsGroups bool
+	firstSteps  int
 	// followed is the person, and the org, whose story the steps of this theme prefer.
 	followed membership
 	// recent has the people and scopes that the last successful steps named.
@@ -118,7 +121,7 @@ func (g *generator) next(s *state) step {
 	chosen := g.rarest(g.drawCandidates())
 	g.played[chosen.kind()]++
 	if chosen.allowed() {
-		named := without([]string{chosen.actor, chosen.target, string(chosen.at), string(chosen.under)}, []string{""})
+		named := without([]string{chosen.actor, chosen.target, string(chosen.at), string(chosen.under), chosen.group}, []string{""})
 		g.recent = append(named, g.recent[:min(len(g.recent), 5)]...)
 	}
 	chosen.seed = g.Int()
@@ -126,7 +129,7 @@ func (g *generator) next(s *state) step {
 }
 
 func (g *generator) changeTheme() {
-	names := sortedKeys(actions)
+	names := g.actionNames()
 	g.tiers = []int{platformTier, orgTier, orgTier, resourceTier}
 	turn := g.turn / themeLength % 3
 	if g.keysAreOn() {
@@ -146,6 +149,10 @@ func (g *generator) changeTheme() {
 	case turn == 1 && g.policy.Top(policy.Org) != nil:
 		names, g.tiers = membershipTheme, []int{orgTier}
 	}
+	if g.playsGroups {
+		names, g.tiers = groupThemes[g.turn/themeLength%len(groupThemes)], []int{orgTier, orgTier, resourceTier}
+		g.aimsAtServices, g.aimsAtGuests = false, false
+	}
 	g.followed = g.drawFollowed()
 	g.theme = nil
 	for _, name := range names {
@@ -153,8 +160,11 @@ func (g *generator) changeTheme() {
 	}
 }
 
-// drawFollowed is an outsider of an org, or a member whom it cannot do without.
+// drawFollowed is someone in a group or, with no groups, an outsider of an org or a member whom it cannot do without.
 func (g *generator) drawFollowed() membership {
+	if p := pick(g.dice, g.places); p.user != "" {
+		return membership{p.user, g.orgOfGroup(p.group)}
+	}
 	if keepers := g.lastKeepersOfResources(); len(keepers) > 0 && !g.oneIn(3) {
 		return pick(g.dice, keepers)
 	}
@@ -209,7 +219,7 @@ func (g *generator) drawCandidates() (drawn []*verdict) {
 	names, tries, callers := g.theme, candidates, g.callers()
 	if g.oneIn(6) {
 		extraTurns := slices.Repeat([]string{"policy apply", "acceptInvitation"}, 4)
-		only := pick(g.dice, append(sortedKeys(actions), extraTurns...))
+		only := pick(g.dice, append(g.actionNames(), extraTurns...))
 		names, tries = []string{only}, 6
 	}
 	for range tries {
@@ -242,10 +252,10 @@ func (g *generator) rarest(drawn []*verdict) (chosen *verdict) {
 		if kinds[n].demotesSender {
 			chance *= 10
 		}
-		if g.follows(v) && !g.aimsAtServices && !g.aimsAtGuests {
+		if g.follows(v) && !g.aimsAtServices && !g.aimsAtGuests && !slices.Contains(groupActions, v.action) {
 			chance *= 8 * g.oddityBonus(v)
 		}
-		chance *= g.serviceBonus(v) * g.guestBonus(v)
+		chance *= g.serviceBonus(v) * g.guestBonus(v) * g.groupBonus(v)
 		total += chance
 		if g.Float64()*total < chance {
 			chosen = v

@@ -86,7 +86,7 @@ func (w *world) withOtherIDs(operation string, st step) string {
 	return operation
 }
 
-// roleTokenIsTheModels holds a role token to the caller's grants in force.
+// roleTokenIsTheModels holds a role token to the caller's grants in force. A role that comes by several roads is in it once.
 func (w *world) roleTokenIsTheModels(user, token string) {
 	payload, err := base64.RawURLEncoding.DecodeString(strings.Split(token, ".")[1])
 	Must(w.T, err)
@@ -99,9 +99,9 @@ func (w *world) roleTokenIsTheModels(user, token string) {
 		}
 		got = append(got, grant{claims.Get("lintel_id").Str, role.Get("role").Str, at, never})
 	}
-	for _, g := range slices.Concat(w.grants, w.claimed) {
-		if slices.Contains(w.inForce(user, g.at), g) {
-			want = append(want, grant{g.user, g.role, g.at, never})
+	for _, g := range slices.Concat(w.grantsOf(user), w.claimed) {
+		if role := (grant{g.user, g.role, g.at, never}); slices.Contains(w.inForce(user, g.at), g) && !slices.Contains(want, role) {
+			want = append(want, role)
 		}
 	}
 	same(w.T, "the role token of "+user, got, want)

@@ -14,6 +14,8 @@ type stepKind struct {
 	member, left, suspended, lastKeeper, staysMember bool
 	byGuest, onGuest                                 bool
 	byService, onService                             bool
+	// These are of groups and of an org's own roles.
+	ofOwnRole, onPlaced, actorIsChanged, othersAreChanged bool
 	// The rest are only for steps that are allowed.
 	tier, leavers                                  int
 	status                                         string
@@ -41,6 +43,11 @@ func (v *verdict) kind() stepKind {
 	_, k.left = v.lastRole[membership{user, org}]
 	k.byService, k.onService = v.isService(v.actor), v.isService(v.target)
 	k.byGuest, k.onGuest = v.guest(v.actor, org), v.guest(user, org)
+	k.ofOwnRole, k.onPlaced = isOwnKey(v.role), v.isPlaced(user)
+	for _, g := range v.changedThroughGroups() {
+		k.actorIsChanged = k.actorIsChanged || g.user == v.actor
+		k.othersAreChanged = k.othersAreChanged || g.user != v.actor
+	}
 	k.suspended = !v.active(user, org)
 	k.lastKeeper = v.at == org && slices.Contains(v.lastKeepersOfResources(), membership{user, org})
 	if !v.allowed() {

@@ -25,6 +25,7 @@ func (w *world) listsEqualLookUps(viewer string) {
 	w.servicesAreTheModels(viewer, p)
 	w.guestsAreTheModels(viewer, p)
 	w.invitationsAreTheModels(viewer, p)
+	w.groupsAreTheModels(viewer, p)
 	r := w.ask(p, "{ "+fields+"}")
 	if previewed := w.ask(p.With("X-View-As", w.preview(w.dice, viewer)), "{ "+fields+"}"); previewed.Get("@this").Raw != r.Get("@this").Raw {
 		w.T.Fatalf("a preview changed\n%s\nto\n%s", r.Body, previewed.Body)

@@ -15,12 +15,13 @@ import (
 
 func TestNoPathLeadsToAMarker(t *testing.T) {
 	var seen tally
-	eachWorld(t, []string{withKeys, "storefront"}, 1, func(t *testing.T, source string, seed int) {
+	eachWorld(t, []string{withGroups, "storefront"}, 1, func(t *testing.T, source string, seed int) {
 		w := newWorld(t, source, &seen)
+		w.playsGroups = w.policy.Groups
 		w.playRandom(seed, 3*themeLength)
 		w.sweepAs(w.viewers()...)
 	})
-	happenings := []string{"a reference", "a search for a marker", "a hidden id", "an account's keys"}
+	happenings := []string{"a reference", "a search for a marker", "a hidden id", "an account's keys", "a list of groups"}
 	for _, root := range graph.Schema().Query.Fields {
 		if root.Position != nil && strings.HasSuffix(root.Position.Src.Name, "schema.graphqls") {
 			happenings = append(happenings, root.Name+" answered")
@@ -101,7 +102,7 @@ func (w *world) secretsOf(viewer string) secrets {
 		org := scope(w.names.toNames.Replace(id))
 		invited := slices.ContainsFunc(w.invitations, func(i invitation) bool { return w.isInvitee(viewer, i) && i.org == org })
 		if !w.seesScope(viewer, org) && !w.mayHoldIn(viewer, org) && !invited {
-			s.markers = append(s.markers, name, slug)
+			s.markers = slices.Concat(s.markers, []string{name, slug}, w.ownRolesOf(org))
 		}
 		return nil
 	})
@@ -190,6 +191,15 @@ func (s secrets) leak(kind string, value gjson.Result) string {
 		if user := value.Get("id").Str; !s.isService(user) || user != s.viewer && !s.listsServices(s.viewer, s.homes[user]) {
 			return "the keys of " + user
 		}
+	case kind == "Group" && !s.seesGroup(s.viewer, value.Get("id").Str) && (value.Get("members").IsObject() || value.Get("access").IsObject()):
+		return "more than the name of a hidden group"
+	case kind == "GroupConnection":
+		s.seen.add("a list of groups")
+		if s.hasHiddenGroup(value.Get("rows")) {
+			return "of a hidden group"
+		}
+	case kind == "OrgRole" && s.hasHiddenGroup(value.Get("groups")):
+		return "of a member's hidden group"
 	case kind == "Resource" && !s.seesScope(s.viewer, scope(value.Get("kind").Str+"/"+value.Get("id").Str)):
 		return "of a hidden resource"
 	case kind == "Invitation" && !s.seesInvitation(s.viewer, s.invitation(value.Get("id").Str)):
@@ -204,4 +214,8 @@ func (s secrets) leak(kind string, value gjson.Result) string {
 		return fmt.Sprint("of hidden rows by the count ", value.Get("totalCount"))
 	}
 	return ""
+}
+
+func (s secrets) hasHiddenGroup(groups gjson.Result) bool {
+	return slices.ContainsFunc(texts[string](groups.Get("#.id")), func(name string) bool { return !s.seesGroup(s.viewer, name) })
 }

@@ -19,7 +19,7 @@ var (
 	staysInItsOrg      = newRule("SERVICE_ACCOUNT", "an org's account holds nothing outside it")
 	ownerIsMember      = newRule("CONFLICT", "a named creator is a member")
 	leftToTheBackEnd   = newRule("MANAGED", "a managed kind is left to the platform's accounts")
-	rankedPermissions  = []string{"roles.manage", "members.manage", "invites.manage", keysManage}
+	rankedPermissions  = []string{"roles.manage", "members.manage", "invites.manage", keysManage, groupsManage, rolesDefine}
 	rolesThatListUsers = []string{"ORG_OWNER", "ORG_ADMIN", "MANAGER"}
 )
 
@@ -60,6 +60,7 @@ func (v *verdict) createServiceAccount() {
 	v.needToEmpower()
 	v.need(v.givable(g.role, g.at), inputIsValid)
 	v.needRank(keysManage, aboveRole, func(own []grant) bool { return v.rankOf(own...).above(v.rankOf(g)) })
+	v.need(v.hasAdded(v.actor, g), holdsWhatIsAdded)
 	v.need(!v.roleOf(g).OnlyOne, ownerIsPerson)
 	v.after.addService(v.target, v.at, v.role)
 }
@@ -111,10 +112,7 @@ func (s *state) couldBe(issuer, account string, end hour) bool {
 	if home == platform && !lasting.admin(issuer) || !lasting.manages(issuer, keysManage, s.applying(account, home), home) {
 		return false
 	}
-	return !slices.ContainsFunc(s.grants, func(g grant) bool {
-		if g.user != account {
-			return false
-		}
+	return !slices.ContainsFunc(s.grantsOf(account), func(g grant) bool {
 		meanwhile := s.lastingUntil(issuer, min(end, g.ends))
 		return s.rankOf(g).above(meanwhile.reach(issuer, g.at)) || !meanwhile.hasAllOf(issuer, g)
 	})
@@ -122,18 +120,31 @@ func (s *state) couldBe(issuer, account string, end hour) bool {
 
 // hasAllOf reports whether the user has all that the grant brings, at its scope and, if it cascades, below.
 func (s *state) hasAllOf(user string, g grant) bool {
-	role := s.roleOf(g)
-	own := where(s.inForce(user, g.at), func(o grant) bool { return s.roleOf(o).Cascades || !role.Cascades })
-	for _, permission := range s.policy.PermissionsOf(role) {
+	role := s.roleNamed(s.inPolicy(g.role))
+	isThisRole := func(name string) bool { return s.policy.Role(name) == role }
+	listsMembers := g.at.tier() == orgTier && !role.Retired && (role.Superrole || slices.ContainsFunc(rolesThatListUsers, isThisRole))
+	return s.hasPermissionsOf(user, g, s.permissionsOf(g.role)) && (!listsMembers || s.oversees(user, g.at))
+}
+
+// reachingAsFar lists the user's grants in force that apply wherever g does.
+func (s *state) reachingAsFar(user string, g grant) []grant {
+	return where(s.inForce(user, g.at), func(own grant) bool { return s.roleOf(own).Cascades || !s.roleOf(g).Cascades })
+}
+
+// hasPermissionsOf reports whether the user has these permissions wherever the grant applies and, where rank counts, at its rank.
+func (s *state) hasPermissionsOf(user string, g grant, permissions []string) bool {
+	if len(permissions) == 0 {
+		return true
+	}
+	own := s.reachingAsFar(user, g)
+	for _, permission := range permissions {
 		carrying := where(own, func(o grant) bool { return s.carries(o, permission) })
 		isRanked := slices.Contains(rankedPermissions, permission) && (permission != keysManage || s.keysAreOn())
 		if len(carrying) == 0 || isRanked && s.rankOf(g).above(s.rankOf(carrying...)) {
 			return false
 		}
 	}
-	isThisRole := func(name string) bool { return s.policy.Role(name) == role }
-	listsMembers := g.at.tier() == orgTier && !role.Retired && (role.Superrole || slices.ContainsFunc(rolesThatListUsers, isThisRole))
-	return !listsMembers || s.oversees(user, g.at)
+	return true
 }
 
 // needToGiveToService holds whoever gives an account a role to what issuing its keys would need.
@@ -147,7 +158,7 @@ func (v *verdict) needToGiveToService(g grant) {
 // createKey is the operator's. It makes the account too, if the name is new, with any platform role.
 func (v *verdict) createKey() {
 	if v.role != "" {
-		role := v.policy.Role(v.role)
+		role := v.roleNamed(v.role)
 		v.need(role.HeldAt(policy.Platform) && !role.Retired, inputIsValid)
 	}
 	switch {

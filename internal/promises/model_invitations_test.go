@@ -17,7 +17,10 @@ func (v *verdict) invite() {
 	v.needToOffer(v.given(v.now))
 	own := v.carrying(v.actor, permissionToInvite(v.at), v.at)
 	v.after.closeInvitations(func(i invitation) bool {
-		return i.invitee == v.target && i.at == v.at && v.ranksToGive(own, i.offer()) && v.managesInvitation(v.actor, i)
+		if i.invitee != v.target || i.at != v.at {
+			return false
+		}
+		return v.ranksToGive(own, i.offer()) && v.hasAdded(v.actor, i.offer()) && v.managesInvitation(v.actor, i)
 	})
 	sent := invitation{id: v.invitationID, sender: v.actor, invitee: v.target, role: v.role, org: v.orgOf(v.at), at: v.at, open: true}
 	v.after.invitations = append(v.after.invitations, sent)
@@ -64,7 +67,7 @@ func (s *state) isInvitee(user string, i invitation) bool {
 // managesInvitation reports whether the user may know of an invitation that is not to them. At a resource, a guest knows only of their own.
 func (s *state) managesInvitation(user string, i invitation) bool {
 	isInSight := s.admin(user) || !s.rankOf(i.offer()).above(s.reach(user, i.at))
-	isInSight = isInSight && s.policy.Role(i.role).HeldAt(i.at.kind())
+	isInSight = isInSight && s.roleNamed(i.role).HeldAt(i.at.kind()) || !s.isKnownIn(i.role, i.org)
 	return isInSight && s.can(user, permissionToInvite(i.at), i.at) && (i.sender == user || i.at == i.org || !s.guest(user, i.org))
 }
 
@@ -84,7 +87,7 @@ func (s *state) outliveInvitations(m membership) {
 // couldSend leaves out the sender's token, which is not there when the invitation is accepted.
 func (s *state) couldSend(sender string, offer grant) bool {
 	own := s.withoutTokens().carrying(sender, permissionToInvite(offer.at), offer.at)
-	return len(own) > 0 && s.givable(offer.role, offer.at) && s.ranksToGive(own, offer)
+	return len(own) > 0 && s.givable(offer.role, offer.at) && s.ranksToGive(own, offer) && s.withoutTokens().hasAdded(sender, offer)
 }
 
 // closeUnbacked closes each invitation whose sender a write takes the right from, or gives it back to. One whose sender

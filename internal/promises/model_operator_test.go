@@ -46,6 +46,7 @@ func (v *verdict) applyPolicy() {
 		v.need(!next.Role(to).Retired, inputIsValid)
 		s.moveRole(from, to)
 	}
+	v.fitGroupsAndRoles()
 	for _, g := range s.grants {
 		v.need(s.roleOf(g).HeldAt(g.at.kind()), inputIsValid)
 	}
@@ -57,6 +58,9 @@ func (v *verdict) applyPolicy() {
 func (s *state) moveRole(from, to string) {
 	for _, g := range where(s.grants, func(g grant) bool { return g.role == from }) {
 		s.moveGrant(g, to)
+	}
+	for _, g := range where(s.groupGrants, func(g grant) bool { return g.role == from }) {
+		s.moveGroupsGrant(g, to)
 	}
 	for n, i := range s.invitations {
 		if i.open && i.role == from {
@@ -80,6 +84,17 @@ func (s *state) moveGrant(g grant, to string) {
 		}
 	}
 	s.add(g)
+}
+
+func (s *state) moveGroupsGrant(g grant, to string) {
+	s.groupGrants = without(s.groupGrants, []grant{g})
+	g.role = to
+	for _, other := range s.groupGrants {
+		if other.user == g.user && other.at == g.at && other.role == to {
+			g.ends = max(g.ends, other.ends)
+		}
+	}
+	s.addToGroupsGrants(g)
 }
 
 func (v *verdict) wait() {

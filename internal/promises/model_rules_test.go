@@ -114,6 +114,7 @@ func (v *verdict) needPowerOver(user, permission string) {
 func (v *verdict) needRankToGive(g grant, permission string) {
 	if v.needPermission(permission, v.at) {
 		v.needRank(permission, aboveRole, func(own []grant) bool { return v.ranksToGive(own, g) })
+		v.need(v.hasAdded(v.actor, g), holdsWhatIsAdded)
 	}
 }
 
@@ -132,7 +133,8 @@ func (v *verdict) settleMembership(user string, org scope) {
 		delete(v.after.lastRole, membership{user, org})
 		return
 	}
-	v.after.lastRole[membership{user, org}] = v.highestRole(v.held(user, org))
+	held := where(v.grantsOf(user), func(g grant) bool { return g.at == org })
+	v.after.lastRole[membership{user, org}] = v.inPolicy(v.highestRole(held))
 	v.after.dropEnded()
 }
 

@@ -86,7 +86,7 @@ func (v *verdict) outranksFormerOwners(used usedID) bool {
 
 // ranksWithOwners reports whether the grants rank with the resource's highest role, and with every share inside it.
 func (v *verdict) ranksWithOwners(own []grant) bool {
-	inside := where(v.grants, func(g grant) bool { return v.within(g.at, v.at) })
+	inside := where(slices.Concat(v.grants, v.groupGrants), func(g grant) bool { return v.within(g.at, v.at) })
 	if top := v.policy.Top(v.at.kind()); top != nil {
 		inside = append(inside, grant{role: top.Key, at: v.at})
 	}
@@ -149,8 +149,9 @@ func (v *verdict) needRightInWhatIsLeft(left []scope) {
 
 // needNoPeerUnseated takes the ancestors that the resource gains.
 func (v *verdict) needNoPeerUnseated(gained []scope) {
-	peers := where(v.grants, func(g grant) bool { return g.at == v.at && g.user != v.actor })
-	cascading := where(v.grants, func(g grant) bool { return slices.Contains(gained, g.at) && v.roleOf(g).Cascades })
+	all := slices.Concat(v.grants, v.groupGrants)
+	peers := where(all, func(g grant) bool { return g.at == v.at && g.user != v.actor })
+	cascading := where(all, func(g grant) bool { return slices.Contains(gained, g.at) && v.roleOf(g).Cascades })
 	if v.allowed() && !v.manages(v.actor, "roles.manage", peers, v.at) {
 		v.need(v.rankOf(peers...).above(v.rankOf(cascading...)), moveUnseatsNobody)
 	}

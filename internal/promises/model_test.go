@@ -3,6 +3,7 @@ package promises_test
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/lintel-authz/lintel/internal/policy"
 )
@@ -10,12 +11,12 @@ import (
 // The model says what docs/security.md says, as plainly as it can. It reads the compiled policy, and must never call
 // internal/authz. This file has rights and ranks. The other model files have the writes.
 
-// applying lists the user's grants and claim roles that apply at the scope, whether or not they are suspended.
+// applying lists the user's grants, their groups' and their claim roles that apply at the scope, whether or not they are suspended.
 func (s *state) applying(user string, at scope) []grant {
 	applies := func(g grant) bool {
 		return g.user == user && !s.roleOf(g).Retired && (g.at == at || s.roleOf(g).Cascades && s.within(at, g.at))
 	}
-	return append(where(s.grants, applies), where(s.claimed, applies)...)
+	return slices.Concat(where(s.grants, applies), s.throughGroups(user, applies), where(s.claimed, applies))
 }
 
 func (s *state) active(user string, at scope) bool {
@@ -27,6 +28,11 @@ func (s *state) inForce(user string, at scope) []grant {
 }
 
 func (s *state) carries(g grant, permission string) bool {
+	if isOwnKey(g.role) {
+		own := s.ownRoles[g.role]
+		isAdded := slices.Contains(own.added, strings.TrimSuffix(permission, ":own"))
+		return !s.roleOf(g).Retired && (isAdded || s.carries(grant{role: own.base}, permission))
+	}
 	p, _ := s.policy.Permission(permission)
 	return s.roleOf(g).Superrole || s.roleOf(g).Grants(p)
 }
@@ -128,8 +134,8 @@ func (s *state) ranksToGive(own []grant, g grant) bool {
 }
 
 func (s *state) givable(role string, at scope) bool {
-	r := s.policy.Role(role)
-	return r.HeldAt(at.kind()) && !r.Retired && r.Claim == nil
+	r := s.roleNamed(role)
+	return s.isKnownIn(role, s.orgOf(at)) && r.HeldAt(at.kind()) && !r.Retired && r.Claim == nil
 }
 
 func (s *state) meetsRequires(user string, role *policy.Role) bool {
@@ -147,11 +153,12 @@ func (s *state) owns(user string, at scope) bool {
 	return top != nil && !s.isService(user) && slices.Contains(s.grants, grant{user, top.Key, at, never})
 }
 
-// highestRole is the role that is shown for several grants. Equals go by key.
+// highestRole is the role that is shown for several grants. Of equals, an org's own role comes first, and then they go by key.
 func (s *state) highestRole(grants []grant) (key string) {
 	best := -1
 	for _, g := range grants {
-		if level := s.roleOf(g).Weight(); level > best || level == best && g.role < key {
+		comesFirst := isOwnKey(g.role) && !isOwnKey(key) || isOwnKey(g.role) == isOwnKey(key) && g.role < key
+		if level := s.roleOf(g).Weight(); level > best || level == best && comesFirst {
 			key, best = g.role, level
 		}
 	}
@@ -164,7 +171,7 @@ func (s *state) admin(user string) bool {
 
 func (s *state) hasOrgRole(user string, org scope, names ...string) bool {
 	return s.admin(user) || s.holds(user, org, func(r *policy.Role) bool {
-		return slices.ContainsFunc(names, func(name string) bool { return s.policy.Role(name) == r })
+		return slices.ContainsFunc(names, func(name string) bool { return s.policy.Role(name) == s.roleNamed(s.inPolicy(r.Key)) })
 	})
 }
 

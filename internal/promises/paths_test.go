@@ -26,6 +26,16 @@ var pathsEndAt = map[string][]string{
 	"Org.guests":           {"User"},
 	"Resource.invitations": {"User", "Org"},
 	"Viewer.guestOf":       {"OrgRole", "User"},
+	// The paths through a group start at Query.group.
+	"Org.everyone":     {"Group"},
+	"Org.groups":       {"Group", "GroupEdge"},
+	"OrgRole.groups":   {"Group"},
+	"GroupShare.group": {"Group"},
+	"Grant.group":      {"Group"},
+	"Ground.group":     {"Group"},
+	"Group.org":        {"Org"},
+	"Group.members":    {"Org"},
+	"Group.access":     {"Org", "User"},
 }
 
 // pathsFrom lists every path from a type, each as far as the first type that it meets twice.
@@ -53,6 +63,7 @@ var witnesses = map[string]string{
 	"OrgRole":           "whose: user { id } where: org { id }",
 	"AuditEvent":        "whose: target { id }",
 	"UserConnection":    "rows: nodes { id } more: pageInfo { hasNextPage }",
+	"GroupConnection":   "rows: nodes { id }",
 	"HolderConnection":  "rows: nodes { id }",
 	"OrgConnection":     "rows: nodes { id } more: pageInfo { hasNextPage }",
 	"OrgRoleConnection": "rows: nodes { role } more: pageInfo { hasNextPage }",
@@ -120,6 +131,8 @@ func (s secrets) arguments(field *ast.FieldDefinition, wanted func(string) bool,
 			}
 		case name == "id" && field.Name == "invitation":
 			value, hiddenID = s.drawInvitationID()
+		case name == "id" && field.Name == "group":
+			value, hiddenID = s.drawGroupID(org)
 		case arg.Type.Name() == "ID":
 			user := pick(s.dice, users)
 			if value = user; !s.knows(s.viewer, user) {
@@ -162,6 +175,18 @@ func (s secrets) drawInvitationID() (id, hiddenID string) {
 		return i.id, ""
 	}
 	return i.id, i.id
+}
+
+// drawGroupID returns the id twice if the group is hidden from the viewer.
+func (s secrets) drawGroupID(org scope) (id, hiddenID string) {
+	name := pick(s.dice, s.groupsOf(org))
+	switch {
+	case name == "":
+		return Nobody, ""
+	case s.seesGroup(s.viewer, name):
+		return name, ""
+	}
+	return name, name
 }
 
 // sweep asks a root field with many arguments, and follows every path from the first that get an answer.

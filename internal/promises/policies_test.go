@@ -23,12 +23,17 @@ const keptFolders = "keptFolders"
 // withKeys is the default preset with keys.manage for admins of both kinds, and a managed kind.
 const withKeys = "withKeys"
 
+// withGroups is the default preset with groups, an org's own roles, and keys.manage for admins of both kinds.
+const withGroups = "withGroups"
+
 func presetOrVariant(t *testing.T, name string) string {
 	switch name {
 	case keptFolders:
 		return Edited(t, "default", "FOLDER_OWNER: {", "FOLDER_OWNER: {keep_one: true, ")
 	case withKeys:
 		return keysVariant(t)
+	case withGroups:
+		return WithGroups(t, "audit.read, reports.read,", "audit.read, keys.manage, groups.manage, roles.define, reports.read,")
 	}
 	return name
 }

@@ -1,6 +1,7 @@
 package promises_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/google/uuid"
@@ -12,8 +13,11 @@ import (
 
 // randomWithServices is Random with two of the people turned into service accounts: one of the platform, and one of an org.
 // The platform's has a claim's role stored too, as the operator may give it. Some of the others are guests.
+// Its policy allows groups and an org's own roles, of which it has none yet.
 func randomWithServices(t *testing.T, seed int, options ...Option) *Population {
-	w := Random(t, seed, options...)
+	blueprint := Blueprints().Example(seed)
+	blueprint.Policy = strings.Replace(blueprint.Policy, "{", `{"groups": true, "custom_roles": {"permissions": ["notes.read", "notes.write", "roles.manage"]},`, 1)
+	w := blueprint.Build(t, options...)
 	ofPlatform, ofOrg := w.People[0], w.People[1]
 	makeService(w, ofPlatform, uuid.Nil)
 	claimRoles := policy.Keys(Policy(t, w.Value(`SELECT source FROM lintel.policies`)).ClaimRoles)

@@ -93,7 +93,7 @@ func keysDoNoMoreThanTheirIssuers(_ *history, e event) string {
 	return ""
 }
 
-// accountsGainOnlyWhatTheGiverHas leaves out the shares that others gave,
+// accountsGainOnlyWhatTheGiverHas leaves out the shares and the groups that others gave,
 // which a longer membership lengthens too.
 func accountsGainOnlyWhatTheGiverHas(_ *history, e event) string {
 	if e.actor == "" || !e.before.isService(e.target) {
@@ -101,6 +101,7 @@ func accountsGainOnlyWhatTheGiverHas(_ *history, e event) string {
 	}
 	given := *e.after
 	given.grants = where(e.after.grants, func(g grant) bool { return g.user != e.target || g.at.tier() != resourceTier || g.at == e.at })
+	given.groupGrants = nil
 	if len(without(given.held(e.target, e.at), e.before.grants)) == 0 {
 		return ""
 	}
@@ -129,7 +130,7 @@ func accountsOwnNothing(_ *history, e event) string {
 // hoursOfChange lists the present hour, and each one before the end at which some grant ends.
 func (s *state) hoursOfChange(end hour) []hour {
 	hours := []hour{s.now}
-	for _, g := range s.grants {
+	for _, g := range slices.Concat(s.grants, s.groupGrants) {
 		if g.ends < end && !slices.Contains(hours, g.ends) {
 			hours = append(hours, g.ends)
 		}
@@ -158,7 +159,7 @@ func (s *state) powersOf(user string) (powers []power) {
 }
 
 func (s *state) powersFrom(g grant, at scope) (powers []power) {
-	for _, permission := range s.policy.PermissionsOf(s.roleOf(g)) {
+	for _, permission := range s.permissionsOf(g.role) {
 		// Having a permission on every row is having it on one's own.
 		onOwnRows := strings.TrimSuffix(permission, ":own") + ":own"
 		powers = append(powers, power{permission: permission, at: at}, power{permission: onOwnRows, at: at})

@@ -32,6 +32,12 @@ var promises = []promise{
 	{"a service account is made no creator and no owner", accountsOwnNothing},
 	{"someone is a guest exactly while they hold a share and no org role", guestsHoldShares},
 	{"a guest is made by their own acceptance, and made a member by that or by a platform admin", guestsAreAsked},
+	{"nobody gains a permission, a rank or time by changing a group or a role", nobodyGainsByTheirOwnHand},
+	{"nobody gives through a group what they could not give directly", groupsGiveOnlyWhatTheActorCould},
+	{"what an org's own role adds comes, by any road, from someone who has it", addedPermissionsComeFromTheirHolders},
+	{"a role is taken from many only by someone who stands over it", onlySeniorsTakeFromMany},
+	{"a membership that ends leaves no place in a group", endedMembershipsLeaveNoGroup},
+	{"a group, and an org's own role, count in one org only", groupsAndRolesStayInTheirOrgs},
 }
 
 // isSenior reports whether a is held at a wider tier than b, or at the same one with a higher level.
@@ -95,7 +101,7 @@ func everyRoleHasAGiver(_ *history, e event) string {
 
 func onlySeniorsAct(_ *history, e event) string {
 	s := e.before
-	if e.actor == "" || e.handsOver() || !e.after.exists(e.at) {
+	if e.actor == "" || e.handsOver() || !e.after.exists(e.at) || e.action == "deleteRole" {
 		return ""
 	}
 	for _, user := range without(s.users, []string{e.actor}) {

@@ -22,14 +22,14 @@ func TestRandomSequencesKeepThePromises(t *testing.T) {
 	happenings = append(happenings, "a key made a change", "a service account was changed", "a service account was listed")
 	happenings = append(happenings, "a slug or a Clerk id was used", "a key was ended by revokeApiKey", "a key was ended by wait")
 	happenings = append(happenings, "a guest was made")
-	for name := range actions {
+	for _, name := range without(sortedKeys(actions), groupActions) {
 		happenings = append(happenings, name+" succeeded")
 	}
 	// The rarest rules come up about once in a round, so only a long run is sure to meet them all.
 	rules := []rule{aboveTarget, aboveRole, rankHasPermission, deletesForGood, mayReuseID, keepOne, onlyOne, maxOrgs, singleRole}
 	rules = append(rules, keysAreOptedInto, actorIsPerson, hasAllOfAccount, ownerIsPerson, staysInItsOrg, leftToTheBackEnd)
 	if *rounds >= 40 {
-		rules = everyRule
+		rules = without(everyRule, slices.Concat(rulesOfGroups, rulesOfOwnRoles))
 	}
 	for _, r := range rules {
 		happenings = append(happenings, "refused only by: "+r.name)
@@ -59,6 +59,9 @@ func (w *world) playSequence(seed int) {
 	if w.keysAreOn() {
 		steps += themeLength
 	}
+	if w.playsGroups {
+		steps = len(groupThemes) * themeLength
+	}
 	w.playRandom(seed, steps)
 	for _, i := range where(w.invitations, func(i invitation) bool { return i.open }) {
 		w.play(step{action: "acceptInvitation", actor: i.invitee, target: i.invitee, at: i.at, invitationID: i.id})
@@ -72,6 +75,7 @@ func (w *world) playSequence(seed int) {
 
 func (w *world) playRandom(seed, steps int) {
 	g := newGenerator(seed)
+	g.playsGroups = w.playsGroups
 	w.play(g.opening(w.state))
 	w.play(g.firstKey(w.state))
 	for _, action := range where(firstServiceSteps, func(string) bool { return w.keysAreOn() }) {
@@ -83,6 +87,9 @@ func (w *world) playRandom(seed, steps int) {
 		if st, found := g.nextGuestStep(w.state, action); found {
 			w.play(st)
 		}
+	}
+	if w.playsGroups {
+		w.playFirstGroupSteps(g)
 	}
 	for range steps {
 		w.play(g.next(w.state))
@@ -126,7 +133,13 @@ func (w *world) play(st step) {
 	w.promisesAreKept(e)
 	w.outcomeIsTheModels(v, result)
 	w.stateIsTheModels(want)
-	same(w.T, "the grants that the audit log gives", w.log.catchUp(w), w.grants)
+	if result.done {
+		w.log.followMovedBases(st.edit)
+	}
+	logged := w.log.catchUp(w)
+	same(w.T, "the grants that the audit log gives", logged.grants, w.grants)
+	w.hasSameGroupsAndRoles("the audit log", logged)
+	w.checkGroupsAfter(e, user, at)
 	if lost := without(rights, w.rightsAreTheModels(user, at, w.replicas[1-side])); len(lost) > 0 && w.canCall(user) {
 		w.seen.add("a right was lost")
 	}
@@ -143,6 +156,10 @@ func (w *world) play(st step) {
 func (w *world) mostAffected(v *verdict) (string, scope) {
 	if lost := without(v.grants, v.after.grants); len(lost) > 0 {
 		g := pick(w.dice, lost)
+		return g.user, g.at
+	}
+	if changed := v.changedThroughGroups(); len(changed) > 0 {
+		g := pick(w.dice, changed)
 		return g.user, g.at
 	}
 	at := v.at
@@ -187,6 +204,8 @@ func (w *world) call(v *verdict, actor *Person) outcome {
 		w.secretsOf(v.actor).areNotInErrors(r, operation)
 	case v.action == "createOrg":
 		w.names.add(string(v.at), r.OK().Text("done.id"))
+	case v.action == "createGroup":
+		w.names.add(v.group, r.OK().Text("done.id"))
 	case v.action == "invite":
 		w.names.add(v.invitationID, r.OK().Text("done.id"))
 	case v.action == "createServiceAccount":
@@ -252,6 +271,7 @@ func (w *world) stateIsTheModels(want *state) {
 	same(w.T, "the suspensions", slices.Collect(maps.Keys(w.suspended)), slices.Collect(maps.Keys(want.suspended)))
 	same(w.T, "the guests", slices.Collect(maps.Keys(w.guests)), slices.Collect(maps.Keys(want.guests)))
 	same(w.T, "the former members", w.formerMembers(), want.formerMembers())
+	w.hasSameGroupsAndRoles("the model", want)
 	if !maps.Equal(w.parent, want.parent) {
 		w.T.Fatalf("the tree is\n%v, want\n%v", w.parent, want.parent)
 	}
@@ -261,7 +281,7 @@ func (w *world) stateIsTheModels(want *state) {
 func (s *state) formerMembers() (all []string) {
 	for m, key := range s.lastRole {
 		level := -1
-		if role := s.policy.Role(key); role != nil {
+		if role := s.roleNamed(key); role != nil {
 			level = role.Weight()
 		}
 		all = append(all, fmt.Sprint(m, " of level ", level))
@@ -274,7 +294,11 @@ func (w *world) onlyAssignableRolesAreAccepted(actor *Person, st step) gjson.Res
 	query := fmt.Sprintf(`{ user(id: %q) { assignableRoles%s } }`, st.target, bracketed(st.at.arg()))
 	listed := w.ask(actor, query).Get("user.assignableRoles")
 	var tries string
-	for i, role := range w.policy.Roles {
+	roles := slices.Clone(w.policy.Roles)
+	for _, key := range sortedKeys(w.ownRoles) {
+		roles = append(roles, w.roleNamed(key))
+	}
+	for i, role := range roles {
 		if role.HeldAt(st.at.kind()) && !slices.Contains(texts[string](listed), role.Key) {
 			tries += fmt.Sprintf("try%d: changeRole(input: {userId: %q, role: %q, %s}) { role } ", i, st.target, role.Key, st.at.arg())
 		}

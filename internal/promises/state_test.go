@@ -108,6 +108,12 @@ type state struct {
 	// homes says where each service account belongs or, if it was deleted, belonged.
 	homes map[string]scope
 	keys  []key
+	// groupGrants have a group's name in place of a user's.
+	groups      map[string]group
+	groupGrants []grant
+	// places are those of members. storedPlaces are all that the tables have.
+	places, storedPlaces []place
+	ownRoles             map[string]ownRole
 }
 
 func (s *state) clone() *state {
@@ -122,10 +128,14 @@ func (s *state) clone() *state {
 	next.usedIDs = maps.Clone(s.usedIDs)
 	next.creations = maps.Clone(s.creations)
 	next.keys = slices.Clone(s.keys)
+	next.groups = maps.Clone(s.groups)
+	next.groupGrants = slices.Clone(s.groupGrants)
+	next.places = slices.Clone(s.places)
+	next.ownRoles = maps.Clone(s.ownRoles)
 	return &next
 }
 
-func (s *state) roleOf(g grant) *policy.Role { return s.policy.Role(g.role) }
+func (s *state) roleOf(g grant) *policy.Role { return s.roleNamed(g.role) }
 
 func (s *state) exists(at scope) bool {
 	_, found := s.parent[at]
@@ -250,20 +260,26 @@ func (s *state) deleteScope(outer scope, deleter string) {
 	maps.DeleteFunc(s.guests, func(m membership, _ bool) bool { return m.org == outer })
 	s.invitations = where(s.invitations, func(i invitation) bool { return s.exists(i.at) })
 	s.drop(func(g grant) bool { return !s.exists(g.at) })
+	s.groupGrants = where(s.groupGrants, func(g grant) bool { return s.exists(g.at) })
+	s.deleteGroupsAndRolesOf(outer)
 	maps.DeleteFunc(s.creations, func(at scope, c creation) bool { return !s.exists(at) || !s.exists(c.under) })
 	for _, account := range where(s.users, func(user string) bool { return s.isServiceOf(user, outer) }) {
 		s.deleteService(account)
 	}
 }
 
-// dropEnded drops the grants whose time has passed, and the shares of those who are neither members nor guests.
+// dropEnded drops the grants whose time has passed, the shares of those who are neither members nor guests,
+// and the places in groups of those who are not members.
 func (s *state) dropEnded() {
 	s.grants = where(s.grants, func(g grant) bool { return s.endOf(g) > s.now })
+	s.groupGrants = where(s.groupGrants, func(g grant) bool { return g.ends > s.now })
+	s.dropPlacesOfOutsiders()
 }
 
 // forGood is the state once every timed grant has ended.
 func (s *state) forGood() *state {
 	later := s.clone()
 	later.grants = where(s.grants, s.standing)
+	later.groupGrants = where(s.groupGrants, func(g grant) bool { return !g.timed() })
 	return later
 }

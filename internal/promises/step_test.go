@@ -20,6 +20,11 @@ type step struct {
 	status       string
 	invitationID string
 	keyID        string
+	// parentGroup is where a group is made or moved to, and is empty for the top of the org.
+	group, parentGroup string
+	// base and added define an org's own role, and moveTo takes the place of one that is deleted.
+	base, moveTo string
+	added        []string
 	// rows are an import's. Each has a target, a role and a scope, and perhaps hours, a status and a parent.
 	rows []step
 	edit policyEdit
@@ -37,7 +42,13 @@ func (st step) given(now hour) grant {
 }
 
 func (st step) String() string {
-	words := []string{st.actor, st.action, st.invitationID, st.keyID, st.target, st.role, st.status}
+	words := []string{st.actor, st.action, st.invitationID, st.keyID, st.group, st.target, st.role, st.base, st.status}
+	if st.added != nil {
+		words = append(words, fmt.Sprint("with ", st.added))
+	}
+	if heir := st.parentGroup + st.moveTo; heir != "" {
+		words = append(words, "to", heir)
+	}
 	if st.at != platform {
 		words = append(words, "at", string(st.at))
 	}
@@ -57,6 +68,9 @@ func (st step) String() string {
 // canPlay is false for a step that names what a dropped step would have made.
 func (s *state) canPlay(st step) bool {
 	if st.actor != "" && !s.canCall(st.actor) {
+		return false
+	}
+	if !s.hasGroupsAndRolesOf(st) {
 		return false
 	}
 	switch st.action {
@@ -84,6 +98,19 @@ func (s *state) canPlay(st step) bool {
 		return s.canImport(st.rows)
 	}
 	return s.exists(st.at) && s.exists(st.under)
+}
+
+func (s *state) hasGroupsAndRolesOf(st step) bool {
+	groups, roles := []string{st.parentGroup, st.group}, []string{st.moveTo, st.role}
+	switch st.action {
+	case "createGroup":
+		groups = groups[:1]
+	case "createRole":
+		roles = nil
+	}
+	groupIsGone := func(name string) bool { return name != "" && !s.groupExists(name) }
+	roleIsGone := func(key string) bool { return isOwnKey(key) && s.ownRoles[key].role == nil }
+	return !slices.ContainsFunc(groups, groupIsGone) && !slices.ContainsFunc(roles, roleIsGone)
 }
 
 func (s *state) canImport(rows []step) bool {

@@ -25,12 +25,21 @@ const everyFact = `
 	UNION ALL
 	SELECT concat_ws(',', 'suspended', user_id, org_id) FROM lintel.memberships WHERE suspended
 	UNION ALL
-	SELECT concat_ws(',', 'left', user_id, org_id, coalesce(last_role, '')) FROM lintel.memberships WHERE ends_at <= now() OR kind = 'guest'
+	SELECT concat_ws(',', 'left', user_id, org_id, split_part(coalesce(last_role, ''), '@', 1)) FROM lintel.memberships WHERE ends_at <= now() OR kind = 'guest'
 	UNION ALL
 	SELECT concat_ws(',', 'guest', user_id, org_id) FROM lintel.memberships WHERE kind = 'guest' AND (ends_at <= now()) IS NOT TRUE
 	UNION ALL
-	SELECT concat_ws(',', 'grant', user_id, role, coalesce(s.name, ''), coalesce(to_json(expires_at) #>> '{}', ''))
+	SELECT concat_ws(',', 'grant', user_id, split_part(role, '@', 1), coalesce(s.name, ''), coalesce(to_json(expires_at) #>> '{}', ''))
 	FROM lintel.grants LEFT JOIN scopes s ON s.key = scope_key
+	UNION ALL
+	SELECT concat_ws(',', 'group', id, org_id, coalesce(path[cardinality(path) - 1]::text, '')) FROM lintel.groups WHERE id <> org_id
+	UNION ALL
+	SELECT concat_ws(',', 'place', user_id, group_id) FROM lintel.group_members
+	UNION ALL
+	SELECT concat_ws(',', 'group grant', group_id, split_part(role, '@', 1), s.name, coalesce(to_json(expires_at) #>> '{}', ''))
+	FROM lintel.group_grants JOIN scopes s ON s.key = scope_key
+	UNION ALL
+	SELECT concat_ws(',', 'role', split_part(key, '@', 1), org_id, base, array_to_string(permissions, ' ')) FROM lintel.custom_roles
 	UNION ALL
 	SELECT concat_ws(',', 'invitation', i.id, sender_id, u.id, role, i.org_id, status, (m.ends_at BETWEEN i.created_at AND now()) IS TRUE, s.name)
 	FROM lintel.invitations i JOIN lintel.users u ON u.email = i.email JOIN scopes s ON s.key = coalesce(i.resource_key, i.org_id)
@@ -42,6 +51,7 @@ func (w *world) readTables(known *state) *state {
 		policy: known.policy, now: known.now, users: known.persons(), claimed: known.claimed,
 		usedIDs: known.usedIDs, creations: known.creations, homes: map[string]scope{}, guests: map[membership]bool{},
 		scopes: []scope{platform}, parent: map[scope]scope{}, suspended: map[membership]bool{}, lastRole: map[membership]string{},
+		groups: map[string]group{}, ownRoles: map[string]ownRole{},
 	}
 	for _, f := range w.selectFields(everyFact) {
 		switch f[0] {
@@ -63,11 +73,20 @@ func (w *world) readTables(known *state) *state {
 			s.lastRole[membership{f[1], scope(f[2])}] = f[3]
 		case "grant":
 			s.grants = append(s.grants, grant{f[1], f[2], scope(f[3]), w.hourOf(f[4], s.now)})
+		case "group":
+			s.groups[f[1]] = group{scope(f[2]), f[3]}
+		case "place":
+			s.places = append(s.places, place{f[1], f[2]})
+		case "group grant":
+			s.groupGrants = append(s.groupGrants, grant{f[1], f[2], scope(f[3]), w.hourOf(f[4], s.now)})
+		case "role":
+			s.define(f[1], ownRole{org: scope(f[2]), base: f[3], added: strings.Fields(f[4])})
 		case "invitation":
 			open := f[6] == "PENDING"
 			s.invitations = append(s.invitations, invitation{f[1], f[2], f[3], f[4], scope(f[5]), scope(f[8]), open, open && f[7] == "t"})
 		}
 	}
+	s.storedPlaces = s.places
 	s.dropEnded()
 	return s
 }
@@ -108,6 +127,7 @@ func (w *world) passTime(hours hour) {
 		`UPDATE lintel.invitations SET created_at = created_at - $1::interval`,
 		`UPDATE lintel.memberships SET ends_at = ends_at - $1::interval WHERE ends_at <= now()`,
 		`UPDATE lintel.api_keys SET expires_at = expires_at - $1::interval`,
+		`UPDATE lintel.group_grants SET expires_at = expires_at - $1::interval`,
 		`UPDATE lintel.grants SET expires_at = expires_at - $1::interval WHERE expires_at IS NOT NULL`,
 	} {
 		w.Exec(update, time.Duration(hours)*time.Hour)

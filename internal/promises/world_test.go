@@ -30,6 +30,8 @@ type world struct {
 	names      names
 	// started is the real time that the hour now stands for.
 	started time.Time
+	// playsGroups has random steps make and use groups, and roles of an org's own.
+	playsGroups bool
 	// made numbers the things that get a name.
 	made     int
 	promises []promise
