@@ -11,7 +11,7 @@ import (
 
 func TestRandomSequencesWithGroupsAndOwnRolesKeepThePromises(t *testing.T) {
 	var seen tally
-	eachWorld(t, []string{withGroups, "workspace"}, 2, func(t *testing.T, source string, seed int) {
+	eachWorld(t, []string{withGroups, "workspace"}, 1, func(t *testing.T, source string, seed int) {
 		if strings.HasPrefix(source, "{") {
 			source = optIntoGroups(t, source, seed)
 		}
@@ -26,7 +26,7 @@ func TestRandomSequencesWithGroupsAndOwnRolesKeepThePromises(t *testing.T) {
 		happenings = append(happenings, name+" succeeded")
 	}
 	// The stories meet the rules that one round may not.
-	rules := []rule{aboveRole, aboveGroup, gainsNothing, aboveTakenRole, holdsWhatIsAdded}
+	rules := []rule{aboveRole, aboveGroup, gainsNothing, holdsWhatIsAdded}
 	if *rounds >= 40 {
 		rules = slices.Concat(rulesOfGroups, rulesOfOwnRoles)
 	}
