@@ -246,7 +246,7 @@ func (g *generator) drawSpareRole(st *step) bool {
 // keepGroupsInEdit leaves an edit of the policy with groups.manage and roles.define, and turns some edits to what an org may add.
 func (g *generator) keepGroupsInEdit(edit policyEdit) policyEdit {
 	if permissions, isList := edit.value.([]string); isList && edit.path[len(edit.path)-1] == "permissions" {
-		edit.value = append(permissions, groupsManage, rolesDefine)
+		edit.value = slices.Concat(permissions, []string{groupsManage, rolesDefine})
 	}
 	if addable := g.addable(); len(addable) > 2 && g.oneIn(5) {
 		return policyEdit{path: []string{"custom_roles", "permissions"}, value: without(addable, []string{pick(g.dice, addable)})}
