@@ -161,6 +161,15 @@ func TestDeletingARoleInUseNeedsMoveTo(t *testing.T) {
 	c.orgOwner.DeleteRole(c.acme, again, "").OK()
 }
 
+func TestNobodyRaisesAnInvitationToThemselfByMoveTo(t *testing.T) {
+	c := newGroupedCompany(t)
+	reader := c.orgOwner.Role(c.acme, "Reader", "FOLDER_VIEW")
+	id := c.orgOwner.Invite(c.folder(), c.member.Email, reader).OK().Text("invite.id")
+	c.orgOwner.Do(`mutation { grantRole(input: {userId: %q, orgId: "acme", role: ORG_ADMIN, expiresAt: %q}) { role } }`, c.member, nextCentury).OK()
+	c.member.DeleteRole(c.acme, reader, "FOLDER_OWNER").OK()
+	c.member.Accept(id).Fails("FORBIDDEN", "CEILING")
+}
+
 func TestAnOrgHasAtMostTwoHundredRoles(t *testing.T) {
 	c := newGroupedCompany(t)
 	for n := range 200 {

@@ -32,6 +32,8 @@ ALTER TABLE lintel.memberships
     ADD ends_at    timestamptz,
     -- The role that they have at the end. Where that is not known, they are judged as an owner.
     ADD last_role  text,
+    -- The highest role that groups gave them when they were suspended. An expiry runs no code, so last_role can lack it.
+    ADD suspended_as text,
     -- What a list in order of name goes by. A trigger keeps it.
     ADD sort_name  text COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE lintel.memberships ADD FOREIGN KEY (last_role) REFERENCES lintel.roles ON DELETE SET NULL NOT VALID;

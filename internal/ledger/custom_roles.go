@@ -10,6 +10,7 @@ import (
 	"github.com/lintel-authz/lintel/internal/authz"
 	"github.com/lintel-authz/lintel/internal/fault"
 	"github.com/lintel-authz/lintel/internal/input"
+	"github.com/lintel-authz/lintel/internal/ledger/internal/write"
 	"github.com/lintel-authz/lintel/internal/lists"
 	"github.com/lintel-authz/lintel/internal/policy"
 	"github.com/lintel-authz/lintel/internal/rights"
@@ -92,7 +93,7 @@ func (t *Tx) UsesOf(ctx context.Context, role *policy.Role) ([]authz.RoleUse, er
 	return lists.Map(rows, func(row read.CustomRoleUsesRow) authz.RoleUse { return authz.RoleUse(row) }), err
 }
 
-// DeleteRole deletes a role of an org's. uses is what UsesOf gave. moveTo takes the role's place, and may be nil if there are none.
+// DeleteRole deletes a role of an org's, as the actor. uses is what UsesOf gave. moveTo takes the role's place, and may be nil if there are none.
 func (t *Tx) DeleteRole(ctx context.Context, role, moveTo *policy.Role, uses []authz.RoleUse, reason string) error {
 	if len(uses) > 0 && moveTo == nil {
 		return errRoleInUse(role, uses)
@@ -103,7 +104,8 @@ func (t *Tx) DeleteRole(ctx context.Context, role, moveTo *policy.Role, uses []a
 			if _, err := t.moveHolders(ctx, role.StoredKey(), moveTo.StoredKey(), reason); err != nil {
 				return err
 			}
-			if err := t.queued.InvitationsMove(ctx, moveTo.Key, role.Key, &org); err != nil {
+			offers := write.InvitationsTakeOverParams{OrgID: org, OldRole: role.Key, NewRole: moveTo.Key, SenderID: t.Actor.User.ID}
+			if err := t.queued.InvitationsTakeOver(ctx, offers); err != nil {
 				return err
 			}
 		}

@@ -39,7 +39,7 @@ func (t *Tx) join(ctx context.Context, c Change) error {
 	if err != nil || !c.Reinstates {
 		return err
 	}
-	if err := t.queued.MembershipSetSuspended(ctx, false, c.Scope.Org, c.Target.ID); err != nil {
+	if err := t.queued.MembershipSetSuspended(ctx, write.MembershipSetSuspendedParams{OrgID: c.Scope.Org, UserID: c.Target.ID}); err != nil {
 		return err
 	}
 	return t.record(ctx, suspensionEvent(c.Target.ID, c.Scope.Org, false, c.Reason))

@@ -111,7 +111,7 @@ func (t *Tx) movePolicyRole(ctx context.Context, move Move, reason string) (int6
 	if err := t.queued.CustomRolesMove(ctx, move.To, move.From); err != nil {
 		return 0, err
 	}
-	return moved, t.queued.InvitationsMove(ctx, move.To, move.From, nil)
+	return moved, t.queued.InvitationsMove(ctx, move.To, move.From)
 }
 
 // revokeStrandedInvitations revokes the invitations to roles that the policy cannot give in an org.

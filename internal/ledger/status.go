@@ -2,10 +2,12 @@ package ledger
 
 import (
 	"context"
+	"slices"
 
 	"github.com/google/uuid"
 
 	"github.com/lintel-authz/lintel/internal/authz"
+	"github.com/lintel-authz/lintel/internal/ledger/internal/write"
 	"github.com/lintel-authz/lintel/internal/null"
 	"github.com/lintel-authz/lintel/internal/rights"
 )
@@ -38,7 +40,12 @@ func (t *Tx) SetSuspended(ctx context.Context, user *rights.User, org uuid.UUID,
 	if org == authz.NoOrg {
 		return t.queued.UserSetSuspended(ctx, suspended, user.ID)
 	}
-	return t.queued.MembershipSetSuspended(ctx, suspended, org, user.ID)
+	row := write.MembershipSetSuspendedParams{OrgID: org, UserID: user.ID, Suspended: suspended}
+	throughGroups := slices.DeleteFunc(user.Subject.AllHeldAt(authz.InOrg(org)), authz.Grant.IsDirect)
+	if suspended && len(throughGroups) > 0 {
+		row.SuspendedAs = &authz.Highest(throughGroups).Role.InPolicy().Key
+	}
+	return t.queued.MembershipSetSuspended(ctx, row)
 }
 
 func suspensionEvent(user, org uuid.UUID, suspended bool, reason string) event {

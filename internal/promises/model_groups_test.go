@@ -179,7 +179,8 @@ func (v *verdict) needToGiveToMany(g grant, users []string) {
 
 // alreadyHas reports whether the user has the rank and the permissions of a group's grant, for as long as they would hold it.
 func (s *state) alreadyHas(user string, g grant) bool {
-	lasting := s.lastingUntil(user, s.endOf(grant{user, g.role, g.at, g.ends}))
+	lasting := *s
+	lasting.mustLast = g.ends
 	return lasting.hasAllOf(user, g) && !s.rankOf(g).above(s.rankOf(lasting.reachingAsFar(user, g)...))
 }
 

@@ -79,6 +79,9 @@ func (v *verdict) reinstateOnReturn(s *state, giver string) {
 		return
 	}
 	theirs := v.withLastRole(v.target, org)
+	if role := v.suspendedAs[m]; v.policy.Role(role) != nil {
+		theirs = append(theirs, grant{role: role, at: org})
+	}
 	if v.guest(v.target, org) {
 		theirs = v.applying(v.target, org)
 	}
@@ -90,7 +93,11 @@ func (v *verdict) updateUser() { v.needPowerOver(v.target, "members.manage") }
 
 func (v *verdict) setUserStatus() {
 	v.needPowerOver(v.target, "members.manage")
-	v.after.setSuspended(membership{v.target, v.at}, v.status == "SUSPENDED")
+	m := membership{v.target, v.at}
+	if !v.suspended[m] {
+		v.after.suspendedAs[m] = v.inPolicy(v.highestRole(v.throughGroups(v.target, func(g grant) bool { return g.at == v.at })))
+	}
+	v.after.setSuspended(m, v.status == "SUSPENDED")
 	v.needLimits()
 }
 

@@ -135,6 +135,11 @@ func (v *verdict) deleteRole() {
 	}
 	// An invitation that nobody backs is closed, and not moved.
 	v.after.closeInvitations(func(i invitation) bool { return i.role == v.role && !v.couldSend(i.sender, i.offer()) })
+	for n, i := range v.after.invitations {
+		if i.open && i.role == v.role {
+			v.after.invitations[n].sender = v.actor
+		}
+	}
 	v.after.moveRole(v.role, heir)
 	delete(v.after.ownRoles, v.role)
 }

@@ -24,7 +24,7 @@ func (s *state) active(user string, at scope) bool {
 }
 
 func (s *state) inForce(user string, at scope) []grant {
-	return where(s.applying(user, at), func(g grant) bool { return s.active(user, g.at) })
+	return where(s.applying(user, at), func(g grant) bool { return s.active(user, g.at) && g.ends >= s.mustLast })
 }
 
 func (s *state) carries(g grant, permission string) bool {

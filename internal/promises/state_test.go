@@ -95,6 +95,8 @@ type state struct {
 	scopes []scope
 	parent map[scope]scope
 	grants []grant
+	// mustLast leaves the grants that end sooner out of force, though they still make a member.
+	mustLast hour
 	// claimed are the roles in people's tokens.
 	claimed []grant
 	// suspended has an account as its membership of the platform.
@@ -102,9 +104,11 @@ type state struct {
 	invitations []invitation
 	guests      map[membership]bool
 	// lastRole has each former member's highest role when they left. It is empty for someone who has only ever been a guest.
-	lastRole  map[membership]string
-	usedIDs   map[scope]usedID
-	creations map[scope]creation
+	lastRole map[membership]string
+	// suspendedAs has the highest role that groups gave a member when they were suspended.
+	suspendedAs map[membership]string
+	usedIDs     map[scope]usedID
+	creations   map[scope]creation
 	// homes says where each service account belongs or, if it was deleted, belonged.
 	homes map[string]scope
 	keys  []key
@@ -125,6 +129,8 @@ func (s *state) clone() *state {
 	next.invitations = slices.Clone(s.invitations)
 	next.guests = maps.Clone(s.guests)
 	next.lastRole = maps.Clone(s.lastRole)
+	next.suspendedAs = map[membership]string{}
+	maps.Copy(next.suspendedAs, s.suspendedAs)
 	next.usedIDs = maps.Clone(s.usedIDs)
 	next.creations = maps.Clone(s.creations)
 	next.keys = slices.Clone(s.keys)
@@ -224,6 +230,7 @@ func (s *state) setSuspended(m membership, suspended bool) {
 		s.suspended[m] = true
 	} else {
 		delete(s.suspended, m)
+		delete(s.suspendedAs, m)
 	}
 }
 

@@ -41,6 +41,20 @@ var groupStories = map[string][]scene{
 		done(inAcme("@Ann", "addGroupMembers", step{group: "@High", target: "@Dee"})),
 		refused(aboveTarget, inAcme("@Cal", "removeMember", step{target: "@Dee"})),
 	},
+	"an admin for an hour keeps nothing by a group, though her membership ends too": {
+		holding(step{target: "@Eve", role: "ORG_ADMIN", at: "@Acme", hours: 1}),
+		done(inAcme("@Eve", "addGroupMembers", step{group: "@Low", target: "@Eve"})),
+		refused(gainsNothing, inAcme("@Eve", "grantGroupRole", step{group: "@Low", role: "MANAGER"})),
+	},
+	"a membership that expires does not forget the rank that a group gave": {
+		holding(step{target: "@Eve", role: "ORG_MEMBER", at: "@Acme", hours: 1}),
+		done(inAcme("@Ann", "grantGroupRole", step{group: "@High", role: "ORG_ADMIN"})),
+		done(inAcme("@Ann", "addGroupMembers", step{group: "@High", target: "@Eve"})),
+		done(inAcme("@Ann", "setUserStatus", step{target: "@Eve", status: "SUSPENDED"})),
+		done(step{action: "wait", hours: 1}),
+		done(inAcme("@Cal", "invite", step{target: "@Eve", role: "ORG_MEMBER", invitationID: "@Invitation1"})),
+		refused(mayReinstate, inAcme("@Eve", "acceptInvitation", step{target: "@Eve", invitationID: "@Invitation1"})),
+	},
 	"an admin for an hour keeps nothing by a group": {
 		done(inAcme("@Ann", "grantRole", step{target: "@Dee", role: "ORG_ADMIN", hours: 1})),
 		done(inAcme("@Dee", "grantGroupRole", step{group: "@High", role: "MANAGER"})),

@@ -48,7 +48,7 @@ const everyFact = `
 // readTables takes a state from the bare tables, through none of Lintel's views or functions. The rest it takes from known.
 func (w *world) readTables(known *state) *state {
 	s := &state{
-		policy: known.policy, now: known.now, users: known.persons(), claimed: known.claimed,
+		policy: known.policy, now: known.now, users: known.persons(), claimed: known.claimed, suspendedAs: known.suspendedAs,
 		usedIDs: known.usedIDs, creations: known.creations, homes: map[string]scope{}, guests: map[membership]bool{},
 		scopes: []scope{platform}, parent: map[scope]scope{}, suspended: map[membership]bool{}, lastRole: map[membership]string{},
 		groups: map[string]group{}, ownRoles: map[string]ownRole{},

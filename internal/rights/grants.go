@@ -92,11 +92,22 @@ func (r Reader) SubjectsAt(ctx context.Context, at authz.Scope, subjects ...*aut
 		return nil, fmt.Errorf("reading former memberships: %w", err)
 	}
 	for _, row := range rows {
-		former := authz.Membership{Org: at.Org, Guest: row.WasGuest, Suspended: row.Suspended, EndsAt: row.EndsAt}
-		former.LastRole, _ = r.StoredRole(null.OrZero(row.LastRole), row.CustomRole) // one that is not known is judged as an owner
+		former := authz.Membership{Org: at.Org, Guest: row.WasGuest, Suspended: row.Suspended, EndsAt: row.EndsAt, LastRole: r.lastRole(row)}
 		full[row.UserID] = full[row.UserID].WithMembership(former)
 	}
 	return full, nil
+}
+
+// lastRole is the role that a former member is judged by. It is nil if that is not known.
+func (r Reader) lastRole(row read.FormerMembershipsRow) *policy.Role {
+	last, err := r.StoredRole(null.OrZero(row.LastRole), row.CustomRole)
+	if err != nil {
+		return nil
+	}
+	if throughGroup := r.Rules.Role(null.OrZero(row.SuspendedAs)); throughGroup != nil && throughGroup.Weight() > last.Weight() {
+		return throughGroup
+	}
+	return last
 }
 
 // SubjectAt is SubjectsAt for one.

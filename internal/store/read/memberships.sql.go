@@ -22,18 +22,19 @@ func (q *Queries) AllGuestsCount(ctx context.Context) (int, error) {
 }
 
 const formerMemberships = `-- name: FormerMemberships :many
-SELECT user_id, suspended, ends_at, last_role, lintel.custom_role(last_role)::jsonb AS custom_role,
+SELECT user_id, suspended, suspended_as, ends_at, last_role, lintel.custom_role(last_role)::jsonb AS custom_role,
        (kind IN ('guest', 'former_guest'))::boolean AS was_guest
 FROM lintel.memberships WHERE org_id = $1 AND user_id = ANY ($2::uuid[])
 `
 
 type FormerMembershipsRow struct {
-	UserID     uuid.UUID
-	Suspended  bool
-	EndsAt     *time.Time
-	LastRole   *string
-	CustomRole []byte
-	WasGuest   bool
+	UserID      uuid.UUID
+	Suspended   bool
+	SuspendedAs *string
+	EndsAt      *time.Time
+	LastRole    *string
+	CustomRole  []byte
+	WasGuest    bool
 }
 
 // It is asked only about users who are neither members nor guests.
@@ -49,6 +50,7 @@ func (q *Queries) FormerMemberships(ctx context.Context, orgID uuid.UUID, userId
 		if err := rows.Scan(
 			&i.UserID,
 			&i.Suspended,
+			&i.SuspendedAs,
 			&i.EndsAt,
 			&i.LastRole,
 			&i.CustomRole,

@@ -1,6 +1,6 @@
 -- name: FormerMemberships :many
 -- It is asked only about users who are neither members nor guests.
-SELECT user_id, suspended, ends_at, last_role, lintel.custom_role(last_role)::jsonb AS custom_role,
+SELECT user_id, suspended, suspended_as, ends_at, last_role, lintel.custom_role(last_role)::jsonb AS custom_role,
        (kind IN ('guest', 'former_guest'))::boolean AS was_guest
 FROM lintel.memberships WHERE org_id = @org_id AND user_id = ANY (sqlc.arg(user_ids)::uuid[]);
 

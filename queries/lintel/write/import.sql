@@ -30,7 +30,8 @@ INSERT INTO lintel.memberships (org_id, user_id, name, suspended) VALUES ($1, $2
 INSERT INTO lintel.memberships (org_id, user_id, name, suspended, ends_at, kind)
 SELECT unnest(sqlc.arg(org_ids)::uuid[]), unnest(sqlc.arg(user_ids)::uuid[]), nullif(unnest(sqlc.arg(names)::text[]), ''),
        unnest(sqlc.arg(suspended)::boolean[]), statement_timestamp(), unnest(sqlc.arg(kinds)::text[])
-ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = excluded.suspended;
+ON CONFLICT (org_id, user_id) DO UPDATE
+SET name = excluded.name, suspended = excluded.suspended, suspended_as = CASE WHEN excluded.suspended THEN memberships.suspended_as END;
 
 -- name: ImportGrants :copyfrom
 INSERT INTO lintel.grants (user_id, role, org_id, resource_key, expires_at) VALUES ($1, $2, $3, $4, $5);

@@ -46,9 +46,12 @@ WHERE role <> ALL (sqlc.arg(roles)::text[]) AND role NOT LIKE 'custom:%' AND res
 RETURNING *;
 
 -- name: InvitationsMove :exec
--- In one org or, for null, in all.
-UPDATE lintel.invitations SET role = @new_role
-WHERE role = @old_role AND status = 'PENDING' AND (sqlc.narg(org_id)::uuid IS NULL OR org_id = sqlc.narg(org_id)::uuid);
+UPDATE lintel.invitations SET role = @new_role WHERE role = @old_role AND status = 'PENDING';
+
+-- name: InvitationsTakeOver :exec
+-- Whoever changes the role that an org's open invitations offer becomes their sender, and so cannot accept one.
+UPDATE lintel.invitations SET role = @new_role, sender_id = @sender_id
+WHERE org_id = @org_id AND role = @old_role AND status = 'PENDING' AND expires_at > statement_timestamp();
 
 -- name: InvitationsRevokeRole :many
 -- Expired ones too, since a later role could get the same key, and they can be sent again.

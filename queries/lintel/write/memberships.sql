@@ -25,4 +25,4 @@ SELECT lintel.record_ended_guests(sqlc.arg(org_id)::uuid, sqlc.narg(user_id)::uu
 UPDATE lintel.memberships SET name = @name WHERE org_id = @org_id AND user_id = @user_id;
 
 -- name: MembershipSetSuspended :exec
-UPDATE lintel.memberships SET suspended = @suspended WHERE org_id = @org_id AND user_id = @user_id;
+UPDATE lintel.memberships SET suspended = @suspended, suspended_as = @suspended_as WHERE org_id = @org_id AND user_id = @user_id;

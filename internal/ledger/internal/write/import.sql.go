@@ -104,7 +104,8 @@ const importMembershipChanges = `-- name: ImportMembershipChanges :exec
 INSERT INTO lintel.memberships (org_id, user_id, name, suspended, ends_at, kind)
 SELECT unnest($1::uuid[]), unnest($2::uuid[]), nullif(unnest($3::text[]), ''),
        unnest($4::boolean[]), statement_timestamp(), unnest($5::text[])
-ON CONFLICT (org_id, user_id) DO UPDATE SET name = excluded.name, suspended = excluded.suspended
+ON CONFLICT (org_id, user_id) DO UPDATE
+SET name = excluded.name, suspended = excluded.suspended, suspended_as = CASE WHEN excluded.suspended THEN memberships.suspended_as END
 `
 
 type ImportMembershipChangesParams struct {

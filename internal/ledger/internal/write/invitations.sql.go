@@ -95,13 +95,11 @@ func (q *Queries) InvitationRenew(ctx context.Context, senderID uuid.UUID, secon
 }
 
 const invitationsMove = `-- name: InvitationsMove :exec
-UPDATE lintel.invitations SET role = $1
-WHERE role = $2 AND status = 'PENDING' AND ($3::uuid IS NULL OR org_id = $3::uuid)
+UPDATE lintel.invitations SET role = $1 WHERE role = $2 AND status = 'PENDING'
 `
 
-// In one org or, for null, in all.
-func (q *Queries) InvitationsMove(ctx context.Context, newRole string, oldRole string, orgID *uuid.UUID) error {
-	_, err := q.db.Exec(ctx, invitationsMove, newRole, oldRole, orgID)
+func (q *Queries) InvitationsMove(ctx context.Context, newRole string, oldRole string) error {
+	_, err := q.db.Exec(ctx, invitationsMove, newRole, oldRole)
 	return err
 }
 
@@ -372,4 +370,27 @@ func (q *Queries) InvitationsRevokeRole(ctx context.Context, orgID uuid.UUID, ro
 		return nil, err
 	}
 	return items, nil
+}
+
+const invitationsTakeOver = `-- name: InvitationsTakeOver :exec
+UPDATE lintel.invitations SET role = $1, sender_id = $2
+WHERE org_id = $3 AND role = $4 AND status = 'PENDING' AND expires_at > statement_timestamp()
+`
+
+type InvitationsTakeOverParams struct {
+	NewRole  string
+	SenderID uuid.UUID
+	OrgID    uuid.UUID
+	OldRole  string
+}
+
+// Whoever changes the role that an org's open invitations offer becomes their sender, and so cannot accept one.
+func (q *Queries) InvitationsTakeOver(ctx context.Context, arg InvitationsTakeOverParams) error {
+	_, err := q.db.Exec(ctx, invitationsTakeOver,
+		arg.NewRole,
+		arg.SenderID,
+		arg.OrgID,
+		arg.OldRole,
+	)
+	return err
 }

@@ -59,11 +59,23 @@ func (q *Queries) MembershipSetName(ctx context.Context, name *string, orgID uui
 }
 
 const membershipSetSuspended = `-- name: MembershipSetSuspended :exec
-UPDATE lintel.memberships SET suspended = $1 WHERE org_id = $2 AND user_id = $3
+UPDATE lintel.memberships SET suspended = $1, suspended_as = $2 WHERE org_id = $3 AND user_id = $4
 `
 
-func (q *Queries) MembershipSetSuspended(ctx context.Context, suspended bool, orgID uuid.UUID, userID uuid.UUID) error {
-	_, err := q.db.Exec(ctx, membershipSetSuspended, suspended, orgID, userID)
+type MembershipSetSuspendedParams struct {
+	Suspended   bool
+	SuspendedAs *string
+	OrgID       uuid.UUID
+	UserID      uuid.UUID
+}
+
+func (q *Queries) MembershipSetSuspended(ctx context.Context, arg MembershipSetSuspendedParams) error {
+	_, err := q.db.Exec(ctx, membershipSetSuspended,
+		arg.Suspended,
+		arg.SuspendedAs,
+		arg.OrgID,
+		arg.UserID,
+	)
 	return err
 }
 
