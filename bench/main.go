@@ -16,16 +16,17 @@ import (
 )
 
 type options struct {
-	Parts  []string      `arg:"" optional:"" enum:"${parts}" help:"Any of: ${enum}. All by default."`
-	Rounds int           `default:"5" help:"How many turns each system gets."`
-	Turn   time.Duration `default:"3s" help:"How long a turn under load lasts."`
-	Keep   string        `type:"path" placeholder:"DIR" help:"Keep the databases, tokens and logs here, and use those already there."`
+	Parts   []string      `arg:"" optional:"" enum:"${parts}" help:"Any of: ${enum}. All by default."`
+	Rounds  int           `default:"5" help:"How many turns each system gets."`
+	Turn    time.Duration `default:"3s" help:"How long a turn under load lasts."`
+	Keep    string        `type:"path" placeholder:"DIR" help:"Keep the databases, tokens and logs here, and use those already there."`
+	Against string        `placeholder:"COMMIT" help:"In the part groups, also measure the build of this commit, such as one from before groups."`
 }
 
-const everyPart = "checks,viewer,decisions,lists,extremes,release"
+const everyPart = "checks,viewer,decisions,lists,extremes,groups,release"
 
 var parts = map[string]func(context.Context, *rig) error{
-	"checks": checks, "viewer": viewer, "decisions": decisions, "lists": lists, "extremes": extremes, "release": release,
+	"checks": checks, "viewer": viewer, "decisions": decisions, "lists": lists, "extremes": extremes, "groups": groups, "release": release,
 }
 
 // Validate is called by kong.

@@ -77,11 +77,7 @@ func (r *rig) seededByRelease(ctx context.Context, name, released, migrator stri
 		if err != nil {
 			return err
 		}
-		script, err := os.ReadFile(filepath.Join(source, "bench", "seed.sql")) //nolint:gosec // the release's own file
-		if err != nil {
-			return err
-		}
-		if err := seed(ctx, conn, url, released, string(script), small); err != nil {
+		if err := seedFrom(ctx, conn, url, released, source); err != nil {
 			return err
 		}
 		// A database in use has statistics, and a migration's plans depend on them.
@@ -90,6 +86,15 @@ func (r *rig) seededByRelease(ctx context.Context, name, released, migrator stri
 		}
 		return runToEnd(ctx, migrator, "migrate", "--database-url", url)
 	})
+}
+
+// seedFrom fills the smaller database of an older build, with the seed.sql in that build's source.
+func seedFrom(ctx context.Context, conn *pgx.Conn, url, program, source string) error {
+	script, err := os.ReadFile(filepath.Join(source, "bench", "seed.sql")) //nolint:gosec // that build's own file
+	if err != nil {
+		return err
+	}
+	return seed(ctx, conn, url, program, string(script), small)
 }
 
 func (r *rig) viewerInTurn(ctx context.Context, both builds, members []member) ([]series, error) {
@@ -101,14 +106,7 @@ func (r *rig) viewerInTurn(ctx context.Context, both builds, members []member) (
 	for i, m := range members {
 		requests[i] = graphQL(tokens[i], viewerQuery, nil, viewerAnswer(m.Role))
 	}
-	// Each build sees every token first, so that no turn counts the checking of signatures.
-	systems := both.connectors(requests)
-	for _, system := range systems {
-		if _, err := drive(ctx, system, connections, onceEach(0, len(requests))); err != nil {
-			return nil, err
-		}
-	}
-	return r.inTurn(ctx, connections, len(requests), r.Turn, systems...)
+	return r.inTurnOnceSeen(ctx, len(requests), both.connectors(requests)...)
 }
 
 func (r *rig) checksInTurn(ctx context.Context, both builds, members []member) ([]series, error) {

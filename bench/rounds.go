@@ -38,6 +38,16 @@ func (r *rig) inTurn(ctx context.Context, width, questions int, length time.Dura
 	return r.takeTurns(ctx, width, func() script { return atRandom(questions, length) }, systems)
 }
 
+// inTurnOnceSeen first asks each system every question, so that no turn counts the checking of signatures.
+func (r *rig) inTurnOnceSeen(ctx context.Context, questions int, systems ...connector) ([]series, error) {
+	for _, system := range systems {
+		if _, err := drive(ctx, system, connections, onceEach(0, questions)); err != nil {
+			return nil, err
+		}
+	}
+	return r.inTurn(ctx, connections, questions, r.Turn, systems...)
+}
+
 // takeTurns gives each system a turn in each round, so that a change in the machine's speed falls on all alike.
 // A first round warms them up, and is not counted.
 func (r *rig) takeTurns(ctx context.Context, width int, newScript func() script, systems []connector) ([]series, error) {

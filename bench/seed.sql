@@ -65,4 +65,7 @@ DO $$ BEGIN IF current_setting('bench.users')::integer > 100000 THEN
     INSERT INTO lintel.grants (user_id, role, org_id, resource_key) VALUES (pg_temp.id(3, 2), 'FOLDER_VIEW', pg_temp.id(2, 1000), pg_temp.id(5, 1));
 END IF; END $$;
 
+-- The trigger that gives each org its built-in group is off, with the foreign keys.
+INSERT INTO lintel.groups (id, org_id, name, path) SELECT id, id, 'Everyone', ARRAY[id] FROM lintel.orgs;
+
 DO $$ BEGIN EXECUTE (SELECT string_agg(definition, ';') FROM later); END $$;
