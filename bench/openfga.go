@@ -15,6 +15,8 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 )
 
+const openFGAPackage = "github.com/openfga/openfga/cmd/openfga"
+
 // storeID is any ULID. The store is made in SQL, with its tuples.
 const storeID = "01J00000000000000000000000"
 
@@ -52,7 +54,7 @@ type org
 
 // openFGA starts one as it is shipped, or with its caches on, but for the listeners that nothing here uses.
 func (r *rig) openFGA(ctx context.Context, members []member, cache bool) (*openFGA, error) {
-	program, err := r.build(ctx, ".", "github.com/openfga/openfga/cmd/openfga")
+	program, err := r.build(ctx, ".", openFGAPackage)
 	if err != nil {
 		return nil, err
 	}
@@ -65,6 +67,21 @@ func (r *rig) openFGA(ctx context.Context, members []member, cache bool) (*openF
 	if err != nil {
 		return nil, err
 	}
+	f, err := r.startOpenFGA(ctx, fmt.Sprint("openfga-cache-", cache), "--datastore-engine=postgres", "--datastore-uri", url,
+		fmt.Sprint("--check-query-cache-enabled=", cache), fmt.Sprint("--check-iterator-cache-enabled=", cache))
+	if err != nil {
+		return nil, err
+	}
+	f.modelID, err = f.writeModel(ctx, storeID, fgaModel())
+	return f, err
+}
+
+// startOpenFGA runs one that listens on loopback only.
+func (r *rig) startOpenFGA(ctx context.Context, name string, flags ...string) (*openFGA, error) {
+	program, err := r.build(ctx, ".", openFGAPackage)
+	if err != nil {
+		return nil, err
+	}
 	f := &openFGA{}
 	addr, err := freeAddr(ctx)
 	if err == nil {
@@ -73,13 +90,9 @@ func (r *rig) openFGA(ctx context.Context, members []member, cache bool) (*openF
 	if err != nil {
 		return nil, err
 	}
-	f.server, err = r.start(ctx, fmt.Sprint("openfga-cache-", cache), addr, program, "run", "--datastore-engine=postgres", "--datastore-uri", url,
-		"--http-addr", addr, "--grpc-addr", f.grpcAddr, "--playground-enabled=false", "--metrics-enabled=false", "--trace-enabled=false",
-		fmt.Sprint("--check-query-cache-enabled=", cache), fmt.Sprint("--check-iterator-cache-enabled=", cache))
-	if err != nil {
-		return nil, err
-	}
-	return f, f.writeModel(ctx)
+	args := []string{"run", "--http-addr", addr, "--grpc-addr", f.grpcAddr, "--playground-enabled=false", "--metrics-enabled=false", "--trace-enabled=false"}
+	f.server, err = r.start(ctx, name, addr, program, append(args, flags...)...)
+	return f, err
 }
 
 func seedTuples(ctx context.Context, conn *pgx.Conn, members []member) error {
@@ -105,20 +118,20 @@ func (f *openFGA) dial() (*grpc.ClientConn, error) {
 	return grpc.NewClient(f.grpcAddr, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy())
 }
 
-func (f *openFGA) writeModel(ctx context.Context) error {
-	model, err := transformer.TransformDSLToProto(fgaModel())
+// writeModel returns the id of the model.
+func (f *openFGA) writeModel(ctx context.Context, store, text string) (string, error) {
+	model, err := transformer.TransformDSLToProto(text)
 	if err != nil {
-		return err
+		return "", err
 	}
 	conn, err := f.dial()
 	if err != nil {
-		return err
+		return "", err
 	}
 	defer conn.Close() //nolint:errcheck // the answer has been read
 	written, err := fga.NewOpenFGAServiceClient(conn).WriteAuthorizationModel(ctx, &fga.WriteAuthorizationModelRequest{
-		StoreId: storeID, SchemaVersion: model.GetSchemaVersion(), TypeDefinitions: model.GetTypeDefinitions()})
-	f.modelID = written.GetAuthorizationModelId()
-	return err
+		StoreId: store, SchemaVersion: model.GetSchemaVersion(), TypeDefinitions: model.GetTypeDefinitions()})
+	return written.GetAuthorizationModelId(), err
 }
 
 func tupleOf(q question) *fga.CheckRequestTupleKey {
