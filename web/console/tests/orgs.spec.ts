@@ -121,3 +121,14 @@ test("a folder is made, shared, moved, unshared and deleted", async ({ lintel, o
   await confirm(page, "Delete");
   await expect(page.getByRole("table").getByRole("link")).toHaveText(["folder-1"]);
 });
+
+test("a policy without groups or an org's own roles shows nothing of them", async ({ lintel, open }) => {
+  const page = await open(people.orgOwner, `/orgs/${await orgId(lintel)}/members`);
+  const tabs = page.getByRole("navigation", { name: "Organization" });
+  await expect(page.getByRole("table", { name: "Members" })).toBeVisible();
+  await expect(page.getByRole("main")).not.toContainText(/group/i);
+  await expect(tabs).not.toContainText("Roles");
+  await tabs.getByRole("link", { name: "Audit log" }).click();
+  await page.getByRole("button", { name: /Event$/ }).click();
+  await expect(page.getByRole("listbox")).not.toContainText(/group|Role created/i);
+});

@@ -20,8 +20,8 @@ const Accounts = graphql(`
     serviceAccounts(orgId: $orgId, first: $first, after: $after) { totalCount pageInfo { ...More } nodes { ...ServiceAccount } }
   }
   fragment ServiceAccount on User {
-    id kind name email status grants { role expiresAt } keys { ...Key }
-    orgRoles { name status grants { role expiresAt } org { id } }
+    id kind name email status grants { ...Held } keys { ...Key }
+    orgRoles { name status grants { ...Held } org { id } }
     viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId)
   }
 `);

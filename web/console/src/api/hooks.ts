@@ -28,9 +28,12 @@ const isOutage = (error?: CombinedError) => Boolean(error?.networkError) || code
 /** A write that failed, in the server's own words. The code is empty if the server gave none. */
 export class Refusal extends Error {
   readonly code: string;
+  /** The error's extensions, such as its reason. */
+  readonly details: Record<string, unknown>;
   constructor(error: CombinedError) {
     super(describe(error));
     this.code = codeOf(error) ?? "";
+    this.details = error.graphQLErrors[0]?.extensions ?? {};
   }
 }
 

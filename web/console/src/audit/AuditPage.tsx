@@ -6,10 +6,8 @@ import { Choice } from "../ui/fields";
 import { useFilters } from "../ui/filters";
 import { Card, Page } from "../ui/layout";
 import { Paged } from "../ui/lists";
-import { actionLabels } from "./actions";
+import { actionsUnder } from "./actions";
 import { AuditEvents, Events, noEvents } from "./Events";
-
-const actions = Object.entries(actionLabels).map(([id, label]) => ({ id, label }));
 
 export function AuditPage() {
   return <Page title="Audit log" about="Who changed what, newest first."><AuditLog /></Page>;
@@ -17,7 +15,8 @@ export function AuditPage() {
 
 /** The log of one org or, with none given, of whichever the filter names. */
 export function AuditLog({ orgId }: { orgId?: string }) {
-  const { hasOrgs } = useWorld();
+  const { hasOrgs, policy } = useWorld();
+  const actions = Object.entries(actionsUnder(policy)).map(([id, label]) => ({ id, label }));
   const { get, set, paging } = useFilters();
   const filter = { orgId: orgId ?? get("org"), userId: get("person"), actorId: get("by"), action: get("action") };
   const answer = useData(AuditEvents, { ...filter, ...paging });

@@ -8,7 +8,8 @@ import { RoleBadge } from "../ui/badges";
 import { Card, Facts } from "../ui/layout";
 import { Empty, Pending } from "../ui/states";
 import { kindLabel, moment, nameAndKind, nameOf } from "../ui/words";
-import { describeAction } from "./actions";
+import { describeAction, isDefinition } from "./actions";
+import { GroupName } from "./GroupName";
 import { Values } from "./Values";
 
 export const AuditEvents = graphql(`
@@ -16,7 +17,7 @@ export const AuditEvents = graphql(`
     auditLog(orgId: $orgId, userId: $userId, actorId: $actorId, action: $action, first: $first, after: $after) { pageInfo { ...More } nodes { ...Event } }
   }
   fragment Event on AuditEvent {
-    id at action reason previousRole role before after requestId orgId resourceKind resourceId impersonatorClerkId
+    id at action reason previousRole role before after requestId orgId groupId resourceKind resourceId impersonatorClerkId
     actor { id kind name } impersonator { id name } target { id kind name } org { id name }
   }
 `);
@@ -32,33 +33,44 @@ function placeOf({ org, orgId, resourceKind, resourceId }: EventFragment) {
   return orgId ? `in ${org?.name ?? "a deleted organization"}` : "on the platform";
 }
 
+/** The group or the role that an event is about, by the name that it had then if the event has that. */
+function subjectOf({ action, groupId, before, after }: EventFragment) {
+  const values = after ?? before;
+  const name = values?.name ?? values?.label;
+  if (isDefinition(action) && typeof name === "string") return name;
+  return groupId && <GroupName id={groupId} />;
+}
+
 function Event({ event }: { event: EventFragment }) {
-  const { actor, target, impersonator, impersonatorClerkId, role, reason, before, after } = event;
+  const { actor, target, impersonator, impersonatorClerkId, orgId, reason, before, after } = event;
   const action = describeAction(event.action, before, after);
   const keyPrefix = typeof after?.prefix === "string" && after.prefix;
+  const role = isDefinition(event.action) ? null : event.role;
   // A role that is added replaces none.
-  const previousRole = event.action === "role.granted" ? null : event.previousRole;
+  const replacesNone = isDefinition(event.action) || ["role.granted", "group.role_granted"].includes(event.action);
+  const previousRole = replacesNone ? null : event.previousRole;
+  const subject = subjectOf(event);
   const behind = impersonator ? nameOf(impersonator) : impersonatorClerkId;
   return (
     <Disclosure>
       <Button slot="trigger" className="event">
         <span className="event-icon"><action.icon /></span>
         <span className="grow event-text">
-          <span><strong>{action.label}</strong>{target && <> · {nameAndKind(target)}</>}{keyPrefix && <> · <code>{keyPrefix}…</code></>}</span>
+          <span><strong>{action.label}</strong>{target && <> · {nameAndKind(target)}</>}{subject && <> · {subject}</>}{keyPrefix && <> · <code>{keyPrefix}…</code></>}</span>
           <small>By {actor ? nameAndKind(actor) : "the system"}{behind && ` (impersonated by ${behind})`} {placeOf(event)}{reason && <> · <q>{reason}</q></>}</small>
         </span>
         <span className="badges">
-          {previousRole && <RoleBadge role={previousRole} />}
+          {previousRole && <RoleBadge role={previousRole} orgId={orgId} />}
           {previousRole && (role ? <ArrowRight role="img" aria-label="to" /> : <small>ended</small>)}
-          {role && <RoleBadge role={role} />}
+          {role && <RoleBadge role={role} orgId={orgId} />}
         </span>
         <time dateTime={event.at}>{moment(event.at)}</time>
         <ChevronDown className="chevron" />
       </Button>
       <DisclosurePanel className="event-details">
         <Facts facts={{
-          Before: before && <Values value={before} />,
-          After: after && <Values value={after} />,
+          Before: before && <Values value={before} orgId={orgId} />,
+          After: after && <Values value={after} orgId={orgId} />,
           Time: <code>{event.at}</code>,
           Request: event.requestId && <code className="whole">{event.requestId}</code>,
         }} />

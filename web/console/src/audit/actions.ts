@@ -1,12 +1,29 @@
-import { Bot, Building2, FolderTree, KeyRound, Mail, ScrollText, ShieldCheck, UserRound, type LucideIcon } from "lucide-react";
+import { Bot, Building2, FolderTree, KeyRound, Mail, ScrollText, ShieldCheck, UserRound, UsersRound, type LucideIcon } from "lucide-react";
 import { sentence } from "../ui/words";
 
-export const actionLabels: Record<string, string> = {
+const groupActions = {
+  "group.created": "Group created",
+  "group.renamed": "Group renamed",
+  "group.moved": "Group moved",
+  "group.deleted": "Group deleted",
+  "group.member_added": "Added to a group",
+  "group.member_removed": "Removed from a group",
+  "group.role_granted": "Role given to a group",
+  "group.role_revoked": "Role taken from a group",
+};
+
+const customRoleActions = {
+  "role.created": "Role created",
+  "role.updated": "Role edited",
+  "role.deleted": "Role deleted",
+};
+
+const commonActions = {
   "role.changed": "Role changed",
   "role.granted": "Role added",
   "role.revoked": "Role taken",
   "role.expired": "Role expired",
-  "role.moved": "Role moved by a new policy",
+  "role.moved": "Role moved",
   "member.joined": "Member joined",
   "member.left": "Member left",
   "member.removed": "Member removed",
@@ -46,9 +63,20 @@ export const actionLabels: Record<string, string> = {
   "policy.applied": "Policy applied",
 };
 
+/** The actions that can happen under a policy, with their labels. */
+export function actionsUnder({ groups, customRoles }: { groups: boolean; customRoles: boolean }): Record<string, string> {
+  return { ...commonActions, ...(groups && groupActions), ...(customRoles && customRoleActions) };
+}
+
+// The log keeps its events when a feature is turned off.
+const actionLabels = actionsUnder({ groups: true, customRoles: true });
+
+/** Whether an action is about a group or a role itself. Nobody gains or loses the roles that such an event names. */
+export const isDefinition = (action: string) => action in customRoleActions || /^group\.(created|renamed|moved|deleted)$/.test(action);
+
 const icons: Record<string, LucideIcon> = {
   role: ShieldCheck, ownership: ShieldCheck, member: UserRound, guest: UserRound, user: UserRound, invitation: Mail, org: Building2, resource: FolderTree,
-  service_account: Bot, key: KeyRound,
+  service_account: Bot, key: KeyRound, group: UsersRound,
 };
 
 type Values = Record<string, unknown> | null | undefined;

@@ -6,7 +6,7 @@ import { Grants } from "../ui/badges";
 
 const SharesOfGuest = graphql(`
   query SharesOfGuest($userId: ID!) {
-    access(userId: $userId, first: 200) { pageInfo { hasNextPage } nodes { grants { role expiresAt } org { id } resource { kind id } } }
+    access(userId: $userId, first: 200) { pageInfo { hasNextPage } nodes { grants { ...Held } org { id } resource { kind id } } }
   }
 `);
 
@@ -22,7 +22,7 @@ export function GuestShares({ userId, orgId }: { userId: string; orgId: string }
   return (
     <ul className="guest-shares">
       {shares.slice(0, shownAtMost).map(({ resource, grants }) => (
-        <li key={resourcePath(resource)}><Link to={resourcePath(resource)}>{resource.id}</Link> <Grants grants={grants} /></li>
+        <li key={resourcePath(resource)}><Link to={resourcePath(resource)}>{resource.id}</Link> <Grants grants={grants} orgId={orgId} /></li>
       ))}
       {hasMore && <li><Link to={`/people/${userId}`}>See all shares</Link></li>}
     </ul>

@@ -69,7 +69,7 @@ function Details({ invitation }: { invitation: Invitation }) {
       "Invited by": nameAndKind(invitation.invitedBy),
       For: invitation.email,
       "To join": placeOf(invitation),
-      Role: <RoleBadge role={invitation.role} />,
+      Role: <RoleBadge role={invitation.role} orgId={invitation.org.id} />,
       "Open until": state === "PENDING" && moment(invitation.expiresAt),
       Expired: state === "EXPIRED" && moment(invitation.expiresAt),
     }} />

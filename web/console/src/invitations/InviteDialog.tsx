@@ -1,5 +1,6 @@
 import { MailPlus } from "lucide-react";
 import { useState } from "react";
+import { defaultRole } from "../api/grants";
 import { useMutate } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
@@ -37,7 +38,7 @@ export function InviteButton(inOrg: InOrg) {
 export function InviteDialog({ orgId, offers, title, address, onClose }: InOrg & { title: string; address?: string; onClose: () => void }) {
   const invite = useInvite();
   const box = useAddressBox(address);
-  const [role, setRole] = useState(offers.givableRoles.at(-1) ?? "");
+  const [role, setRole] = useState(defaultRole(offers.givableRoles) ?? "");
   return (
     <FormDialog {...box.dialog} title={title} about={`Each address gets an invitation. ${mailCaveat}`} action="Invite" onClose={onClose}
       onSubmit={() => box.sendAll(invite({ orgId, role }))}>

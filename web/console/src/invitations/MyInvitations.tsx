@@ -1,4 +1,5 @@
 import { useQuickWrite } from "../api/hooks";
+import { useRolesNamed } from "../api/orgRoles";
 import { useWorld } from "../api/viewer";
 import type { OfferFragment } from "../gql/graphql";
 import { Avatar } from "../ui/Avatar";
@@ -14,7 +15,7 @@ export function MyInvitations() {
 }
 
 function MyInvitation({ offer }: { offer: OfferFragment }) {
-  const { label } = useWorld();
+  const { label } = useRolesNamed(offer.org.id, [offer.role]);
   const write = useQuickWrite();
   const { id, org, role, invitedBy, expiresAt } = offer;
   const place = placeOf(offer);

@@ -1,10 +1,10 @@
 import { LogOut } from "lucide-react";
 import { useNavigate } from "react-router";
+import type { Grant } from "../api/grants";
 import { useData, useWrite } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
-import type { Grant } from "../gql/graphql";
 import { ActionButton } from "../ui/actions";
 import { FormDialog } from "../ui/FormDialog";
 import { Card } from "../ui/layout";

@@ -3,6 +3,8 @@ import { useData } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
+import { GroupLinks } from "../groups/GroupLinks";
+import type { Named } from "../groups/line";
 import { InviteButton } from "../invitations/InviteDialog";
 import { nobody, PeopleFilters, usePeopleFilters } from "../people/PeopleFilters";
 import { PersonActions } from "../people/PersonActions";
@@ -20,7 +22,7 @@ const OrgMembers = graphql(`
     orgRoles(orgId: $orgId, first: $first, after: $after, search: $search, role: $role, status: $status, orderBy: $orderBy) {
       totalCount pageInfo { ...More }
       nodes {
-        id name joinedAt status grants { role expiresAt }
+        id name joinedAt status grants { ...Held } groups { id name }
         user { id kind email imageUrl status @include(if: $oversees) viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) }
       }
     }
@@ -30,11 +32,12 @@ const OrgMembers = graphql(`
 const orders = [{ id: "JOINED", label: "By joining" }, { id: "NAME", label: "By name" }];
 
 export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
-  const { platform } = useWorld();
+  const { platform, policy } = useWorld();
   const { get, set } = useFilters();
   const orderBy = get("order") === "NAME" ? "NAME" : "JOINED";
   // With members.read alone, the status of an account is refused.
   const answer = useData(OrgMembers, { orgId, orderBy, oversees: offers.may("whoCan"), ...usePeopleFilters() });
+  const groupsColumn = { title: "Groups", kind: "minor" as const, cell: ({ groups }: { groups?: Named[] | null }) => <GroupLinks orgId={orgId} groups={groups ?? []} /> };
   return (
     <Card>
       <PeopleFilters kind="org">
@@ -47,6 +50,7 @@ export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
       <PagedTable label="Members" answer={answer} page={answer.data?.orgRoles} empty={nobody} rowKey={({ id }) => id} columns={[
         { title: "Member", cell: ({ user, name, status }) => <PersonLink person={{ ...user, name }} suspended={[status, user.status].includes("SUSPENDED")} /> },
         { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
+        ...(policy.groups ? [groupsColumn] : []),
         { title: "Status", kind: "minor", cell: ({ user, status }) => <StatusInOrg account={user.status} inOrg={status} /> },
         { title: "Joined", kind: "minor", cell: ({ joinedAt }) => <time className="muted" dateTime={joinedAt} title={moment(joinedAt)}>{day(joinedAt)}</time> },
         {

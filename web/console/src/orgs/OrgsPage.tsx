@@ -66,7 +66,7 @@ export function MyOrgs() {
   return (
     <Table label="Your organizations" rows={orgRoles} rowKey={({ org }) => org.id} columns={[
       { title: "Organization", cell: ({ org }) => <OrgLink org={org} /> },
-      { title: "Your role", cell: ({ grants }) => <Grants grants={grants} /> },
+      { title: "Your role", cell: ({ grants, org }) => <Grants grants={grants} orgId={org.id} /> },
       { title: "Status", kind: "minor", cell: ({ status }) => <StatusBadge status={status} /> },
     ]} />
   );

@@ -15,7 +15,7 @@ const People = graphql(`
       nodes { ...Account orgRoles { role org { id name } } }
     }
   }
-  fragment Account on User { id kind name email imageUrl status createdAt grants { role expiresAt } viewerCanManage assignableRoles }
+  fragment Account on User { id kind name email imageUrl status createdAt grants { ...Held } viewerCanManage assignableRoles }
 `);
 
 export function PeoplePage() {

@@ -1,5 +1,6 @@
 import { Ban, Pencil, RotateCcw, ShieldMinus, UserCog, UserMinus } from "lucide-react";
 import { useState } from "react";
+import { isDirect } from "../api/grants";
 import { useWrite } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
@@ -30,7 +31,8 @@ interface Props {
 export function PersonActions({ holder, offers, status, text, deletion = false, isGuest, invitation = false }: Props) {
   const { label, topRoleAt } = useWorld();
   const write = useWrite();
-  const { name, grants, viewerCanManage } = holder;
+  const { name, viewerCanManage } = holder;
+  const grants = holder.grants.filter(isDirect);
   const { may, where, scope: { orgId, resource } } = offers;
   const target = { userId: holder.id, orgId };
   const isLastOwner = !!orgId && mustStay(holder, offers, topRoleAt("org")?.key);

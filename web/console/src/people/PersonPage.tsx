@@ -2,6 +2,7 @@ import { Globe, ShieldOff } from "lucide-react";
 import { Link } from "react-router";
 import { Keys } from "../accounts/Keys";
 import { useData } from "../api/hooks";
+import { WithOrgRoles } from "../api/orgRoles";
 import { offersOf, useOffers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { RecentEvents } from "../audit/Events";
@@ -19,15 +20,15 @@ import { PersonActions } from "./PersonActions";
 
 const OnePerson = graphql(`
   query OnePerson($id: ID!) { user(id: $id) { ...Account role clerkId keys { ...Key } orgRoles { ...Membership } } }
-  fragment Membership on OrgRole { grants { role expiresAt } org { id name } }
+  fragment Membership on OrgRole { grants { ...Held } org { id name } }
 `);
 const Holdings = graphql(`
   query Holdings($id: ID!, $first: Int, $after: String) { access(userId: $id, first: $first, after: $after) { pageInfo { ...More } nodes { ...Holding } } }
-  fragment Holding on Access { scope status permissions grants { role expiresAt } org { id name } resource { kind id } }
+  fragment Holding on Access { scope status permissions grants { ...Held } org { id name } resource { kind id } }
 `);
 const InOrg = graphql(`
   query InOrg($id: ID!, $orgId: ID!) {
-    user(id: $id) { id viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) orgRoles { name status grants { role expiresAt } org { id } } }
+    user(id: $id) { id viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) orgRoles { name status grants { ...Held } org { id } } }
     viewer { operations(orgId: $orgId) givableRoles(orgId: $orgId) }
   }
 `);
@@ -73,7 +74,7 @@ function Colleague({ name, email, imageUrl, memberships }: { name: string; email
       <Card title="Roles" about="In the organizations that you share.">
         <Table label="Roles" rows={memberships} rowKey={({ org }) => org.id} columns={[
           { title: "Where", cell: ({ org }) => <OrgLink org={org} /> },
-          { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
+          { title: "Role", cell: ({ grants, org }) => <Grants grants={grants} orgId={org.id} /> },
         ]} />
       </Card>
     </Page>
@@ -96,9 +97,9 @@ function Roles({ id }: { id: string }) {
     <PagedTable label="Roles" answer={answer} page={answer.data?.access} rowKey={({ scope, org, resource }) => JSON.stringify([scope, org?.id, resource?.id])}
       empty={<Empty icon={ShieldOff} title="They hold no role that you can see" />} columns={[
         { title: "Where", cell: (holding) => <Place holding={holding} /> },
-        { title: "Role", cell: ({ grants, status }) => <span className="badges"><Grants grants={grants} />{status === "SUSPENDED" && <StatusBadge status={status} />}</span> },
+        { title: "Role", cell: ({ grants, status, org }) => <span className="badges"><Grants grants={grants} orgId={org?.id} />{status === "SUSPENDED" && <StatusBadge status={status} />}</span> },
         { title: "Permissions", kind: "minor", cell: ({ permissions }) => <Permissions names={permissions} /> },
-        { title: "Actions", kind: "actions", cell: ({ scope, org }) => scope === "org" && org && <MembershipActions id={id} org={org} /> },
+        { title: "Actions", kind: "actions", cell: ({ scope, org }) => scope === "org" && org && <WithOrgRoles orgId={org.id}><MembershipActions id={id} org={org} /></WithOrgRoles> },
       ]} />
   );
 }

@@ -10,9 +10,9 @@ import { matchesSearch } from "../ui/search";
 import { nameAndKind, nameOf } from "../ui/words";
 
 const FindPeople = graphql(`
-  query FindPeople($search: String, $orgId: ID, $inOrg: Boolean!, $giving: Boolean!, $givingIn: ID, $givingAt: ResourceRef) {
+  query FindPeople($search: String, $orgId: ID, $inOrg: Boolean!, $giving: Boolean!, $givingIn: ID, $givingAt: ResourceRef, $withGroups: Boolean!) {
     users(search: $search, first: 20) @skip(if: $inOrg) { nodes { ...Candidate orgRoles @include(if: $giving) { org { id } } } }
-    orgRoles(search: $search, first: 20, orgId: $orgId) @include(if: $inOrg) { nodes { role expiresAt status user { ...Candidate } } }
+    orgRoles(search: $search, first: 20, orgId: $orgId) @include(if: $inOrg) { nodes { role expiresAt status groups @include(if: $withGroups) { id } user { ...Candidate } } }
   }
   fragment Candidate on User { id kind name email assignableRoles(orgId: $givingIn, resource: $givingAt) @include(if: $giving) }
 `);
@@ -23,7 +23,7 @@ const FindAccounts = graphql(`
 
 /** One from an org's list has `member`. One from the list of all users has `orgRoles`, if a role is being given. */
 interface Candidate extends CandidateFragment {
-  member?: Pick<OrgRole, "role" | "expiresAt" | "status">;
+  member?: Pick<OrgRole, "role" | "expiresAt" | "status"> & { groups?: { id: string }[] | null };
   orgRoles?: { org: { id: string } }[] | null;
 }
 
@@ -32,6 +32,8 @@ interface Props extends FinderProps {
   value: string | undefined;
   /** Offers the service accounts of the org, or of the platform, after the people. */
   withAccounts?: boolean;
+  /** Reads each member's groups, for whyNot. */
+  withGroups?: boolean;
   /** Where the chosen one will get a role. Those whom the viewer can give none there cannot be chosen. */
   givingAt?: Scope;
   /** Says why someone cannot be chosen. */
@@ -39,14 +41,14 @@ interface Props extends FinderProps {
 }
 
 /** Chooses among an org's members, or else among all users. Someone who may list neither gives an id. */
-export function PersonPicker({ orgId, value, withAccounts, givingAt, whyNot, ...finder }: Props) {
+export function PersonPicker({ orgId, value, withAccounts, withGroups = false, givingAt, whyNot, ...finder }: Props) {
   const { platform, viewer } = useWorld();
   const orgOffers = useOffers(orgId ? { orgId } : null);
   const inOrg = orgOffers.may("orgRoles");
   const lists = inOrg || platform.may("users");
   const [search, setSearch] = useState("");
   const giving = { giving: !!givingAt, givingIn: givingAt?.orgId, givingAt: givingAt?.resource };
-  const { data, problem, fetching } = useData(FindPeople, lists ? { search, orgId, inOrg, ...giving } : null);
+  const { data, problem, fetching } = useData(FindPeople, lists ? { search, orgId, inOrg, withGroups, ...giving } : null);
   const listsAccounts = lists && withAccounts && (orgId ? orgOffers : platform).may("serviceAccounts");
   const accounts = useData(FindAccounts, listsAccounts ? { orgId, ...giving } : null).data?.serviceAccounts?.nodes ?? [];
   const named = useData(PersonName, lists && value ? { id: value } : null);

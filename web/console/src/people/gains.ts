@@ -1,5 +1,5 @@
+import type { Grant } from "../api/grants";
 import type { Role } from "../api/viewer";
-import type { Grant } from "../gql/graphql";
 
 /** Compares what two sets of grants give, by the permissions that the server lists for each role. */
 export function gainsAndLosses(before: Grant[], after: Grant[], roleOf: (key: string) => Role | undefined) {

@@ -1,9 +1,9 @@
 import { useState } from "react";
+import { defaultRole, isDirect, type Grant } from "../api/grants";
 import { useWrite } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
-import type { Grant } from "../gql/graphql";
 import { Checkbox } from "../ui/fields";
 import { FormDialog } from "../ui/FormDialog";
 import { PersonPicker } from "./PersonPicker";
@@ -31,7 +31,8 @@ export function ChangeRoleDialog({ holder, offers, onClose }: HolderDialog) {
   const [keep, setKeep] = useState(false);
   const expiry = useExpiry();
   const adds = keep || expiry.timed;
-  const standing = holder.grants.filter((grant) => !grant.expiresAt);
+  const direct = holder.grants.filter(isDirect);
+  const standing = direct.filter((grant) => !grant.expiresAt);
 
   async function submit(reason: string | undefined) {
     if (!role) return;
@@ -43,11 +44,12 @@ export function ChangeRoleDialog({ holder, offers, onClose }: HolderDialog) {
   return (
     <FormDialog title={`Change ${holder.name}’s role`} about={`It takes effect ${offers.where} on their next request.`}
       action={adds ? "Add role" : "Change role"} ready={!!role} askReason onSubmit={submit} onClose={onClose}>
-      <RoleRadios roles={holder.assignableRoles} held={holder.grants} value={role} onChange={setRole} />
+      <RoleRadios roles={holder.assignableRoles} held={direct} value={role} onChange={setRole} />
       {expiry.fields}
       {expiry.timed && <p className="muted">A role with an end lies on top of what they hold now, and then falls away.</p>}
+      {direct.length < holder.grants.length && <p className="muted">They keep the roles that come through their groups.</p>}
       {policy.multipleRoles && !expiry.timed && <Checkbox isSelected={keep} onChange={setKeep}>Keep their other roles</Checkbox>}
-      {role && <Consequences before={holder.grants} after={[...holder.grants.filter((grant) => adds || grant.expiresAt), { role }]} />}
+      {role && <Consequences before={holder.grants} after={[...holder.grants.filter((grant) => adds || !standing.includes(grant)), { role }]} />}
     </FormDialog>
   );
 }
@@ -58,7 +60,7 @@ export function RevokeRoleDialog({ holder, offers, role, onClose }: HolderDialog
   return (
     <FormDialog title={`Take “${name}” from ${holder.name}?`} about={`They stop holding it ${offers.where} on their next request.`} action="Take role" danger askReason
       onClose={onClose} onSubmit={(reason) => write(RevokeRole, { input: { userId: holder.id, role, reason, ...offers.scope } }, `${holder.name} no longer holds “${name}”.`)}>
-      <Consequences before={holder.grants} after={holder.grants.filter((grant) => grant.role !== role)} />
+      <Consequences before={holder.grants} after={holder.grants.filter((grant) => grant.role !== role || !isDirect(grant))} />
     </FormDialog>
   );
 }
@@ -67,7 +69,7 @@ export function RevokeRoleDialog({ holder, offers, role, onClose }: HolderDialog
 export function AddMemberDialog({ offers, onClose }: { offers: Offers; onClose: () => void }) {
   const write = useWrite();
   const [userId, setUserId] = useState<string>();
-  const [role, setRole] = useState(offers.givableRoles.at(-1));
+  const [role, setRole] = useState(defaultRole(offers.givableRoles));
   const expiry = useExpiry();
   async function submit(reason: string | undefined) {
     if (userId && role) await write(GrantRole, { input: { userId, role, reason, expiresAt: expiry.at(), ...offers.scope } }, `They now have a role ${offers.where}.`);

@@ -1,10 +1,10 @@
 import { Minus, Plus } from "lucide-react";
 import { useState } from "react";
 import { Label, RadioButton, RadioField, RadioGroup } from "react-aria-components";
+import type { Grant } from "../api/grants";
 import { useWorld } from "../api/viewer";
-import type { Grant } from "../gql/graphql";
 import { Choice, TextInput } from "../ui/fields";
-import { count, permissionLabel } from "../ui/words";
+import { count } from "../ui/words";
 import { gainsAndLosses } from "./gains";
 
 export function RoleRadios({ roles, held = [], value, onChange }: { roles: string[]; held?: Grant[]; value: string | undefined; onChange: (role: string) => void }) {
@@ -46,7 +46,8 @@ export function useExpiry(spans = roleSpans) {
 }
 
 export function Consequences({ before, after }: { before: Grant[]; after: Grant[] }) {
-  const { gains, losses } = gainsAndLosses(before, after, useWorld().role);
+  const { role, permissionLabel } = useWorld();
+  const { gains, losses } = gainsAndLosses(before, after, role);
   return (
     <div className="consequences" aria-live="polite">
       {([["Gains", "good", Plus, gains], ["Loses", "bad", Minus, losses]] as const).map(([title, mood, Icon, names]) => (

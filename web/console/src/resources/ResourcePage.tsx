@@ -2,6 +2,7 @@ import { FolderInput, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { Link, useNavigate } from "react-router";
 import { useData, useWrite } from "../api/hooks";
+import { useRolesNamed, WithOrgRoles } from "../api/orgRoles";
 import { offersOf, resourcePath } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
@@ -15,6 +16,7 @@ import { FormDialog } from "../ui/FormDialog";
 import { Card, Facts, Page } from "../ui/layout";
 import { Pending } from "../ui/states";
 import { kindLabel } from "../ui/words";
+import { GroupShares } from "./GroupShares";
 import { LeaveResourceButton } from "./LeaveResource";
 import { kindOptions, NewResourceButton } from "./Resources";
 import { Shares } from "./Shares";
@@ -41,7 +43,7 @@ function Resource({ resource }: { resource: ResourceRef }) {
   const { policy, viewer } = useWorld();
   const answer = useData(OneResource, resource);
   const found = answer.data?.resource;
-  const isBelowOwners = useIsBelowOwners(resource.kind, found?.role, answer.data?.viewer?.givableRoles ?? []);
+  const isBelowOwners = useIsBelowOwners(resource.kind, found?.orgId, found?.role, answer.data?.viewer?.givableRoles ?? []);
   if (!found) return <Page title="Resource"><Card><Pending answer={answer} /></Card></Page>;
   const offers = offersOf({ resource }, `at ${resource.id}`, answer.data?.viewer);
   const kind = policy.resourceKinds.find(({ name }) => name === resource.kind);
@@ -72,12 +74,15 @@ function Resource({ resource }: { resource: ResourceRef }) {
           Inside: found.parent && <Link to={resourcePath(found.parent)}>{found.parent.id}</Link>,
           Organization: guestOf ? `${guestOf}, where you are a guest` : found.orgId && <Link to={`/orgs/${found.orgId}/resources`}>See all its resources</Link>,
           "Managed by": kind?.managed && "The product’s back end, which alone may move or delete it",
-          "Your role": found.role && <RoleBadge role={found.role} />,
+          "Your role": found.role && <RoleBadge role={found.role} orgId={found.orgId} />,
           "You can": <Permissions names={found.permissions} />,
         }} />
       </Card>
-      {offers.may("grantRole") && <Shares resource={resource} orgId={found.orgId ?? undefined} offers={offers} />}
-      {found.orgId && offers.may("invite") && <ResourceInvitations resource={resource} />}
+      <WithOrgRoles orgId={found.orgId}>
+        {offers.may("grantRole") && <Shares resource={resource} orgId={found.orgId ?? undefined} offers={offers} />}
+        {policy.groups && found.orgId && offers.may("grantRole") && <GroupShares resource={resource} orgId={found.orgId} offers={offers} isGuest={!!guestOf} />}
+        {found.orgId && offers.may("invite") && <ResourceInvitations resource={resource} />}
+      </WithOrgRoles>
     </Page>
   );
 }
@@ -86,8 +91,8 @@ function Resource({ resource }: { resource: ResourceRef }) {
  * Whether the viewer's share is below the owners' and is all their rank here, so that a move or a delete would be refused.
  * Someone with more rank from above could give a role as high as their own share.
  */
-function useIsBelowOwners(kind: string, ownRole: string | null | undefined, givableRoles: string[]) {
-  const { role, topRoleAt } = useWorld();
+function useIsBelowOwners(kind: string, orgId: string | null | undefined, ownRole: string | null | undefined, givableRoles: string[]) {
+  const { role, topRoleAt } = useRolesNamed(orgId, [ownRole ?? "", ...givableRoles]);
   const own = ownRole ? role(ownRole) : undefined;
   return !!own && own.level < (topRoleAt(kind)?.level ?? 0) && givableRoles.every((key) => (role(key)?.level ?? 0) < own.level);
 }

@@ -50,7 +50,7 @@ export function Resources({ offers }: { offers: Offers }) {
         empty={<Empty icon={FolderOpen} title="Nothing here for you">A resource shows once you make it, or someone shares it with you.</Empty>} columns={[
           { title: "Resource", cell: (resource) => <ResourceLink resource={resource} /> },
           { title: "Inside", kind: "minor", cell: ({ parent, orgId }) => (parent ? <ResourceLink resource={parent} /> : <span className="muted">{orgId ? "An organization" : "The platform"}</span>) },
-          { title: "Your role", cell: ({ role }) => (role ? <RoleBadge role={role} /> : <span className="muted">From a role above</span>) },
+          { title: "Your role", cell: ({ role, orgId }) => (role ? <RoleBadge role={role} orgId={orgId} /> : <span className="muted">From a role above</span>) },
         ]} />
     </Card>
   );

@@ -1,6 +1,7 @@
 import { Share2, UsersRound } from "lucide-react";
 import { useData } from "../api/hooks";
 import type { Offers } from "../api/scope";
+import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
 import type { ResourceRef } from "../gql/graphql";
 import { PersonActions } from "../people/PersonActions";
@@ -19,7 +20,7 @@ const SharesOf = graphql(`
       shares(first: $first, after: $after) {
         pageInfo { ...More }
         nodes {
-          isGuest grants { role expiresAt }
+          isGuest grants { ...Held }
           user { id kind name imageUrl viewerCanManage(resource: { kind: $kind, id: $id }) assignableRoles(resource: { kind: $kind, id: $id }) }
         }
       }
@@ -28,6 +29,7 @@ const SharesOf = graphql(`
 `);
 
 export function Shares({ resource, orgId, offers }: { resource: ResourceRef; orgId: string | undefined; offers: Offers }) {
+  const { policy } = useWorld();
   const answer = useData(SharesOf, { ...resource, ...useFilters().paging });
   const share = offers.givableRoles.length > 0 && (
     <ActionButton tone="primary" label="Share" icon={Share2} dialog={(close) => <ShareDialog resource={resource} orgId={orgId} offers={offers} onClose={close} />} />
@@ -35,7 +37,7 @@ export function Shares({ resource, orgId, offers }: { resource: ResourceRef; org
   return (
     <Card title="Shared with" about="Those who hold a role here itself. Others may reach it from above." actions={share}>
       <PagedTable label="Shares" answer={answer} page={answer.data?.resource?.shares} rowKey={({ user }) => user.id}
-        empty={<Empty icon={UsersRound} title="Not shared with anyone" />} columns={[
+        empty={<Empty icon={UsersRound} title={policy.groups ? "Not shared with anyone directly" : "Not shared with anyone"} />} columns={[
           { title: "Person", cell: ({ user, isGuest }) => <span className="row"><PersonLink person={user} />{isGuest && <span className="badge timed">Guest</span>}</span> },
           { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
           { title: "Actions", kind: "actions", cell: ({ user, grants }) => <PersonActions offers={offers} holder={{ ...user, name: nameOf(user), grants }} /> },

@@ -14,7 +14,7 @@ import { useFilters } from "../ui/filters";
 import { Card, Facts } from "../ui/layout";
 import { PagedTable } from "../ui/lists";
 import { Empty, Pending } from "../ui/states";
-import { kindLabel, nameOf, permissionLabel } from "../ui/words";
+import { kindLabel, nameOf } from "../ui/words";
 
 const CanI = graphql(`
   query CanI($permission: String!, $orgId: ID, $resource: ResourceRef) { viewer { can(permission: $permission, orgId: $orgId, resource: $resource) { allowed reason } } }
@@ -23,11 +23,12 @@ const Why = graphql(`
   query Why($userId: ID!, $permission: String!, $orgId: ID, $resource: ResourceRef) {
     explain(userId: $userId, permission: $permission, orgId: $orgId, resource: $resource) {
       allowed reason
-      grants { role scope expiresAt ownOnly through org { id name } resource { kind id } }
+      grants { role scope expiresAt ownOnly through group { id name } org { id name } resource { kind id } }
       wouldAllow { role scope }
     }
   }
 `);
+const OrgOfResource = graphql(`query OrgOfResource($kind: String!, $id: ID!) { resource(kind: $kind, id: $id) { orgId } }`);
 const WhoCan = graphql(`
   query WhoCan($permission: String!, $orgId: ID, $resource: ResourceRef, $first: Int, $after: String) {
     whoCan(permission: $permission, orgId: $orgId, resource: $resource, first: $first, after: $after) { pageInfo { ...More } nodes { id kind name email imageUrl } }
@@ -38,7 +39,7 @@ type Question = Scope & { permission: string };
 
 /** Why someone can or cannot do something, and who can. Those who oversee nobody ask about themselves. */
 export function Explain() {
-  const { permissions, hasOrgs, policy, platform } = useWorld();
+  const { permissions, hasOrgs, policy, platform, permissionLabel } = useWorld();
   const { get, set } = useFilters();
   const [permission, userId, orgId, kind, id] = ["permission", "person", "org", "kind", "id"].map(get);
   const inOrg = useOffers(orgId ? { orgId } : null);
@@ -87,8 +88,10 @@ function at(scope: string, name?: string) {
 const list = (items: ReactNode[]) => items.length > 0 && <ul className="reasons">{items.map((item, i) => <li key={i}>{item}</li>)}</ul>;
 
 function Theirs({ userId, question }: { userId: string; question: Question }) {
-  const { label } = useWorld();
+  const { label, policy } = useWorld();
   const answer = useData(Why, { userId, ...question });
+  const orgOfResource = useData(OrgOfResource, policy.customRoles ? question.resource ?? null : null).data?.resource?.orgId;
+  const orgId = orgOfResource ?? question.orgId;
   const why = answer.data?.explain;
   if (!why) return <Pending answer={answer} />;
   return (
@@ -98,12 +101,13 @@ function Theirs({ userId, question }: { userId: string; question: Question }) {
         <Facts facts={{
           "They hold": list(why.grants.map((grant) => (
             <>
-              <RoleBadge {...grant} /> {at(grant.scope, grant.scope === "org" ? grant.org?.name : grant.resource?.id)}
+              <RoleBadge role={grant.role} expiresAt={grant.expiresAt} orgId={grant.org?.id} /> {at(grant.scope, grant.scope === "org" ? grant.org?.name : grant.resource?.id)}
+              {grant.group && `, through the group ${grant.group.name}`}
               {grant.through.length > 1 && `, which inherits it from ${grant.through.slice(1).map(label).join(" → ")}`}
               {grant.ownOnly && ", for their own rows only"}
             </>
           ))),
-          "It would take": list(why.wouldAllow.map(({ role, scope }) => <><RoleBadge role={role} /> {at(scope)}</>)),
+          "It would take": list(why.wouldAllow.map(({ role, scope }) => <><RoleBadge role={role} orgId={orgId} /> {at(scope)}</>)),
         }} />
       )}
     </>

@@ -5,7 +5,7 @@ import { useFilters } from "../ui/filters";
 import { Card } from "../ui/layout";
 import { matchesSearch } from "../ui/search";
 import { Empty } from "../ui/states";
-import { count, kindLabel, permissionLabel } from "../ui/words";
+import { count, kindLabel } from "../ui/words";
 import { useRolesByScope } from "./scopes";
 
 // A policy may have tens of thousands of permissions.
@@ -13,6 +13,7 @@ const mostRows = 200;
 
 export function Matrix() {
   const world = useWorld();
+  const { permissionLabel } = world;
   const { get, set } = useFilters();
   const scopes = useRolesByScope();
   const [kind, search] = [get("scope"), get("search")];

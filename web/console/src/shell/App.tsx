@@ -3,7 +3,7 @@ import { useMemo } from "react";
 import { Link, Outlet, Route, Routes, useParams } from "react-router";
 import { ServiceAccountsPage } from "../accounts/ServiceAccounts";
 import { useData } from "../api/hooks";
-import { ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
+import { PermissionLabels, ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
 import { AuditPage } from "../audit/AuditPage";
 import { InvitationPage } from "../invitations/InvitationPage";
 import { OrgPage } from "../orgs/OrgPage";
@@ -24,7 +24,8 @@ import { Shell } from "./Shell";
 export function App() {
   const { signOut } = useSession();
   const answer = useData(ViewerAndPolicy, {});
-  const world = useMemo(() => answer.data && worldOf(answer.data), [answer.data]);
+  const labels = useData(PermissionLabels, {});
+  const world = useMemo(() => answer.data && worldOf(answer.data, labels.data?.policy?.permissions), [answer.data, labels.data]);
   if (!world && !answer.problem) return <main className="gate"><Loading /></main>;
   if (!world) return <Gate title="The console cannot open"><Pending answer={answer} /><Button onPress={signOut}>Sign out</Button></Gate>;
   return (

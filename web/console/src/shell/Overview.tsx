@@ -1,6 +1,7 @@
 import { Building2, ShieldCheck, Users, type LucideIcon } from "lucide-react";
 import { Link } from "react-router";
 import { useData } from "../api/hooks";
+import { useActiveWorld } from "../api/orgRoles";
 import { useOffers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { RecentEvents } from "../audit/Events";
@@ -23,7 +24,8 @@ const Totals = graphql(`
 `);
 
 export function Overview() {
-  const { viewer, platform, hasOrgs, roles, label } = useWorld();
+  const { viewer, platform, hasOrgs, roles } = useWorld();
+  const { label } = useActiveWorld();
   const org = viewer.activeOrg;
   const inOrg = useOffers(org ? { orgId: org.id } : null);
   const answer = useData(Totals, { users: platform.may("users"), orgs: hasOrgs && platform.may("orgs"), members: inOrg.may("orgRoles"), orgId: org?.id });

@@ -3,7 +3,7 @@ import { useState } from "react";
 import { Button, Menu, MenuItem, MenuTrigger, Popover, Separator, SubmenuTrigger } from "react-aria-components";
 import { useNavigate } from "react-router";
 import { useQuickWrite } from "../api/hooks";
-import { useWorld } from "../api/viewer";
+import { useActiveWorld } from "../api/orgRoles";
 import { useSession } from "../session/session";
 import { Avatar } from "../ui/Avatar";
 import { nameOf } from "../ui/words";
@@ -11,7 +11,7 @@ import { applyTheme, savedTheme, themes } from "./theme";
 import { ViewAs } from "./ViewAs";
 
 export function UserMenu() {
-  const { viewer, label } = useWorld();
+  const { viewer, label } = useActiveWorld();
   const { signOut } = useSession();
   const write = useQuickWrite();
   const navigate = useNavigate();

@@ -1,14 +1,14 @@
 import { Eye } from "lucide-react";
 import { useFreshness } from "../api/client";
 import { useQuickWrite } from "../api/hooks";
-import { useWorld } from "../api/viewer";
+import { useActiveWorld } from "../api/orgRoles";
 import { graphql } from "../gql";
 import { Button } from "../ui/Button";
 
 export const ViewAs = graphql(`mutation ViewAs($role: RoleKey) { viewAs(role: $role) { id } }`);
 
 export function ViewAsBanner() {
-  const { viewer, label } = useWorld();
+  const { viewer, label } = useActiveWorld();
   const write = useQuickWrite();
   return (
     <div role="status" className="banner-slot">
@@ -30,7 +30,7 @@ interface Item { label: string; href: string; children?: Item[] }
 
 /** The adopter's navigation as the effective role sees it. Its paths are the app's, so they are not links here. */
 export function AppNav() {
-  const { viewer, label } = useWorld();
+  const { viewer, label } = useActiveWorld();
   const { live } = useFreshness();
   return (
     <section className={viewer.isViewingAs ? "app-nav previewing" : "app-nav"} aria-label="Your app’s navigation">

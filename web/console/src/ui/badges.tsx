@@ -1,26 +1,39 @@
 import { Clock } from "lucide-react";
 import { Link } from "react-router";
+import { grantKey, type Grant } from "../api/grants";
+import { useRolesNamed } from "../api/orgRoles";
 import { useWorld } from "../api/viewer";
-import type { Grant, Status, UserKind } from "../gql/graphql";
+import type { Status, UserKind } from "../gql/graphql";
 import { Avatar, ServiceAvatar } from "./Avatar";
-import { moment, nameOf, permissionLabel } from "./words";
+import { moment, nameOf } from "./words";
 
-export function RoleBadge({ role, expiresAt }: Grant) {
-  const world = useWorld();
+/** The org whose role it is. Only a page that shows several orgs has to say. */
+interface OfOrg { orgId?: string | null }
+
+export function RoleName({ role, orgId }: OfOrg & { role: string }) {
+  return useRolesNamed(orgId, [role]).label(role);
+}
+
+/** `at` names a resource, where nothing beside the badge does. */
+export function RoleBadge({ role, expiresAt, group, orgId, at, plain }: Grant & OfOrg & { at?: string; plain?: boolean }) {
+  const world = useRolesNamed(orgId, [role]);
   return (
-    <span className={expiresAt ? "badge timed" : "badge"}>
+    <span className={expiresAt ? "badge timed" : plain ? "badge plain" : "badge"}>
       {world.label(role)}
       {world.role(role)?.retired && " (retired)"}
+      {at && <span className="aside"> at {at}</span>}
+      {group && <span className="aside"> through {group.name}</span>}
       {expiresAt && <span className="until"><Clock /> until {moment(expiresAt)}</span>}
     </span>
   );
 }
 
-export function Grants({ grants }: { grants: Grant[] | null | undefined }) {
-  return <span className="badges">{grants?.map((grant) => <RoleBadge key={grant.role} {...grant} />)}</span>;
+export function Grants({ grants, orgId }: OfOrg & { grants: Grant[] | null | undefined }) {
+  return <span className="badges">{grants?.map((grant) => <RoleBadge key={grantKey(grant)} {...grant} orgId={orgId} />)}</span>;
 }
 
 export function Permissions({ names, none = "None" }: { names: string[]; none?: string }) {
+  const { permissionLabel } = useWorld();
   if (names.length === 0) return <span className="muted">{none}</span>;
   return <span className="badges">{names.map((name) => <span key={name} className="badge plain" title={name}>{permissionLabel(name)}</span>)}</span>;
 }

@@ -1,5 +1,5 @@
 import { Check, ChevronDown, Search } from "lucide-react";
-import { useEffect, useEffectEvent, useState, type Ref } from "react";
+import { useEffect, useEffectEvent, useState, type ReactNode, type Ref } from "react";
 import {
   Button, CheckboxButton, CheckboxField, FieldError, Input, Label, ListBox, ListBoxItem, Popover, RadioButton, RadioField, RadioGroup,
   SearchField, Select, SelectValue, Text, TextArea, TextField, type TextFieldProps,
@@ -26,7 +26,7 @@ export function LongTextInput({ label, hint, ref, ...props }: TextFieldProps & {
   );
 }
 
-export function Checkbox({ children, ...props }: { isSelected: boolean; onChange: (on: boolean) => void; children: string }) {
+export function Checkbox({ children, ...props }: { isSelected: boolean; isDisabled?: boolean; onChange: (on: boolean) => void; children: ReactNode }) {
   return <CheckboxField {...props} className="tick-field"><CheckboxButton className="checkbox">{children}</CheckboxButton></CheckboxField>;
 }
 

@@ -25,10 +25,10 @@ export function Card({ title, about, actions, children }: { title?: string; abou
 }
 
 /** Links to the parts of one page. */
-export function Tabs({ label, tabs }: { label: string; tabs: ({ to: string; label: string } | false)[] }) {
+export function Tabs({ label, tabs }: { label: string; tabs: ({ to: string; label: string; hasPages?: boolean } | false)[] }) {
   return (
     <nav className="tabs" aria-label={label}>
-      {tabs.map((tab) => tab && <NavLink key={tab.to} to={tab.to} end>{tab.label}</NavLink>)}
+      {tabs.map((tab) => tab && <NavLink key={tab.to} to={tab.to} end={!tab.hasPages}>{tab.label}</NavLink>)}
     </nav>
   );
 }

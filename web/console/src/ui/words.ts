@@ -12,11 +12,12 @@ export const nameAndKind = (user: { kind: UserKind; name?: string | null; email?
 
 export const count = (n: number, one: string, many = `${one}s`) => `${n.toLocaleString()} ${n === 1 ? one : many}`;
 
-/** Policies give permissions no labels, so "files.read:own" is turned into "Read files (own only)". */
-export function permissionLabel(permission: string): string {
+/** Where the policy gives it no label but its name, "files.read:own" is turned into "Read files (own only)". */
+export function permissionLabel(permission: string, label: string | undefined): string {
   const name = permission.replace(/:own$/, "");
   const parts = name.replaceAll("_", " ").split(".");
-  return sentence([parts.pop(), ...parts].join(" ")) + (name === permission ? "" : " (own only)");
+  const words = label && label !== name ? label : sentence([parts.pop(), ...parts].join(" "));
+  return words + (name === permission ? "" : " (own only)");
 }
 
 export const day = (time: string) => new Date(time).toLocaleDateString(undefined, { dateStyle: "medium" });
