@@ -15,6 +15,8 @@ import (
 	"github.com/lintel-authz/lintel/internal/rights"
 )
 
+const demoReason = "demo data"
+
 var (
 	demoOrgs   = []string{"Acme", "Globex", "Initech"}
 	firstNames = strings.Fields("Ada Ben Cleo Dev Elif Finn Gia Hugo Ines Jon Kira Leo Mina Noor Omar Pia Quinn Rosa Sam Tess Uma Vik Wren")
@@ -103,7 +105,8 @@ func topOf(p *policy.Policy, kind string, visited []string) string {
 // Seed adds the demo people who are not there yet. What became of the others is left as it is.
 func Seed(ctx context.Context, l *ledger.Ledger) error {
 	var invitation *operator.Invitation
-	err := operator.Run(ctx, l, "demo data", func(o operator.Operator) error {
+	var newCompany *authz.Scope
+	err := operator.Run(ctx, l, demoReason, func(o operator.Operator) error {
 		s := seeder{o}
 		isNew, err := s.companyIsNew(ctx)
 		if err != nil {
@@ -115,12 +118,21 @@ func Seed(ctx context.Context, l *ledger.Ledger) error {
 				return fmt.Errorf("adding the demo person %s: %w", person.Email, err)
 			}
 		}
-		if isNew {
-			invitation, err = s.finishCompany(ctx)
+		if !isNew {
+			return nil
 		}
+		org, err := s.EnsureOrg(ctx, demoOrgs[0])
+		if err != nil {
+			return err
+		}
+		newCompany = &org
+		invitation, err = s.finishCompany(ctx, org)
 		return err
 	})
-	if err != nil || invitation == nil {
+	if err != nil || newCompany == nil {
+		return err
+	}
+	if err := organizeCompany(ctx, l, *newCompany); err != nil || invitation == nil {
 		return err
 	}
 	return sendDemoInvitation(ctx, l, *invitation)

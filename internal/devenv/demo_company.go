@@ -41,6 +41,11 @@ func lowestRole(p *policy.Policy, kind string) *policy.Role {
 	return roles[len(roles)-1]
 }
 
+func middleRole(p *policy.Policy, kind string) *policy.Role {
+	roles := p.Givable(kind)
+	return roles[len(roles)/2]
+}
+
 // companyPeople starts with the one who sends the company's invitation. It is empty for a policy without members.read.
 func companyPeople(p *policy.Policy) []DemoPerson {
 	owner := p.Top(policy.Org)
@@ -62,17 +67,24 @@ func employee(name string, role *policy.Role) DemoPerson {
 	return DemoPerson{Email: addressOf(name, companyDomain), Name: name, Role: role, Org: demoOrgs[0]}
 }
 
-// projectPeople hold roles at named resources, of the first kind that hangs under an org and has roles.
-func projectPeople(p *policy.Policy) []DemoPerson {
+// projectKind is the first kind of resource that hangs under an org and has roles. It is empty if there is none.
+func projectKind(p *policy.Policy) string {
 	kinds := p.ScopeKinds()[2:]
 	i := slices.IndexFunc(kinds, func(kind string) bool { return parentOf(p, kind, nil) == policy.Org && p.Top(kind) != nil })
 	if i < 0 {
+		return ""
+	}
+	return kinds[i]
+}
+
+// projectPeople hold roles at named resources.
+func projectPeople(p *policy.Policy) []DemoPerson {
+	kind := projectKind(p)
+	if kind == "" {
 		return nil
 	}
-	kind := kinds[i]
-	roles := p.Givable(kind)
-	lead := cmp.Or(p.Kinds[kind].Creator, roles[0])
-	helper := roles[len(roles)/2]
+	lead := cmp.Or(p.Kinds[kind].Creator, p.Givable(kind)[0])
+	helper := middleRole(p, kind)
 	working := func(name string, role *policy.Role, id string) DemoPerson {
 		person := employee(name, role)
 		person.Resource = rights.ResourceRef{Kind: kind, ID: id}
@@ -115,12 +127,8 @@ func (s seeder) companyIsNew(ctx context.Context) (bool, error) {
 }
 
 // finishCompany adds the service account, and returns the invitation to send once the company's people are committed.
-func (s seeder) finishCompany(ctx context.Context) (*operator.Invitation, error) {
+func (s seeder) finishCompany(ctx context.Context, org authz.Scope) (*operator.Invitation, error) {
 	p := s.Rules.Policy
-	org, err := s.EnsureOrg(ctx, demoOrgs[0])
-	if err != nil {
-		return nil, err
-	}
 	member := lowestRole(p, policy.Org)
 	if isOn(p, policy.KeysManage) {
 		if err := s.AddServiceAccount(ctx, org, companyAccount, member); err != nil && !fault.Is(err, fault.Conflict) {

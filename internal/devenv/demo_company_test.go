@@ -21,6 +21,19 @@ func TestTheWorkspacesDemoDataIsACompany(t *testing.T) {
 		Lists("org.guests.nodes.#.name", "Oliver Brandt").Lists("serviceAccounts.nodes.#.name", "Deploy pipeline").
 		Lists("resource.shares.nodes.#.role", "PROJECT_LEAD", "PROJECT_EDITOR", "PROJECT_VIEWER")
 
+	owner.Do(`{ org(id: "acme") { groups(search: "mobile") { nodes { parent { name parent { name } } members { nodes { name } } } } }
+		resource(kind: "project", id: "spring-launch") { groupShares { group { name } } }
+		billing: orgRoles(role: "custom:billing-manager") { nodes { name } } }`).OK().
+		Is("org.groups.nodes.0.parent.parent.name", "Product").
+		Lists("org.groups.nodes.0.members.nodes.#.name", "Yuki Tanaka", "Lucas Ferreira").
+		Lists("resource.groupShares.#.group.name", "Everyone", "Marketing").
+		Lists("billing.nodes.#.name", "Priya Raman")
+
+	yuki := w.Newcomer(devenv.ProfileOf("yuki.tanaka@acme.example.com", "Yuki Tanaka"))
+	yuki.Do(`{ viewer { can(permission: "invites.manage", orgId: "acme") { allowed } }
+		resource(kind: "project", id: "website-redesign") { role } }`).OK().
+		Is("viewer.can.allowed", true).Is("resource.role", "PROJECT_VIEWER")
+
 	nina := w.Newcomer(devenv.ProfileOf("nina.petrov@acme.example.com", "Nina Petrov"))
 	nina.Accept(nina.Do(`{ viewer { invitations { nodes { id } } } }`).OK().Text("viewer.invitations.nodes.0.id")).OK()
 	w.Unchanged(func() { Must(t, devenv.Seed(t.Context(), w.Ledger)) })
