@@ -44,7 +44,7 @@ test("an admin makes a group, fills it, gives it a role, moves it and deletes it
   await role("b", "Recruiter", ["invites.manage"]);
   const page = await open(admin, `/orgs/${orgId}/groups`);
   await button(page, "New group").click();
-  await dialog(page).getByLabel("Name").fill("<b>Desk</b>");
+  await dialog(page).getByRole("textbox", { name: "Name" }).fill("<b>Desk</b>");
   await find(page, "Inside", "Staff");
   await confirm(page, "Create");
   await expect(row(page, "Auditor").getByRole("link")).toHaveText("Staff");
@@ -59,15 +59,15 @@ test("an admin makes a group, fills it, gives it a role, moves it and deletes it
   await pickRole(page, "Recruiter");
   await confirm(page, "Give role");
   await expect(row(page, "Recruiter")).toContainText("This group");
-  await audit(page);
+  await audit(page, "main");
 
   await page.getByRole("navigation", { name: "Organization" }).getByRole("link", { name: "Groups" }).click();
   await expect(list(page, "In Staff")).toContainText(/<b>Desk<\/b>1 member/);
   await expect(list(page, "In Staff")).toContainText("Auditor through Staff");
-  await audit(page);
+  await audit(page, "main");
   await link(page, "<b>Desk</b>").click();
   await fromMenu(page, "Manage <b>Desk</b>", "Rename");
-  await dialog(page).getByLabel("Name").fill("Desk");
+  await dialog(page).getByRole("textbox", { name: "Name" }).fill("Desk");
   await confirm(page, "Rename");
   await fromMenu(page, "Manage Desk", "Move");
   await page.getByRole("button", { name: /^Move to / }).click();
@@ -163,8 +163,8 @@ test("the role editor says why a permission cannot be added, and a role in use i
   const page = await open(admin, `/orgs/${orgId}/roles`);
   const box = (label: string) => dialog(page).locator(".checkbox").filter({ hasText: label });
   await button(page, "New role").click();
-  await dialog(page).getByLabel("Name").fill("Writer");
-  await expect(box("Manage billing")).toContainText("you lack billing.manage");
+  await dialog(page).getByRole("textbox", { name: "Name" }).fill("Writer");
+  await expect(box("Manage billing")).toContainText("you lack the permission billing.manage");
   await expect(box("Manage billing").getByRole("checkbox")).toBeDisabled();
   await choose(page, "Based on", "Can edit (Project)");
   await expect(dialog(page).getByRole("region", { name: "From the base" })).toContainText("Open a project and read what is in it.");
@@ -181,7 +181,7 @@ test("the role editor says why a permission cannot be added, and a role in use i
   await admit("wes@editor.example.com", "custom:writer");
   await group("Docs", [], "custom:writer");
   await manage(page, "custom:writer", "Edit");
-  await dialog(page).getByLabel("Name").fill("Author");
+  await dialog(page).getByRole("textbox", { name: "Name" }).fill("Author");
   await box("Edit projects").click();
   await confirm(page, "Save");
   await expect(row(page, "custom:writer")).toContainText(/Author.*Nothing/);
@@ -192,6 +192,6 @@ test("the role editor says why a permission cannot be added, and a role in use i
   await choose(page, "Move them to", "Workspace member");
   await confirm(page, "Move and delete");
   await expect(page.getByText("No roles of its own")).toBeVisible();
-  await link(page, "Members").click();
+  await link(page, "Members").last().click();
   await expect(row(page, "wes")).toContainText("Workspace member");
 });
