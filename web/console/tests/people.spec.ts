@@ -11,7 +11,7 @@ test("an admin changes a role, and the nav in a second browser follows without a
   const admin = await open(people.admin, `/orgs/${await orgId(lintel)}/members`);
   await manage(admin, email, "Change role");
   await dialog(admin).getByText("Manager", { exact: true }).click();
-  await expect(admin.getByRole("region", { name: "Gains" }).getByRole("listitem")).toHaveText(["Manage invites", "Manage members", "Read reports", "Manage roles"]);
+  await expect(admin.getByRole("region", { name: "Gains" }).getByRole("listitem")).toHaveText(["Invite people", "Suspend and remove members", "Read reports", "Give and take roles"]);
   await expect(admin.getByRole("region", { name: "Loses" })).toContainText("No permissions");
   await admin.getByLabel("Reason").fill("Leads the team now");
   await confirm(admin, "Change role");
@@ -33,7 +33,7 @@ test("a role with an end lies on top of the standing one, and can be taken early
   await expect(row(page, email)).toContainText(/Manager until .*Org member/);
 
   await manage(page, email, "Take “Manager”");
-  await expect(page.getByRole("region", { name: "Loses" })).toContainText("Manage roles");
+  await expect(page.getByRole("region", { name: "Loses" })).toContainText("Give and take roles");
   await confirm(page, "Take role");
   await expect(row(page, email)).not.toContainText("Manager");
 });

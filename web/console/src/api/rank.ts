@@ -6,7 +6,7 @@ export function useRank({ scope, givableRoles }: Offers) {
   const { viewer, platform, role, baseOf } = useWorld();
   const levelOf = (key: string) => role(key)?.level ?? 0;
   const own = viewer.orgRoles.find(({ org }) => org.id === scope.orgId)?.role;
-  const isStaff = platform.may("users") || !!role(viewer.platformRole ?? "")?.cascades;
+  const isStaff = platform.may("users") || !!role(viewer.platformRole)?.cascades;
   return {
     /** Whether the viewer is above an org role. */
     outranks: (key: string) => isStaff || !own || levelOf(own) > levelOf(key),

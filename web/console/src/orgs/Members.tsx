@@ -4,7 +4,6 @@ import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
 import { GroupLinks } from "../groups/GroupLinks";
-import type { Named } from "../groups/line";
 import { InviteButton } from "../invitations/InviteDialog";
 import { nobody, PeopleFilters, usePeopleFilters } from "../people/PeopleFilters";
 import { PersonActions } from "../people/PersonActions";
@@ -32,12 +31,11 @@ const OrgMembers = graphql(`
 const orders = [{ id: "JOINED", label: "By joining" }, { id: "NAME", label: "By name" }];
 
 export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
-  const { platform, policy } = useWorld();
+  const { platform } = useWorld();
   const { get, set } = useFilters();
   const orderBy = get("order") === "NAME" ? "NAME" : "JOINED";
   // With members.read alone, the status of an account is refused.
   const answer = useData(OrgMembers, { orgId, orderBy, oversees: offers.may("whoCan"), ...usePeopleFilters() });
-  const groupsColumn = { title: "Groups", kind: "minor" as const, cell: ({ groups }: { groups?: Named[] | null }) => <GroupLinks orgId={orgId} groups={groups ?? []} /> };
   return (
     <Card>
       <PeopleFilters kind="org">
@@ -49,8 +47,7 @@ export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
       </PeopleFilters>
       <PagedTable label="Members" answer={answer} page={answer.data?.orgRoles} empty={nobody} rowKey={({ id }) => id} columns={[
         { title: "Member", cell: ({ user, name, status }) => <PersonLink person={{ ...user, name }} suspended={[status, user.status].includes("SUSPENDED")} /> },
-        { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
-        ...(policy.groups ? [groupsColumn] : []),
+        { title: "Role", cell: ({ grants, groups }) => <><Grants grants={grants} /><GroupLinks orgId={orgId} groups={groups ?? []} /></> },
         { title: "Status", kind: "minor", cell: ({ user, status }) => <StatusInOrg account={user.status} inOrg={status} /> },
         { title: "Joined", kind: "minor", cell: ({ joinedAt }) => <time className="muted" dateTime={joinedAt} title={moment(joinedAt)}>{day(joinedAt)}</time> },
         {

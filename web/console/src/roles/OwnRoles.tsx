@@ -4,6 +4,7 @@ import { RolesInOrg } from "../api/orgRoles";
 import { useRank } from "../api/rank";
 import type { Offers } from "../api/scope";
 import { useWorld, type Role } from "../api/viewer";
+import { graphql } from "../gql";
 import { ActionButton, ActionMenu } from "../ui/actions";
 import { Permissions, RoleBadge } from "../ui/badges";
 import { SearchInput } from "../ui/fields";
@@ -14,6 +15,8 @@ import { matchesSearch } from "../ui/search";
 import { Empty, Pending } from "../ui/states";
 import { DeleteRoleDialog } from "./DeleteRole";
 import { RoleEditor } from "./RoleEditor";
+
+const HeldInOrg = graphql(`query HeldInOrg($orgId: ID!) { viewer { permissions(orgId: $orgId) } }`);
 
 /** The roles that an org has defined for itself. */
 export function OwnRoles({ orgId, offers }: { orgId: string; offers: Offers }) {
@@ -28,11 +31,13 @@ export function OwnRoles({ orgId, offers }: { orgId: string; offers: Offers }) {
   const isInOrg = (role: Role) => role.scopes.some((kind) => kind !== "platform");
   const bases = roles.filter((role) => !role.base && !role.retired && isInOrg(role) && role !== topRoleAt("org") && isBelowViewer(role));
   const held = viewer.orgRoles.find(({ org }) => org.id === orgId)?.grants ?? [];
+  const permissions = useData(HeldInOrg, { orgId }).data?.viewer?.permissions ?? [];
+  const holdsAdded = (role: Role) => role.addedPermissions.every((name) => permissions.includes(name) || permissions.includes(name.replace(/:own$/, "")));
 
   function actionsFor(role: Role) {
     if (held.some((grant) => grant.role === role.key)) return <span className="badge plain whole-word">You hold it</span>;
     const given = { orgId, role };
-    return isBelowViewer(role) && (
+    return isBelowViewer(role) && holdsAdded(role) && (
       <ActionMenu label={`Manage ${role.label}`} actions={[
         offers.may("updateRole") && { label: "Edit", icon: Pencil, dialog: (close) => <RoleEditor {...given} bases={bases} onClose={close} /> },
         offers.may("deleteRole") && { label: "Delete", icon: Trash2, danger: true, dialog: (close) => <DeleteRoleDialog {...given} offers={offers} onClose={close} /> },

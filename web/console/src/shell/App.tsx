@@ -1,5 +1,5 @@
 import { Compass } from "lucide-react";
-import { useMemo } from "react";
+import { useMemo, useState } from "react";
 import { Link, Outlet, Route, Routes, useParams } from "react-router";
 import { ServiceAccountsPage } from "../accounts/ServiceAccounts";
 import { useData } from "../api/hooks";
@@ -26,7 +26,10 @@ export function App() {
   const answer = useData(ViewerAndPolicy, {});
   const labels = useData(PermissionLabels, {});
   const world = useMemo(() => answer.data && worldOf(answer.data, labels.data?.policy?.permissions), [answer.data, labels.data]);
-  if (!world && !answer.problem) return <main className="gate"><Loading /></main>;
+  // Only the first opening waits for the labels, so that no permission is shown under two names.
+  const [hasOpened, setOpened] = useState(false);
+  if (!hasOpened && (labels.data || labels.problem)) setOpened(true);
+  if (!hasOpened || (!world && !answer.problem)) return <main className="gate"><Loading /></main>;
   if (!world) return <Gate title="The console cannot open"><Pending answer={answer} /><Button onPress={signOut}>Sign out</Button></Gate>;
   return (
     <WorldContext value={world}>

@@ -1,4 +1,4 @@
-import { Bot, Building2, FolderTree, House, MailPlus, Menu, ScrollText, ShieldCheck, Users, X, type LucideIcon } from "lucide-react";
+import { Bot, Building2, FolderTree, House, MailPlus, Menu, ScrollText, ShieldCheck, Users, UsersRound, X, type LucideIcon } from "lucide-react";
 import { useEffect, useRef, useState, type ReactNode } from "react";
 import { Dialog, Modal, ModalOverlay } from "react-aria-components";
 import { NavLink, useLocation } from "react-router";
@@ -49,6 +49,7 @@ function Sidebar() {
           <Entry to="/" icon={House} end>Overview{invited > 0 && <span className="count">{invited}<span className="unseen"> invitations</span></span>}</Entry>
           {platform.may("users") && <Entry to="/people" icon={Users}>People</Entry>}
           {org && inOrg.may("orgRoles") && <Entry to={`/orgs/${org.id}/members`} icon={Users}>Members</Entry>}
+          {org && inOrg.may("createGroup") && <Entry to={`/orgs/${org.id}/groups`} icon={UsersRound}>Groups</Entry>}
           {org && inOrg.may("invitations") && <Entry to={`/orgs/${org.id}/invitations`} icon={MailPlus}>Invitations</Entry>}
           {hasOrgs && <Entry to="/orgs" icon={Building2} end={!!org}>Organizations</Entry>}
           {policy.resourceKinds.length > 0 && <Entry to="/resources" icon={FolderTree}>Resources</Entry>}

@@ -159,7 +159,8 @@ test("a role through a group names the group, and is not changed at the person",
 });
 
 test("the role editor says why a permission cannot be added, and a role in use is moved before it is deleted", async ({ lintel, open }) => {
-  const { orgId, admin, admit, invite, group } = await organize(lintel, "editor");
+  const { orgId, admin, admit, invite, group, role } = await organize(lintel, "editor");
+  await role("a", "Payer", ["billing.manage"]);
   const page = await open(admin, `/orgs/${orgId}/roles`);
   const box = (label: string) => dialog(page).locator(".checkbox").filter({ hasText: label });
   await button(page, "New role").click();
@@ -191,7 +192,8 @@ test("the role editor says why a permission cannot be added, and a role in use i
   await expect(dialog(page)).toContainText("1 person or service account, 1 group and 1 open invitation");
   await choose(page, "Move them to", "Workspace member");
   await confirm(page, "Move and delete");
-  await expect(page.getByText("No roles of its own")).toBeVisible();
+  await expect(row(page, "custom:")).toHaveText([/^Payer/]);
+  await expect(row(page, "Payer").getByRole("button")).toHaveCount(0);
   await link(page, "Members").last().click();
   await expect(row(page, "wes")).toContainText("Workspace member");
 });
