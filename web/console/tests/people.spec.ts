@@ -19,7 +19,7 @@ test("an admin changes a role, and the nav in a second browser follows without a
   await expect(appNav(theirs)).toHaveText(["Home", "Team", "Reports"]);
   expect(loads).toBe(0);
   await row(admin, email).getByRole("link").click();
-  await expect(row(admin, "Acme")).toContainText("Manager");
+  await expect(admin.getByRole("table", { name: "Roles" }).getByRole("row", { name: "Acme" })).toContainText("Manager");
   await expect(admin.getByRole("list", { name: "Events" }).getByRole("listitem").first()).toContainText("Leads the team now");
 });
 

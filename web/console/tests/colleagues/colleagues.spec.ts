@@ -132,6 +132,7 @@ test("a lead shares with an admin from the picker, invites an outsider, resends 
   await expect(page.getByRole("menuitem", { disabled: true })).toHaveText([/^adam.*Already has a share/, /^lee.*Already has a share/]);
   await page.keyboard.press("Escape");
   await page.getByRole("radio", { name: "Choose a person" }).press("ArrowRight");
+  await page.getByRole("radio", { name: "Choose a group" }).press("ArrowRight");
   await send(page, "gail@share.example.org");
   await expect(outcomes(page)).toHaveText([/Invited as/]);
   await audit(page, ".modal");
