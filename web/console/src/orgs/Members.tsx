@@ -3,6 +3,7 @@ import { useData } from "../api/hooks";
 import type { Offers } from "../api/scope";
 import { useWorld } from "../api/viewer";
 import { graphql } from "../gql";
+import { GroupLinks } from "../groups/GroupLinks";
 import { InviteButton } from "../invitations/InviteDialog";
 import { nobody, PeopleFilters, usePeopleFilters } from "../people/PeopleFilters";
 import { PersonActions } from "../people/PersonActions";
@@ -20,7 +21,7 @@ const OrgMembers = graphql(`
     orgRoles(orgId: $orgId, first: $first, after: $after, search: $search, role: $role, status: $status, orderBy: $orderBy) {
       totalCount pageInfo { ...More }
       nodes {
-        id name joinedAt status grants { role expiresAt }
+        id name joinedAt status grants { ...Held } groups { id name }
         user { id kind email imageUrl status @include(if: $oversees) viewerCanManage(orgId: $orgId) assignableRoles(orgId: $orgId) }
       }
     }
@@ -46,7 +47,7 @@ export function Members({ orgId, offers }: { orgId: string; offers: Offers }) {
       </PeopleFilters>
       <PagedTable label="Members" answer={answer} page={answer.data?.orgRoles} empty={nobody} rowKey={({ id }) => id} columns={[
         { title: "Member", cell: ({ user, name, status }) => <PersonLink person={{ ...user, name }} suspended={[status, user.status].includes("SUSPENDED")} /> },
-        { title: "Role", cell: ({ grants }) => <Grants grants={grants} /> },
+        { title: "Role", cell: ({ grants, groups }) => <><Grants grants={grants} /><GroupLinks orgId={orgId} groups={groups ?? []} /></> },
         { title: "Status", kind: "minor", cell: ({ user, status }) => <StatusInOrg account={user.status} inOrg={status} /> },
         { title: "Joined", kind: "minor", cell: ({ joinedAt }) => <time className="muted" dateTime={joinedAt} title={moment(joinedAt)}>{day(joinedAt)}</time> },
         {

@@ -1,9 +1,9 @@
 import { Compass } from "lucide-react";
-import { useMemo } from "react";
+import { useMemo, useState } from "react";
 import { Link, Outlet, Route, Routes, useParams } from "react-router";
 import { ServiceAccountsPage } from "../accounts/ServiceAccounts";
 import { useData } from "../api/hooks";
-import { ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
+import { PermissionLabels, ViewerAndPolicy, WorldContext, worldOf } from "../api/viewer";
 import { AuditPage } from "../audit/AuditPage";
 import { InvitationPage } from "../invitations/InvitationPage";
 import { OrgPage } from "../orgs/OrgPage";
@@ -24,8 +24,12 @@ import { Shell } from "./Shell";
 export function App() {
   const { signOut } = useSession();
   const answer = useData(ViewerAndPolicy, {});
-  const world = useMemo(() => answer.data && worldOf(answer.data), [answer.data]);
-  if (!world && !answer.problem) return <main className="gate"><Loading /></main>;
+  const labels = useData(PermissionLabels, {});
+  const world = useMemo(() => answer.data && worldOf(answer.data, labels.data?.policy?.permissions), [answer.data, labels.data]);
+  // Only the first opening waits for the labels, so that no permission is shown under two names.
+  const [hasOpened, setOpened] = useState(false);
+  if (!hasOpened && (labels.data || labels.problem)) setOpened(true);
+  if (!hasOpened || (!world && !answer.problem)) return <main className="gate"><Loading /></main>;
   if (!world) return <Gate title="The console cannot open"><Pending answer={answer} /><Button onPress={signOut}>Sign out</Button></Gate>;
   return (
     <WorldContext value={world}>
