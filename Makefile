@@ -24,7 +24,7 @@ REACT_PACKAGE := packages/react/dist/index.js
 # This is empty unless Node.js is one that Vite runs on.
 NODE_FITS := $(shell command -v npm >/dev/null && node --version 2>/dev/null | awk -F '[v.]' '$$2 > 22 || $$2 == 22 && $$3 >= 12 || $$2 == 20 && $$3 >= 19')
 
-.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-own-service check-package check-archive
+.PHONY: help dev build pages install dist test test-go test-browser test-worker race soak bench lint generate tables check-generated check-example check-own-service check-package check-openfga check-archive
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-18s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -109,6 +109,9 @@ check-own-service: ## Build and test examples/own-service outside the checkout, 
 
 check-package: ## Pack @lintel/react, install it in an empty Vite app, and build that
 	packages/react/check/run
+
+check-openfga: ## Compare Lintel's answers with OpenFGA's, on random worlds with nested groups
+	go test -C bench -count=1 -timeout 20m ./...
 
 check-archive: ## Build this machine's archive, and run it in an empty folder with no network
 	$(MAKE) dist TARGETS=$$(go env GOOS)/$$(go env GOARCH)

@@ -194,6 +194,7 @@ type ComplexityRoot struct {
 		Org             func(childComplexity int) int
 		Resource        func(childComplexity int) int
 		Role            func(childComplexity int) int
+		RoleLabel       func(childComplexity int) int
 		Status          func(childComplexity int) int
 		ViewerCanManage func(childComplexity int) int
 	}
@@ -1187,6 +1188,12 @@ func (e *executableSchema) Complexity(ctx context.Context, typeName, field strin
 		}
 
 		return e.ComplexityRoot.Invitation.Role(childComplexity), true
+	case "Invitation.roleLabel":
+		if e.ComplexityRoot.Invitation.RoleLabel == nil {
+			break
+		}
+
+		return e.ComplexityRoot.Invitation.RoleLabel(childComplexity), true
 	case "Invitation.status":
 		if e.ComplexityRoot.Invitation.Status == nil {
 			break
@@ -3485,6 +3492,8 @@ type Invitation {
   email: String! @open
   "The role offered."
   role: RoleKey! @open
+  "That role's name for people. An invitee cannot look up an org's own role before they join."
+  roleLabel: String! @open
   "The org."
   org: Org! @open
   "The resource that the role is offered at, or null for a role in the org."
@@ -4467,6 +4476,8 @@ func (ec *executionContext) childFields_Invitation(ctx context.Context, field gr
 		return ec.fieldContext_Invitation_email(ctx, field)
 	case "role":
 		return ec.fieldContext_Invitation_role(ctx, field)
+	case "roleLabel":
+		return ec.fieldContext_Invitation_roleLabel(ctx, field)
 	case "org":
 		return ec.fieldContext_Invitation_org(ctx, field)
 	case "resource":
@@ -9111,6 +9122,29 @@ func (ec *executionContext) _Invitation_role(ctx context.Context, field graphql.
 }
 func (ec *executionContext) fieldContext_Invitation_role(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Invitation", field, false, false, "RoleKey")
+}
+
+func (ec *executionContext) _Invitation_roleLabel(ctx context.Context, field graphql.CollectedField, obj *directory.Invitation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Invitation_roleLabel(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RoleLabel, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Invitation_roleLabel(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Invitation", field, false, false, "String")
 }
 
 func (ec *executionContext) _Invitation_org(ctx context.Context, field graphql.CollectedField, obj *directory.Invitation) (ret graphql.Marshaler) {
@@ -20964,6 +20998,11 @@ func (ec *executionContext) _Invitation(ctx context.Context, sel ast.SelectionSe
 			}
 		case "role":
 			out.Values[i] = ec._Invitation_role(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "roleLabel":
+			out.Values[i] = ec._Invitation_roleLabel(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

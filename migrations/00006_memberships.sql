@@ -34,6 +34,8 @@ ALTER TABLE lintel.memberships
     ADD last_role  text,
     -- The highest role that groups gave them when they were suspended. An expiry runs no code, so last_role can lack it.
     ADD suspended_as text,
+    -- It spares a request by anyone else the search for their groups. A trigger keeps it.
+    ADD in_groups  boolean NOT NULL DEFAULT false,
     -- What a list in order of name goes by. A trigger keeps it.
     ADD sort_name  text COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE lintel.memberships ADD FOREIGN KEY (last_role) REFERENCES lintel.roles ON DELETE SET NULL NOT VALID;

@@ -66,6 +66,24 @@ CREATE TABLE lintel.group_members (
 );
 CREATE INDEX group_members_user ON lintel.group_members (user_id, org_id, group_id);
 
+-- +goose StatementBegin
+CREATE FUNCTION lintel.follow_group_members() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE lintel.memberships m SET in_groups = touched.in_groups
+    FROM (SELECT c.org_id, c.user_id,
+                 (SELECT true FROM lintel.group_members g WHERE g.user_id = c.user_id AND g.org_id = c.org_id LIMIT 1) IS TRUE AS in_groups
+          FROM changed c GROUP BY c.org_id, c.user_id) touched
+    WHERE m.org_id = touched.org_id AND m.user_id = touched.user_id AND m.in_groups <> touched.in_groups;
+    RETURN NULL;
+END $$;
+-- +goose StatementEnd
+
+CREATE TRIGGER follow_insert AFTER INSERT ON lintel.group_members REFERENCING NEW TABLE AS changed
+    FOR EACH STATEMENT EXECUTE FUNCTION lintel.follow_group_members();
+CREATE TRIGGER follow_delete AFTER DELETE ON lintel.group_members REFERENCING OLD TABLE AS changed
+    FOR EACH STATEMENT EXECUTE FUNCTION lintel.follow_group_members();
+ALTER TABLE lintel.group_members ENABLE ALWAYS TRIGGER follow_insert;
+
 -- A group holds a role at a scope, perhaps until a time. The columns are those of grants.
 CREATE TABLE lintel.group_grants (
     group_id     uuid NOT NULL REFERENCES lintel.groups ON DELETE CASCADE,
@@ -76,7 +94,8 @@ CREATE TABLE lintel.group_grants (
     scope_key    uuid NOT NULL GENERATED ALWAYS AS (coalesce(resource_key, org_id)) STORED,
     PRIMARY KEY (group_id, scope_key, role)
 );
-CREATE INDEX group_grants_scope ON lintel.group_grants (scope_key, role, group_id);
+-- Both this and the primary key find one group's grants at one scope, however many the group or the scope has.
+CREATE INDEX group_grants_scope ON lintel.group_grants (scope_key, group_id);
 CREATE INDEX group_grants_resource ON lintel.group_grants (resource_key, group_id) WHERE resource_key IS NOT NULL;
 
 CREATE VIEW lintel.live_group_grants AS
@@ -84,14 +103,21 @@ SELECT group_id, role, org_id, resource_key, expires_at, scope_key
 FROM lintel.group_grants
 WHERE expires_at IS NULL OR expires_at > statement_timestamp();
 
--- The rule of groups: someone has the grants of each group that they were added to, of the groups above those and, unless they are
--- a service account, of everyone. They have none without an org role of their own. A group may come more than once.
+-- The groups of an org that someone was added to, and those above them. A group may come more than once.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.groups_joined(person uuid, org uuid) RETURNS SETOF uuid LANGUAGE sql STABLE AS $$
+    SELECT unnest((SELECT added.path FROM lintel.groups added WHERE added.id = m.group_id))
+    FROM lintel.group_members m WHERE m.user_id = person AND m.org_id = org
+$$;
+-- +goose StatementEnd
+
+-- The rule of groups: someone has the grants of the groups that they joined and, unless they are a service account, of everyone.
+-- They have none without an org role of their own.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.groups_of(person uuid, org uuid) RETURNS SETOF uuid LANGUAGE sql STABLE AS $$
     SELECT theirs.id FROM (
-        SELECT unnest((SELECT added.path FROM lintel.groups added WHERE added.id = m.group_id)) AS id
-        FROM lintel.group_members m WHERE m.user_id = person AND m.org_id = org
-        UNION ALL
+        SELECT joined.id FROM lintel.groups_joined(person, org) joined (id)
+        UNION
         SELECT org FROM lintel.users u WHERE u.id = person AND u.service_of IS NULL
     ) theirs
     WHERE (SELECT true FROM lintel.live_grants own WHERE own.user_id = person AND own.scope_key = org LIMIT 1)
@@ -114,19 +140,36 @@ CREATE FUNCTION lintel.read_group_grants(person uuid, org uuid, scopes uuid[]) R
 LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 2 SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     RETURN QUERY
-    SELECT g.* FROM (SELECT DISTINCT theirs.id FROM lintel.groups_of(person, org) theirs (id)) held,
-    LATERAL (SELECT * FROM lintel.live_group_grants here WHERE here.group_id = held.id AND here.scope_key = ANY (scopes) OFFSET 0) g;
+    SELECT g.* FROM lintel.groups_of(person, org) theirs (id), unnest(scopes) scope (key),
+    LATERAL (SELECT * FROM lintel.live_group_grants held WHERE held.group_id = theirs.id AND held.scope_key = scope.key OFFSET 0) g;
 END $$;
 -- +goose StatementEnd
 
--- What someone has through groups, at some scopes of one org. Two probes spare the search for someone whom no group can give anything.
+-- What someone has through groups, at some scopes of one org, each named once. Two probes spare the search for someone
+-- whom no group can give anything.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.group_grants_at(person uuid, org uuid, scopes uuid[]) RETURNS SETOF lintel.live_group_grants LANGUAGE sql STABLE AS $$
     SELECT * FROM lintel.read_group_grants(person, org, scopes)
     WHERE org IS NOT NULL AND (
         (SELECT true FROM lintel.group_members m WHERE m.user_id = person AND m.org_id = org LIMIT 1)
-        OR (SELECT true FROM lintel.group_grants g WHERE g.group_id = org AND g.scope_key = ANY (scopes) LIMIT 1))
+        OR (SELECT true FROM lintel.group_grants g WHERE g.group_id = org LIMIT 1))
 $$;
+-- +goose StatementEnd
+
+-- group_grants_at for the two statements that nearly every request makes, which call it only for a member. It gives a line
+-- for each grant: the group, the role, the resource, the end in microseconds and the role's definition, with tabs between.
+-- Rows, or JSON, cost a third more.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.group_grant_lines(member uuid, is_person boolean, org uuid, scopes uuid[]) RETURNS text
+LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_generic_plan AS $$
+BEGIN
+    RETURN (
+        SELECT string_agg(concat(g.group_id::text, E'\t', g.role, E'\t', g.resource_key::text, E'\t',
+                                 (extract(epoch FROM g.expires_at) * 1000000)::bigint::text, E'\t', lintel.custom_role(g.role)::text), E'\n')
+        FROM (SELECT joined.id FROM lintel.groups_joined(member, org) joined (id) UNION SELECT org WHERE is_person) theirs,
+             (SELECT unnest(scopes) AS key) scope,
+             LATERAL (SELECT * FROM lintel.live_group_grants held WHERE held.group_id = theirs.id AND held.scope_key = scope.key OFFSET 0) g);
+END $$;
 -- +goose StatementEnd
 
 -- One row if someone holds the role in the org, directly or through a group. The role is named as clients name it.

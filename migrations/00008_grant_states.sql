@@ -48,7 +48,7 @@ UPDATE lintel.users u SET verified_emails = ARRAY(SELECT a FROM unnest(u.verifie
 FROM stale WHERE u.id = stale.id;
 
 -- Few current memberships have anything to say, so a request learns that from a smaller index.
-CREATE INDEX memberships_noted ON lintel.memberships (user_id, org_id) WHERE suspended OR name IS NOT NULL OR ends_at IS NOT NULL;
+CREATE INDEX memberships_noted ON lintel.memberships (user_id, org_id) WHERE suspended OR name IS NOT NULL OR ends_at IS NOT NULL OR in_groups;
 CREATE INDEX users_with_claim_roles ON lintel.users (id) WHERE claim_roles IS NOT NULL;
 CREATE INDEX invitations_sender ON lintel.invitations (sender_id) WHERE status = 'PENDING';
 CREATE INDEX invitations_resource ON lintel.invitations (resource_key, id) WHERE resource_key IS NOT NULL;
@@ -69,13 +69,13 @@ SELECT g.user_id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key,
        why.membership_ended::boolean AS membership_ended, why.holder_is_staff::boolean AS holder_is_staff,
        why.membership_suspended::boolean AS membership_suspended, why.account_suspended::boolean AS account_suspended,
        why.role_retired::boolean AS role_retired,
-       m.ends_at AS membership_ends_at, m.name AS member_name,
+       m.ends_at AS membership_ends_at, m.name AS member_name, m.in_groups AS member_in_groups,
        (SELECT u.service_of IS NOT NULL FROM lintel.users u WHERE u.id = g.user_id)::boolean AS holder_is_service
 FROM lintel.live_grants g
 LEFT JOIN LATERAL (
-    SELECT noted.suspended, noted.name, noted.ends_at FROM lintel.memberships noted
+    SELECT noted.suspended, noted.name, noted.ends_at, noted.in_groups FROM lintel.memberships noted
     WHERE g.org_id IS NOT NULL AND noted.user_id = g.user_id AND noted.org_id = g.org_id
-      AND (noted.suspended OR noted.name IS NOT NULL OR noted.ends_at IS NOT NULL)
+      AND (noted.suspended OR noted.name IS NOT NULL OR noted.ends_at IS NOT NULL OR noted.in_groups)
     LIMIT 1
 ) m ON true
 CROSS JOIN LATERAL (
@@ -109,7 +109,7 @@ RETURNS SETOF lintel.holding LANGUAGE sql STABLE AS $$
            member.membership_suspended, member.membership_ends_at
     FROM (SELECT DISTINCT own.org_id, own.membership_suspended, own.account_suspended, own.membership_ends_at FROM lintel.grant_states own
           WHERE own.user_id = person AND own.scope_key = own.org_id AND own.held) member,
-         LATERAL (SELECT DISTINCT ids.id FROM lintel.groups_of(person, member.org_id) ids (id)) theirs
+         LATERAL (SELECT ids.id FROM lintel.groups_of(person, member.org_id) ids (id) OFFSET 0) theirs
     JOIN lintel.live_group_grants g ON g.group_id = theirs.id
     WHERE (SELECT true FROM lintel.group_grants LIMIT 1)
 $$;
@@ -336,9 +336,9 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        g.membership_ends_at, u.claim_roles, u.service_of,
        (CASE WHEN u.was_guest THEN lintel.guest_memberships(u.id) END)::jsonb AS guest_of,
        lintel.custom_role(g.role)::jsonb AS custom_role,
-       (CASE WHEN g.org_id IS NOT NULL THEN (
-           SELECT json_agg(one) FROM (
-               SELECT theirs.group_id AS g, theirs.role AS r, theirs.expires_at AS e, lintel.custom_role(theirs.role) AS c
-               FROM lintel.group_grants_at(u.id, g.org_id, ARRAY[g.org_id]) theirs) one) END)::json AS group_grants
+       (CASE WHEN g.org_id IS NULL THEN ''
+             WHEN g.member_in_groups OR (SELECT true FROM lintel.group_grants everyone WHERE everyone.group_id = g.org_id AND everyone.scope_key = g.org_id LIMIT 1)
+             THEN coalesce(lintel.group_grant_lines(u.id, u.service_of IS NULL, g.org_id, ARRAY[g.org_id]), '')
+             ELSE '' END)::text AS group_grants
 FROM lintel.users u
 LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;

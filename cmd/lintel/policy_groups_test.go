@@ -49,7 +49,7 @@ func TestApplySaysHowManyOfTheOrgsRolesLoseAPermission(t *testing.T) {
 	owner.Role(acme, "Auditor", "WORKSPACE_MEMBER", "audit.read")
 	mayDo(ann, "billing.manage", acme, true)
 
-	Contains(t, applies(t, w, 0, Edited(t, "workspace", "[billing.manage, invites.manage,", "[invites.manage,")),
+	Contains(t, applies(t, w, 0, Edited(t, "workspace", "[billing.manage, org.manage,", "[org.manage,")),
 		"Taken from the orgs' own roles, for good\n  billing.manage: 2 roles\n", "This touches 3 people",
 		ann.Email+">: custom:* with billing.manage\n", bob.Email+">: custom:* with billing.manage:own\n")
 	Contains(t, applies(t, w, 0, Edited(t, "workspace")), "orgs may add billing.manage to a role: false → true (widens)")

@@ -135,9 +135,10 @@ func (f facts) subject(rows factRows) (*authz.Subject, error) {
 		if err != nil {
 			return nil, err
 		}
-		g.Group = row.GroupID
-		grants = append(grants, g)
-		if g.Org != authz.NoOrg && g.IsDirect() {
+		if grants, err = f.AppendGroupGrants(append(grants, g), g.Org, row.GroupGrants); err != nil {
+			return nil, err
+		}
+		if g.Org != authz.NoOrg {
 			memberships = append(memberships, authz.Membership{Org: g.Org, Current: true, Suspended: row.MemberSuspended})
 		}
 	}

@@ -14,7 +14,7 @@ import (
 var companyRoles = []struct{ label, adds, person, group string }{
 	{label: "Billing manager", adds: "billing.manage", person: "Priya Raman"},
 	{label: "Auditor", adds: "audit.read", person: "Lucas Ferreira"},
-	{label: "Recruiter", adds: "invites.manage", group: "Hiring"},
+	{label: "Office manager", adds: "org.manage", group: "Office"},
 }
 
 type demoGroup struct {
@@ -33,7 +33,7 @@ var companyGroups = []demoGroup{
 	{name: "Web", parent: "Engineering", members: []string{"Daniel Osei", "Lucas Ferreira"}, edits: []string{"website-redesign"}},
 	{name: "Marketing", members: []string{"Hannah Weiss"}, edits: []string{"spring-launch"}},
 	{name: "Operations", members: []string{"Grace Whitfield"}},
-	{name: "Hiring", parent: "Operations", members: []string{"Hannah Weiss", "Yuki Tanaka"}},
+	{name: "Office", parent: "Operations", members: []string{"Hannah Weiss", "Yuki Tanaka"}},
 }
 
 const projectForEveryone = "spring-launch"

@@ -30,7 +30,7 @@ func TestTheWorkspacesDemoDataIsACompany(t *testing.T) {
 		Lists("billing.nodes.#.name", "Priya Raman")
 
 	yuki := w.Newcomer(devenv.ProfileOf("yuki.tanaka@acme.example.com", "Yuki Tanaka"))
-	yuki.Do(`{ viewer { can(permission: "invites.manage", orgId: "acme") { allowed } }
+	yuki.Do(`{ viewer { can(permission: "org.manage", orgId: "acme") { allowed } }
 		resource(kind: "project", id: "website-redesign") { role } }`).OK().
 		Is("viewer.can.allowed", true).Is("resource.role", "PROJECT_VIEWER")
 

@@ -28,6 +28,7 @@ func Invitations(v *Viewer) InvitationService { return InvitationService{&v.call
 type Invitation struct {
 	ID                   uuid.UUID
 	Email, Role          string
+	RoleLabel            string
 	Status               ledger.InvitationStatus
 	CreatedAt, ExpiresAt time.Time
 	Org                  *Org
@@ -68,6 +69,9 @@ func invitationsOf(ctx context.Context, c *rights.Caller, rows []read.Invitation
 			ID: row.ID, Email: row.Email, Role: row.Role, Status: ledger.InvitationStatus(row.Status),
 			CreatedAt: row.CreatedAt, ExpiresAt: row.ExpiresAt, Org: orgs[row.OrgID], InvitedBy: senders[row.SenderID],
 			at: scopes.Of(row), role: scopes.RoleOf(row), sender: scopes.Subjects[row.SenderID], viewer: scopes.Subjects[c.Subject.ID],
+		}
+		if i.RoleLabel = row.Role; i.role != nil {
+			i.RoleLabel = i.role.Label.String()
 		}
 		if r := i.at.Resource; r != nil {
 			i.Resource = &ResourceRef{Kind: r.Kind, ID: r.ID}

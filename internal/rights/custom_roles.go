@@ -18,7 +18,7 @@ import (
 // It fails only when a new policy brought the role while this request was running.
 // Leaving the grant out would lower its holder's rank, so the request is refused instead.
 func (r Reader) StoredRole(key string, customRole []byte) (*policy.Role, error) {
-	if customRole == nil {
+	if len(customRole) == 0 {
 		if role := r.Rules.Role(key); role != nil {
 			return role, nil
 		}

@@ -2,8 +2,10 @@ package rights
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -42,25 +44,46 @@ func GroupGrants[Row ~GroupGrantRow](r Reader, rows []Row) ([]authz.Grant, error
 	return grants, nil
 }
 
-// groupGrantsIn reads the column group_grants of the view people.
-func (r Reader) groupGrantsIn(org uuid.UUID, text []byte) ([]authz.Grant, error) {
-	var held []struct {
-		Group     uuid.UUID        `json:"g"`
-		Role      string           `json:"r"`
-		ExpiresAt *time.Time       `json:"e"`
-		Custom    *json.RawMessage `json:"c"`
+// AppendGroupGrants reads what the SQL function group_grant_lines wrote. Someone with several roles in an org has that
+// in the row of each, so it adds nothing if the grants have a group's in that org already.
+func (r Reader) AppendGroupGrants(grants []authz.Grant, org uuid.UUID, lines string) ([]authz.Grant, error) {
+	if lines == "" || slices.ContainsFunc(grants, func(g authz.Grant) bool { return g.Org == org && !g.IsDirect() }) {
+		return grants, nil
 	}
-	if err := json.Unmarshal(text, &held); err != nil {
-		return nil, fmt.Errorf("reading the grants of groups: %w", err)
+	grants = slices.Grow(grants, strings.Count(lines, "\n")+1)
+	for line := range strings.SplitSeq(lines, "\n") {
+		g, err := r.groupGrantOf(line)
+		if err != nil {
+			return nil, fmt.Errorf("reading a group's grant: %w", err)
+		}
+		g.Org = org
+		grants = append(grants, g)
 	}
-	rows := make([]GroupGrantRow, len(held))
-	for i, g := range held {
-		rows[i] = GroupGrantRow{GroupID: g.Group, Role: g.Role, OrgID: org, ExpiresAt: g.ExpiresAt}
-		if g.Custom != nil {
-			rows[i].CustomRole = *g.Custom
+	return grants, nil
+}
+
+func (r Reader) groupGrantOf(line string) (g authz.Grant, err error) {
+	group, line, _ := strings.Cut(line, "\t")
+	role, line, _ := strings.Cut(line, "\t")
+	resource, line, _ := strings.Cut(line, "\t")
+	end, definition, _ := strings.Cut(line, "\t")
+	if g.Group, err = uuid.Parse(group); err != nil {
+		return g, err
+	}
+	if resource != "" {
+		if g.Resource, err = uuid.Parse(resource); err != nil {
+			return g, err
 		}
 	}
-	return GroupGrants(r, rows)
+	if end != "" {
+		microseconds, err := strconv.ParseInt(end, 10, 64)
+		if err != nil {
+			return g, err
+		}
+		g.ExpiresAt = new(time.UnixMicro(microseconds))
+	}
+	g.Role, err = r.StoredRole(role, []byte(definition))
+	return g, err
 }
 
 // GrantsOfGroups lists what some groups hold themselves, each grant with its scope.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -66,13 +65,8 @@ func (r Reader) userOf(rows []read.Person) (*User, error) {
 		if g.Org == authz.NoOrg {
 			continue
 		}
-		// Someone with several roles in an org has their groups' grants in each of those rows.
-		if row.GroupGrants != nil && !slices.ContainsFunc(memberships, func(m authz.Membership) bool { return m.Org == g.Org }) {
-			throughGroups, err := r.groupGrantsIn(g.Org, row.GroupGrants)
-			if err != nil {
-				return nil, err
-			}
-			grants = append(grants, throughGroups...)
+		if grants, err = r.AppendGroupGrants(grants, g.Org, row.GroupGrants); err != nil {
+			return nil, err
 		}
 		memberships = append(memberships, authz.Membership{
 			Org: g.Org, Current: true, Suspended: null.OrZero(row.MemberSuspended), EndsAt: row.MembershipEndsAt,

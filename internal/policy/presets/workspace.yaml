@@ -12,7 +12,7 @@ permission_labels:
   projects.write: {label: Edit projects, description: Change what is in a project.}
 # What a workspace may add to one of the roles below, to make a role of its own.
 custom_roles:
-  permissions: [billing.manage, invites.manage, audit.read, projects.write]
+  permissions: [billing.manage, org.manage, audit.read, projects.write]
 
 resources:
   project: {creator: PROJECT_LEAD, under: [org]}

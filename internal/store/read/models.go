@@ -111,7 +111,7 @@ type Person struct {
 	ServiceOf        *uuid.UUID
 	GuestOf          []byte
 	CustomRole       []byte
-	GroupGrants      []byte
+	GroupGrants      string
 }
 
 type Policy struct {

@@ -4,9 +4,10 @@ FROM lintel.grant_states g
 WHERE g.user_id = ANY (sqlc.arg(user_ids)::uuid[]) AND g.scope_key = ANY (sqlc.arg(keys)::uuid[]) AND g.held
 UNION ALL
 SELECT person.id, g.role, g.org_id, g.resource_key, g.expires_at, g.scope_key, g.group_id, lintel.custom_role(g.role)
-FROM (SELECT DISTINCT shared.org_id FROM lintel.group_grants shared WHERE shared.scope_key = ANY (sqlc.arg(keys)::uuid[])) org,
+FROM (SELECT shared.org_id, array_agg(DISTINCT shared.scope_key) AS keys FROM lintel.group_grants shared
+      WHERE shared.scope_key = ANY (sqlc.arg(keys)::uuid[]) GROUP BY shared.org_id) org,
      (SELECT DISTINCT unnest(sqlc.arg(user_ids)::uuid[]) AS id) person,
-     lintel.group_grants_at(person.id, org.org_id, sqlc.arg(keys)::uuid[]) g;
+     lintel.group_grants_at(person.id, org.org_id, org.keys) g;
 
 -- name: SharesAlongPath :many
 -- The users' shares at a resource and above it.

@@ -1,6 +1,7 @@
 -- name: QuestionFacts :many
 -- For each question: the policy in force, the user, the org and the resource that it names, and a row for each of the
 -- user's grants on the way from the platform down to there. What is not asked for, or not found, is the nil UUID or empty.
+-- The row of an org grant has what the user's groups hold on that way too.
 -- Each array hides behind a SELECT, so that Postgres plans the statement once and not for each number of questions.
 -- As in the view people, holder_is_staff is left to Go. LIMIT and OFFSET keep each look-up a probe of an index, and out of a join over a whole table.
 SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revision DESC LIMIT 1)::uuid AS policy_id,
@@ -11,7 +12,11 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        coalesce(g.role, '')::text AS role, coalesce(g.org_id, '00000000-0000-0000-0000-000000000000')::uuid AS grant_org_id,
        coalesce(g.resource_key, '00000000-0000-0000-0000-000000000000')::uuid AS grant_resource_key,
        coalesce(g.membership_suspended, false)::boolean AS member_suspended,
-       coalesce(g.group_id, '00000000-0000-0000-0000-000000000000')::uuid AS group_id, lintel.custom_role(g.role)::jsonb AS custom_role
+       lintel.custom_role(g.role)::jsonb AS custom_role,
+       (CASE WHEN g.org_id IS NULL OR g.resource_key IS NOT NULL THEN ''
+             WHEN g.member_in_groups OR (SELECT true FROM lintel.group_grants everyone WHERE everyone.group_id = g.org_id LIMIT 1)
+             THEN coalesce(lintel.group_grant_lines(u.id, u.service_of IS NULL, g.org_id, g.org_id || res.path), '')
+             ELSE '' END)::text AS group_grants
 FROM (
     SELECT unnest((SELECT sqlc.arg(numbers)::integer[])) AS n,
            unnest((SELECT sqlc.arg(user_ids)::uuid[])) AS user_id, unnest((SELECT sqlc.arg(clerk_ids)::text[])) AS clerk_id,
@@ -32,11 +37,8 @@ LEFT JOIN LATERAL (
 ) o ON true
 LEFT JOIN LATERAL (SELECT org_id, path FROM lintel.resources WHERE q.kind <> '' AND kind = q.kind AND id = q.resource_id LIMIT 1) res ON true
 LEFT JOIN LATERAL (
-    SELECT role, org_id, resource_key, membership_suspended, NULL::uuid AS group_id FROM lintel.grant_states
+    SELECT role, org_id, resource_key, membership_suspended, member_in_groups FROM lintel.grant_states
     WHERE NOT membership_ended AND user_id = u.id AND scope_key = ANY (ARRAY['00000000-0000-0000-0000-000000000000', coalesce(res.org_id, o.id)] || res.path)
-    UNION ALL
-    SELECT role, org_id, resource_key, NULL, group_id
-    FROM lintel.group_grants_at(u.id, coalesce(res.org_id, o.id), coalesce(res.org_id, o.id) || res.path)
     OFFSET 0
 ) g ON true
 WHERE (SELECT lintel.require_primary());

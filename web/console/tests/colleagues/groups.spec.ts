@@ -41,7 +41,7 @@ async function organize(lintel: Lintel, name: string) {
 test("an admin makes a group, fills it, gives it a role, moves it and deletes it", async ({ lintel, open }) => {
   const { orgId, admin, group, role } = await organize(lintel, "tree");
   await group("Staff", [], await role("a", "Auditor", ["audit.read"]));
-  await role("b", "Recruiter", ["invites.manage"]);
+  await role("b", "Organizer", ["org.manage"]);
   const page = await open(admin, `/orgs/${orgId}/groups`);
   await button(page, "New group").click();
   await dialog(page).getByRole("textbox", { name: "Name" }).fill("<b>Desk</b>");
@@ -56,9 +56,9 @@ test("an admin makes a group, fills it, gives it a role, moves it and deletes it
   await page.getByRole("menuitem", { name: "mia" }).click();
   await confirm(page, "Add");
   await button(page, "Give a role").click();
-  await pickRole(page, "Recruiter");
+  await pickRole(page, "Organizer");
   await confirm(page, "Give role");
-  await expect(row(page, "Recruiter")).toContainText("This group");
+  await expect(row(page, "Organizer")).toContainText("This group");
   await audit(page, "main");
 
   await page.getByRole("navigation", { name: "Organization" }).getByRole("link", { name: "Groups" }).click();
@@ -75,7 +75,7 @@ test("an admin makes a group, fills it, gives it a role, moves it and deletes it
   await page.getByRole("menuitem", { name: "The top level" }).click();
   await confirm(page, "Move");
   await expect(row(page, "Auditor")).toBeHidden();
-  await manage(page, "Recruiter", "Take");
+  await manage(page, "Organizer", "Take");
   await confirm(page, "Take role");
   await manage(page, "mia", "Remove from group");
   await confirm(page, "Remove");
@@ -87,7 +87,7 @@ test("an admin makes a group, fills it, gives it a role, moves it and deletes it
   await link(page, "Audit log").last().click();
   await expect(list(page, "Events")).toContainText("Group deleted · Desk");
   await expect(list(page, "Events")).toContainText("Role given to a group · Staff");
-  await expect(list(page, "Events")).toContainText("Role edited · Recruiter");
+  await expect(list(page, "Events")).toContainText("Role edited · Organizer");
   await expect(list(page, "Events")).not.toContainText(/custom:|WORKSPACE_/);
 });
 
