@@ -66,6 +66,14 @@ func TestAnInvitationToARoleEndsWhenTheRoleOutgrowsItsSender(t *testing.T) {
 	c.stranger.Accept(second).Fails("CONFLICT", "CLOSED")
 }
 
+func TestAnInviteeReadsTheLabelThatTheRoleHasNow(t *testing.T) {
+	c := newGroupedCompany(t)
+	analyst := c.orgAdmin.Role(c.acme, "Analyst", "ORG_MEMBER")
+	c.orgAdmin.Invite(c.acme, c.outsider.Email, analyst).OK()
+	c.orgAdmin.Do(`mutation { updateRole(input: {orgId: "acme", role: %q, label: "Researcher"}) { key } }`, analyst).OK()
+	c.outsider.Do(`{ viewer { invitations { nodes { roleLabel } } } }`).Lists("viewer.invitations.nodes.#.roleLabel", "Researcher")
+}
+
 func TestWhatARoleMayBeBuiltOnAndWithWhat(t *testing.T) {
 	c := newGroupedCompany(t, "[resources.create]", "[resources.create]\n  TREASURER: {scope: org, level: 1, only_one: true}\n  JOKER: {scope: org, level: 1, superrole: true}")
 	analyst := c.orgOwner.Role(c.acme, "Analyst", "ORG_MEMBER")

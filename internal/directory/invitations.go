@@ -49,7 +49,7 @@ type Invitation struct {
 // Scoped is the caller in the invitation's org.
 func (i *Invitation) Scoped(caller *authz.Subject) rights.Scoped { return i.Org.Scoped(caller) }
 
-func invitationsOf(ctx context.Context, c *rights.Caller, rows []read.Invitation) ([]*Invitation, error) {
+func (s InvitationService) invitationsOf(ctx context.Context, c *rights.Caller, rows []read.Invitation) ([]*Invitation, error) {
 	orgs, err := loadOrgs(ctx, c.Reader, lists.Map(rows, func(row read.Invitation) uuid.UUID { return row.OrgID })...)
 	if err != nil {
 		return nil, err
@@ -70,8 +70,9 @@ func invitationsOf(ctx context.Context, c *rights.Caller, rows []read.Invitation
 			CreatedAt: row.CreatedAt, ExpiresAt: row.ExpiresAt, Org: orgs[row.OrgID], InvitedBy: senders[row.SenderID],
 			at: scopes.Of(row), role: scopes.RoleOf(row), sender: scopes.Subjects[row.SenderID], viewer: scopes.Subjects[c.Subject.ID],
 		}
-		if i.RoleLabel = row.Role; i.role != nil {
-			i.RoleLabel = i.role.Label.String()
+		i.RoleLabel = row.Role
+		if i.role != nil {
+			i.RoleLabel = i.role.Label.In(s.request.Language)
 		}
 		if r := i.at.Resource; r != nil {
 			i.Resource = &ResourceRef{Kind: r.Kind, ID: r.ID}
@@ -83,8 +84,8 @@ func invitationsOf(ctx context.Context, c *rights.Caller, rows []read.Invitation
 	}), nil
 }
 
-func invitationOf(ctx context.Context, c *rights.Caller, row read.Invitation) (*Invitation, error) {
-	invitations, err := invitationsOf(ctx, c, []read.Invitation{row})
+func (s InvitationService) invitationOf(ctx context.Context, c *rights.Caller, row read.Invitation) (*Invitation, error) {
+	invitations, err := s.invitationsOf(ctx, c, []read.Invitation{row})
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +111,7 @@ func (s InvitationService) Find(ctx context.Context, id string) (*Invitation, er
 	if err != nil {
 		return nil, err
 	}
-	i, err := invitationOf(ctx, s.Caller, found.Invitation)
+	i, err := s.invitationOf(ctx, s.Caller, found.Invitation)
 	if err != nil {
 		return nil, err
 	}
@@ -160,7 +161,7 @@ func (s InvitationService) page(ctx context.Context, paging Paging, list func(wi
 	if err != nil {
 		return nil, err
 	}
-	invitations, err := invitationsOf(ctx, s.Caller, rows)
+	invitations, err := s.invitationsOf(ctx, s.Caller, rows)
 	if err != nil {
 		return nil, err
 	}
@@ -202,7 +203,7 @@ func (s InvitationService) OfResource(ctx context.Context, r *Resource, paging P
 		if err != nil {
 			return nil, err
 		}
-		invitations, err := invitationsOf(ctx, s.Caller, rows)
+		invitations, err := s.invitationsOf(ctx, s.Caller, rows)
 		return lists.GroupBy(invitations, func(i *Invitation) uuid.UUID { return i.at.Key() }), err
 	})
 	return s.pageOfBacked(w, all[resourceKey(r)]), err

@@ -145,7 +145,7 @@ func (s InvitationService) change(ctx context.Context, row read.Invitation, allo
 		if err != nil {
 			return err
 		}
-		before, err := invitationOf(ctx, tx.Actor, found.Invitation)
+		before, err := s.invitationOf(ctx, tx.Actor, found.Invitation)
 		if err != nil {
 			return err
 		}
@@ -155,7 +155,7 @@ func (s InvitationService) change(ctx context.Context, row read.Invitation, allo
 		if row, err = work(tx, before, found.Invitation); err != nil {
 			return err
 		}
-		changed, err = invitationOf(ctx, tx.Actor, row)
+		changed, err = s.invitationOf(ctx, tx.Actor, row)
 		return err
 	})
 	if err != nil {

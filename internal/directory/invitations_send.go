@@ -45,7 +45,7 @@ func (s InvitationService) Send(ctx context.Context, args InviteInput) (sent *In
 		if err != nil {
 			return err
 		}
-		sent, err = invitationOf(ctx, tx.Actor, row)
+		sent, err = s.invitationOf(ctx, tx.Actor, row)
 		return err
 	})
 	if err != nil {

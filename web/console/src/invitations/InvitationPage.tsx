@@ -7,7 +7,6 @@ import { graphql } from "../gql";
 import type { OneInvitationQuery } from "../gql/graphql";
 import { useSession } from "../session/session";
 import { Gate } from "../shell/Gate";
-import { RoleBadge } from "../ui/badges";
 import { Button } from "../ui/Button";
 import { Facts } from "../ui/layout";
 import { Notice, Pending } from "../ui/states";
@@ -69,7 +68,7 @@ function Details({ invitation }: { invitation: Invitation }) {
       "Invited by": nameAndKind(invitation.invitedBy),
       For: invitation.email,
       "To join": placeOf(invitation),
-      Role: <RoleBadge role={invitation.role} orgId={invitation.org.id} />,
+      Role: <span className="badge">{invitation.roleLabel}</span>,
       "Open until": state === "PENDING" && moment(invitation.expiresAt),
       Expired: state === "EXPIRED" && moment(invitation.expiresAt),
     }} />

@@ -1,5 +1,4 @@
 import { useQuickWrite } from "../api/hooks";
-import { useRolesNamed } from "../api/orgRoles";
 import { useWorld } from "../api/viewer";
 import type { OfferFragment } from "../gql/graphql";
 import { Avatar } from "../ui/Avatar";
@@ -15,14 +14,13 @@ export function MyInvitations() {
 }
 
 function MyInvitation({ offer }: { offer: OfferFragment }) {
-  const { label } = useRolesNamed(offer.org.id, [offer.role]);
   const write = useQuickWrite();
-  const { id, org, role, invitedBy, expiresAt } = offer;
+  const { id, org, roleLabel, invitedBy, expiresAt } = offer;
   const place = placeOf(offer);
   return (
     <li>
       <Avatar name={org.name} shape="square" />
-      <div className="grow"><strong>Join {place} as “{label(role)}”</strong><p className="muted">From {nameAndKind(invitedBy)}. Open until {day(expiresAt)}.</p></div>
+      <div className="grow"><strong>Join {place} as “{roleLabel}”</strong><p className="muted">From {nameAndKind(invitedBy)}. Open until {day(expiresAt)}.</p></div>
       <div className="row">
         <Button aria-label={`Decline ${place}`} onPress={() => write(Decline, { id }, "The invitation is declined.")}>Decline</Button>
         <Button aria-label={`Accept ${place}`} tone="primary" onPress={() => write(Accept, { id }, `You joined ${place}.`)}>Accept</Button>
