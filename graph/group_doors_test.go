@@ -84,6 +84,23 @@ func TestAShareThroughNestedGroupsHoldsInEveryDoorAndIsGoneOnTheNextRequest(t *t
 	expect(false)
 }
 
+// A caller's groups are read in another way where many groups hold a role.
+func TestAGroupCountsHoweverManyOthersHoldARoleBesideIt(t *testing.T) {
+	s := newStudio(t)
+	expect := s.doorsTo(s.mo, "org.manage", s.acme)
+	var group string
+	for n := range 100 {
+		group = s.owner.Group(s.acme, fmt.Sprint("Team ", n), "")
+		s.owner.GrantGroup(group, s.owner.Role(s.acme, fmt.Sprint("Role ", n), "WORKSPACE_MEMBER", "org.manage"), s.acme).OK()
+	}
+	s.owner.Group(s.acme, "Idle", "", s.mo)
+	expect(false)
+	below := s.owner.Group(s.acme, "Below", group, s.mo)
+	expect(true)
+	s.owner.RemoveFromGroup(below, s.mo).OK()
+	expect(false)
+}
+
 func TestAnOrgsOwnRoleHoldsInEveryDoorAndAnEditIsInForceOnTheNextRequest(t *testing.T) {
 	for name, give := range map[string]func(s *studio, role string, at Place){
 		"directly": func(s *studio, role string, at Place) { s.owner.ChangeRole(s.mo, role, at).OK() },

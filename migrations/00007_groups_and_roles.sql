@@ -156,20 +156,33 @@ CREATE FUNCTION lintel.group_grants_at(person uuid, org uuid, scopes uuid[]) RET
 $$;
 -- +goose StatementEnd
 
--- group_grants_at for the two statements that nearly every request makes, which call it only for a member. It gives a line
--- for each grant: the group, the role, the resource, the end in microseconds and the role's definition, with tabs between.
--- Rows, or JSON, cost a third more.
+-- A group's grant as a line: the group, the role, the resource, the end in microseconds and the role's definition, with
+-- tabs between. Rows, or JSON, cost a third more.
 -- +goose StatementBegin
-CREATE FUNCTION lintel.group_grant_lines(member uuid, is_person boolean, org uuid, scopes uuid[]) RETURNS text
-LANGUAGE plpgsql STABLE PARALLEL SAFE SET plan_cache_mode = force_generic_plan AS $$
+CREATE FUNCTION lintel.group_grant_line(g lintel.live_group_grants) RETURNS text LANGUAGE sql STABLE PARALLEL SAFE AS $$
+    SELECT concat(g.group_id::text, E'\t', g.role, E'\t', g.resource_key::text, E'\t',
+                  (extract(epoch FROM g.expires_at) * 1000000)::bigint::text, E'\t', lintel.custom_role(g.role)::text)
+$$;
+-- +goose StatementEnd
+
+-- +goose StatementBegin
+CREATE FUNCTION lintel.read_group_grant_lines(person uuid, org uuid, scopes uuid[]) RETURNS text LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
 BEGIN
-    RETURN (
-        SELECT string_agg(concat(g.group_id::text, E'\t', g.role, E'\t', g.resource_key::text, E'\t',
-                                 (extract(epoch FROM g.expires_at) * 1000000)::bigint::text, E'\t', lintel.custom_role(g.role)::text), E'\n')
-        FROM (SELECT joined.id FROM lintel.groups_joined(member, org) joined (id) UNION SELECT org WHERE is_person) theirs,
-             (SELECT unnest(scopes) AS key) scope,
-             LATERAL (SELECT * FROM lintel.live_group_grants held WHERE held.group_id = theirs.id AND held.scope_key = scope.key OFFSET 0) g);
+    RETURN (SELECT string_agg(lintel.group_grant_line(g), E'\n') FROM lintel.read_group_grants(person, org, scopes) g);
 END $$;
+-- +goose StatementEnd
+
+-- group_grants_at as one row of lines, for the two statements that nearly every request makes, which ask it only of a member.
+-- Where few groups hold a role, reading all their grants costs half as much as a probe for each of the member's groups.
+-- ORDER BY keeps that read on the index.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.group_grant_lines(member uuid, is_person boolean, org uuid, scopes uuid[]) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN count(*) = 64 THEN lintel.read_group_grant_lines(member, org, scopes)
+                ELSE string_agg(lintel.group_grant_line(g), E'\n') FILTER (
+                    WHERE g.group_id = ANY (ARRAY(SELECT joined.id FROM lintel.groups_joined(member, org) joined (id))) OR g.group_id = org AND is_person)
+           END
+    FROM (SELECT * FROM lintel.live_group_grants held WHERE held.scope_key = ANY (scopes) ORDER BY held.scope_key LIMIT 64) g
+$$;
 -- +goose StatementEnd
 
 -- One row if someone holds the role in the org, directly or through a group. The role is named as clients name it.

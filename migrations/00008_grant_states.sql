@@ -338,7 +338,7 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
        lintel.custom_role(g.role)::jsonb AS custom_role,
        (CASE WHEN g.org_id IS NULL THEN ''
              WHEN g.member_in_groups OR (SELECT true FROM lintel.group_grants everyone WHERE everyone.group_id = g.org_id AND everyone.scope_key = g.org_id LIMIT 1)
-             THEN coalesce(lintel.group_grant_lines(u.id, u.service_of IS NULL, g.org_id, ARRAY[g.org_id]), '')
+             THEN (SELECT coalesce(lines, '') FROM lintel.group_grant_lines(u.id, u.service_of IS NULL, g.org_id, ARRAY[g.org_id]) lines)
              ELSE '' END)::text AS group_grants
 FROM lintel.users u
 LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;

@@ -21,7 +21,7 @@ SELECT q.n::integer AS n, (SELECT p.id FROM lintel.policies p ORDER BY p.revisio
        lintel.custom_role(g.role)::jsonb AS custom_role,
        (CASE WHEN g.org_id IS NULL OR g.resource_key IS NOT NULL THEN ''
              WHEN g.member_in_groups OR (SELECT true FROM lintel.group_grants everyone WHERE everyone.group_id = g.org_id LIMIT 1)
-             THEN coalesce(lintel.group_grant_lines(u.id, u.service_of IS NULL, g.org_id, g.org_id || res.path), '')
+             THEN (SELECT coalesce(lines, '') FROM lintel.group_grant_lines(u.id, u.service_of IS NULL, g.org_id, g.org_id || res.path) lines)
              ELSE '' END)::text AS group_grants
 FROM (
     SELECT unnest((SELECT $1::integer[])) AS n,
