@@ -66,8 +66,9 @@ CREATE TABLE lintel.group_members (
 );
 CREATE INDEX group_members_user ON lintel.group_members (user_id, org_id, group_id);
 
+-- A connection keeps the plan that it made while the table was small, and that one must not read the table once for each member.
 -- +goose StatementBegin
-CREATE FUNCTION lintel.follow_group_members() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION lintel.follow_group_members() RETURNS trigger LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
 BEGIN
     UPDATE lintel.memberships m SET in_groups = touched.in_groups
     FROM (SELECT c.org_id, c.user_id,

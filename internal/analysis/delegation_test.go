@@ -51,8 +51,9 @@ func TestARoleThatAnOrgCouldBuildHasAWayUp(t *testing.T) {
 
 func TestNotesSayWhoCouldGainWhat(t *testing.T) {
 	Contains(t, finds(t, "workspace"),
-		"OWNER, ADMIN, WORKSPACE_OWNER can add billing.manage to a role built on PROJECT_LEAD, WORKSPACE_ADMIN,",
-		"so it lets none of them invite any more roles")
+		"OWNER, ADMIN, WORKSPACE_OWNER can add billing.manage to a role built on PROJECT_LEAD, WORKSPACE_ADMIN,")
+	withInvites := Edited(t, "workspace", "[billing.manage, org.manage, audit.read, projects.write]", "[invites.manage]")
+	Contains(t, finds(t, withInvites), "so it lets none of them invite any more roles")
 	Contains(t, finds(t, office("roles.define, members.manage", "custom_roles: {permissions: [members.manage]}")),
 		"ORG_OWNER can add members.manage to a role built on LEAD, CLERK.", "LEAD+members.manage could suspend and remove CLERK\n")
 	Contains(t, finds(t, office("groups.manage", "groups: true")), "ORG_OWNER has groups.manage and can give no role")
