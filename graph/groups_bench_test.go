@@ -13,7 +13,7 @@ func BenchmarkGroupsAtTheirLimits(b *testing.B) {
 	w := New(b, WithGroups(b))
 	acme := w.Org("Acme")
 	folder := w.Resource("folder", "plans", acme)
-	owner, busy := w.Member(acme, "ORG_OWNER"), w.Member(acme, "ORG_MEMBER")
+	owner, manager, busy := w.Member(acme, "ORG_OWNER"), w.Member(acme, "MANAGER"), w.Member(acme, "ORG_MEMBER")
 	var csv strings.Builder
 	csv.WriteString("clerk_id,org,role\n")
 	for n := range 99_999 {
@@ -21,16 +21,17 @@ func BenchmarkGroupsAtTheirLimits(b *testing.B) {
 	}
 	w.Import(csv.String())
 	big, parent := owner.Group(acme, "Big", ""), owner.Group(acme, "Parent", "")
+	owner.GrantGroup(owner.Group(acme, "Admins", ""), "ORG_ADMIN", acme).OK()
 	for n := range 200 {
 		role := owner.Role(acme, fmt.Sprint("Role ", n), "ORG_MEMBER", "reports.read")
 		if n == 0 {
 			owner.GrantGroup(big, role, acme).OK()
 		}
 	}
-	w.Exec(`INSERT INTO lintel.groups SELECT id, $1, id, ARRAY[id] FROM (SELECT gen_random_uuid() AS id FROM generate_series(1, 9998)) made`, acme.Org)
+	w.Exec(`INSERT INTO lintel.groups SELECT id, $1, id, ARRAY[id] FROM (SELECT gen_random_uuid() AS id FROM generate_series(1, 9997)) made`, acme.Org)
 	w.Exec(`INSERT INTO lintel.group_grants (group_id, role, org_id) SELECT id, 'ORG_MEMBER', org_id FROM lintel.groups WHERE name = id::text`)
 	w.Exec(`INSERT INTO lintel.group_members SELECT id, org_id, $1 FROM lintel.groups WHERE name = id::text LIMIT 200`, busy.ID)
-	w.Exec(`INSERT INTO lintel.group_members SELECT $1, org_id, user_id FROM lintel.memberships WHERE user_id <> ALL ($2::uuid[])`, big, []string{owner.String(), busy.String()})
+	w.Exec(`INSERT INTO lintel.group_members SELECT $1, org_id, user_id FROM lintel.memberships WHERE user_id <> ALL ($2::uuid[])`, big, []string{owner.String(), manager.String(), busy.String()})
 	owner.GrantGroup(big, "FOLDER_VIEW", folder).OK()
 	w.AwaitFeed()
 	w.Exec(`VACUUM ANALYZE`)
@@ -58,6 +59,9 @@ func BenchmarkGroupsAtTheirLimits(b *testing.B) {
 		}},
 		{"its count", func() {
 			owner.Do(`{ group(id: %q) { members { totalCount } } }`, big).Is("group.members.totalCount", 99_999)
+		}},
+		{"the org's count, for a manager below another group", func() {
+			manager.Do(`{ orgRoles { totalCount } }`).Is("orgRoles.totalCount", 100_002)
 		}},
 		{"a page of whoCan", func() {
 			owner.Do(`{ whoCan(permission: "files.read", %s) { nodes { id } } }`, folder.Arg()).Is("whoCan.nodes.#", 50)

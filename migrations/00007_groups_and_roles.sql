@@ -126,12 +126,16 @@ $$;
 -- +goose StatementEnd
 
 -- groups_of from the other side, and for one group alone: who was added to it or, for everyone, the people among the org's members.
--- Someone whose membership has just expired may be among them.
+-- Someone whose membership has just expired may be among them. They come in order, so that a page stops testing them when it is full.
 -- +goose StatementBegin
 CREATE FUNCTION lintel.members_of_group(id uuid, org uuid) RETURNS SETOF lintel.group_members LANGUAGE sql STABLE AS $$
-    SELECT m.group_id, m.org_id, m.user_id FROM lintel.group_members m WHERE m.group_id = id
-    UNION ALL
-    SELECT m.org_id, m.org_id, m.user_id FROM lintel.memberships m WHERE id = org AND m.org_id = org AND m.kind = 'member'
+    SELECT m.group_id, m.org_id, m.user_id FROM (
+        SELECT group_id, org_id, user_id, true AS counts FROM lintel.group_members
+        UNION ALL
+        SELECT org_id, org_id, user_id, kind = 'member' FROM lintel.memberships
+    ) m
+    WHERE m.group_id = id AND m.org_id = org AND m.counts
+    ORDER BY m.user_id
 $$;
 -- +goose StatementEnd
 
@@ -193,6 +197,15 @@ CREATE FUNCTION lintel.holds_org_role(person uuid, org uuid, shown text) RETURNS
     WHERE (SELECT true FROM lintel.live_grants g WHERE g.user_id = person AND g.scope_key = org AND lintel.shown_role(g.role) = shown LIMIT 1)
        OR (SELECT true FROM lintel.group_grants_at(person, org, ARRAY[org]) g WHERE lintel.shown_role(g.role) = shown LIMIT 1)
 $$;
+-- +goose StatementEnd
+
+-- The groups that themselves hold an org role above a level.
+-- +goose StatementBegin
+CREATE FUNCTION lintel.groups_above(org uuid, org_level integer) RETURNS uuid[] LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+BEGIN
+    RETURN ARRAY(SELECT held.group_id FROM lintel.live_group_grants held JOIN lintel.roles r ON r.key = held.role
+                 WHERE held.scope_key = org AND r.level > org_level);
+END $$;
 -- +goose StatementEnd
 
 -- The level of the highest org role that a group brings, by itself or by a group above it.

@@ -154,10 +154,9 @@ RETURNS SETOF lintel.memberships LANGUAGE sql STABLE AS $$
            OR theirs.on_platform <= platform_level
            OR theirs.from_platform < rank_platform
            OR theirs.from_platform = rank_platform AND theirs.in_org <= rank_org AND (
-               SELECT true FROM lintel.group_grants_at(m.user_id, m.org_id, ARRAY[m.org_id]) g
-               WHERE (SELECT true FROM lintel.group_grants in_org WHERE in_org.scope_key = m.org_id LIMIT 1)
-                 AND (SELECT r.level > rank_org FROM lintel.roles r WHERE r.key = g.role)
-               LIMIT 1) IS NULL)
+               (SELECT lintel.groups_above(org, rank_org) = '{}')
+               OR (SELECT true FROM lintel.groups_of(m.user_id, m.org_id) joined (id)
+                   WHERE joined.id = ANY ((SELECT lintel.groups_above(org, rank_org))::uuid[]) LIMIT 1) IS NULL))
 $$;
 -- +goose StatementEnd
 

@@ -105,7 +105,7 @@ func (c *checker) noteAddablePermissions() {
 		if len(bases) == 0 {
 			continue
 		}
-		adders := lists.Map(lists.Filter(definers, func(s *stance) bool { return s.adds(p) }), func(s *stance) string { return s.holder.String() })
+		adders := lists.Map(lists.Filter(definers, func(s *stance) bool { return s.adds(p) }), func(s *stance) string { return s.String() })
 		c.Notes = append(c.Notes, Finding{
 			Name: "note:custom_roles:" + p.String(), Line: c.rules.CustomRoles.Line, Details: c.powersByRank(p, bases),
 			Message: fmt.Sprintf("%s can add %s to a role built on %s.", abridge(adders, namesShown), p, abridge(policy.Keys(bases), namesShown)),

@@ -129,6 +129,9 @@ func (r *importRun) run(ctx context.Context) (err error) {
 	if r.now, err = r.Queries.BulkBegin(ctx); err != nil {
 		return err
 	}
+	if err := r.Queries.DiscardPlans(ctx); err != nil {
+		return err
+	}
 	r.ignoreForeignGroups()
 	r.doubts = doubtsAbout(r.File, r.Rules)
 	for _, step := range []func(context.Context) error{r.planOrgs, r.planResources, r.planRoles, r.planGroups, r.planUsers} {

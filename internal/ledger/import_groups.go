@@ -107,7 +107,7 @@ func (b *batch) addGroupGrants(c authz.GroupChange) {
 			continue
 		}
 		others := lists.Filter(step.After, func(held authz.Grant) bool { return !held.Role.Is(g.Role) })
-		step.Before, step.After = step.After, append(others, g)
+		step.Before, step.After = step.After, slices.Concat(others, []authz.Grant{g})
 		e := groupGrantEvent(GroupRoleGranted, step, "")
 		e.role = g.Role.Key
 		b.addEvent(e)

@@ -72,7 +72,7 @@ func (g *generator) nextGroupStep(s *state, action string) (step, bool) {
 
 // groupBonus favours, where groups are played, the steps that a group or an own role has a part in.
 func (g *generator) groupBonus(v *verdict) float64 {
-	if g.playsGroups && (slices.Contains(groupActions, v.action) || isOwnKey(v.step.role) || v.isPlaced(v.target)) {
+	if g.playsGroups && (slices.Contains(groupActions, v.action) || isOwnKey(v.role) || v.isPlaced(v.target)) {
 		return 5
 	}
 	return 1

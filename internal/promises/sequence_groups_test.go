@@ -89,7 +89,7 @@ func (v *verdict) changedThroughGroups() (changed []grant) {
 	}
 	for _, user := range v.users {
 		before, after := v.grantsOf(user), v.after.grantsOf(user)
-		edited := where(before, func(g grant) bool { return v.action == "updateRole" && g.role == v.step.role })
+		edited := where(before, func(g grant) bool { return v.action == "updateRole" && g.role == v.role })
 		changed = slices.Concat(changed, without(before, after), without(after, before), edited)
 	}
 	return where(changed, func(g grant) bool { return v.exists(g.at) })

@@ -25,6 +25,16 @@ func (q *Queries) BulkBegin(ctx context.Context) (time.Time, error) {
 	return now, err
 }
 
+const discardPlans = `-- name: DiscardPlans :exec
+DO $$ BEGIN DISCARD PLANS; END $$
+`
+
+// A connection that was used before, as one behind a pooler is, may have such plans already for its triggers and foreign keys.
+func (q *Queries) DiscardPlans(ctx context.Context) error {
+	_, err := q.db.Exec(ctx, discardPlans)
+	return err
+}
+
 const importDeletedResources = `-- name: ImportDeletedResources :many
 SELECT gone.kind, gone.id FROM (SELECT unnest($1::text[]) AS kind, unnest($2::text[]) AS id) named
 JOIN lintel.deleted_resources gone ON gone.kind = named.kind AND gone.id = named.id

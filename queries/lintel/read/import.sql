@@ -5,6 +5,10 @@ SELECT statement_timestamp()::timestamptz AS now
 FROM set_config('enable_seqscan', 'off', true) AS seqscan, set_config('jit', 'off', true) AS jit,
      set_config('gin_pending_list_limit', '64MB', true) AS pending;
 
+-- name: DiscardPlans :exec
+-- A connection that was used before, as one behind a pooler is, may have such plans already for its triggers and foreign keys.
+DO $$ BEGIN DISCARD PLANS; END $$;
+
 -- name: ImportKnownUsers :many
 SELECT id, clerk_id, email, verified_emails, name, suspended, banned,
        (clerk_updated_at IS NOT NULL)::boolean AS has_profile, (deleted_at IS NOT NULL)::boolean AS deleted,
