@@ -110,7 +110,7 @@ test("many groups are paged and searched, and a member is offered no change", as
 });
 
 test("a lead shares with a group and with everyone, and takes a share back", async ({ lintel, open }) => {
-  const { lead, member, projectPath, group } = await organize(lintel, "share");
+  const { lead, member, projectPath, group } = await organize(lintel, "teams");
   await group("Design", [member]);
   const page = await open(lead, projectPath);
   for (const [name, label] of [["Everyone", "Can view"], ["Design", "Can edit"]] as const) {
