@@ -341,3 +341,19 @@ SELECT u.id, u.clerk_id, u.email, u.verified_emails, u.name, u.image_url, u.susp
              ELSE '' END)::text AS group_grants
 FROM lintel.users u
 LEFT JOIN lintel.grant_states g ON g.user_id = u.id AND g.resource_key IS NULL AND NOT g.membership_ended;
+
+-- Who holds which role at which kind of scope, directly or through a group. Someone may come more than once.
+CREATE VIEW lintel.held_roles AS
+WITH group_role AS (
+    SELECT DISTINCT g.group_id, g.org_id, g.role, coalesce(res.kind, 'org') AS kind
+    FROM lintel.live_group_grants g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+)
+SELECT g.user_id, g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind
+FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
+WHERE g.held
+UNION ALL
+SELECT member.user_id, group_role.role, group_role.kind
+FROM lintel.grant_states member
+CROSS JOIN LATERAL lintel.groups_of(member.user_id, member.org_id) theirs (id)
+JOIN group_role ON group_role.group_id = theirs.id
+WHERE member.held AND member.scope_key IN (SELECT giving.org_id FROM group_role giving);

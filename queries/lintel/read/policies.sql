@@ -12,22 +12,8 @@ SELECT key FROM lintel.roles WHERE key NOT LIKE 'custom:%';
 
 -- name: HoldingCounts :many
 -- How many people hold each role of the policy at each kind of scope: directly, through a group, or as the base of an org's own role.
-WITH group_role AS (
-    SELECT DISTINCT g.group_id, g.org_id, g.role, coalesce(res.kind, 'org') AS kind
-    FROM lintel.live_group_grants g LEFT JOIN lintel.resources res ON res.key = g.resource_key
-), held AS (
-    SELECT g.user_id, g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind
-    FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
-    WHERE g.held
-    UNION ALL
-    SELECT member.user_id, group_role.role, group_role.kind
-    FROM lintel.grant_states member
-    CROSS JOIN LATERAL lintel.groups_of(member.user_id, member.org_id) theirs (id)
-    JOIN group_role ON group_role.group_id = theirs.id
-    WHERE member.held AND member.scope_key IN (SELECT giving.org_id FROM group_role giving)
-)
 SELECT coalesce(custom.base, held.role)::text AS role, held.kind::text AS kind, count(DISTINCT held.user_id) AS people
-FROM held
+FROM lintel.held_roles held
 JOIN lintel.users u ON u.id = held.user_id AND u.deleted_at IS NULL
 LEFT JOIN lintel.custom_roles custom ON custom.key = held.role
 GROUP BY 1, 2;
@@ -35,20 +21,7 @@ GROUP BY 1, 2;
 -- name: HoldingPeople :many
 -- The first of the people who have any of the holdings, and how many there are in all. A holding is ROLE@kind, counted as
 -- HoldingCounts does, or "custom:* with PERMISSION" for an org's own role that adds the permission.
-WITH group_role AS (
-    SELECT DISTINCT g.group_id, g.org_id, g.role, coalesce(res.kind, 'org') AS kind
-    FROM lintel.live_group_grants g LEFT JOIN lintel.resources res ON res.key = g.resource_key
-), held AS (
-    SELECT g.user_id, g.role, coalesce(res.kind, CASE WHEN g.org_id IS NULL THEN 'platform' ELSE 'org' END) AS kind
-    FROM lintel.grant_states g LEFT JOIN lintel.resources res ON res.key = g.resource_key
-    WHERE g.held
-    UNION ALL
-    SELECT member.user_id, group_role.role, group_role.kind
-    FROM lintel.grant_states member
-    CROSS JOIN LATERAL lintel.groups_of(member.user_id, member.org_id) theirs (id)
-    JOIN group_role ON group_role.group_id = theirs.id
-    WHERE member.held AND member.scope_key IN (SELECT giving.org_id FROM group_role giving)
-)
+WITH held AS (SELECT * FROM lintel.held_roles)
 SELECT u.id, u.clerk_id, u.email, u.name, h.holdings::text[] AS holdings, count(*) OVER () AS total
 FROM (
     SELECT named.user_id, array_agg(DISTINCT named.holding) AS holdings
